@@ -1,0 +1,83 @@
+"""Makes the simulated examples' data. Run it, then `python -m reporter.examples`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+DATA = Path(__file__).parent / "data"
+
+
+def save(example: str, sheet: str, frame: pd.DataFrame) -> None:
+    frame.to_csv(DATA / example / f"{sheet}.csv", index=False, lineterminator="\n")
+
+
+def waiting_times(rng: np.random.Generator, forces: list[float], size: int) -> np.ndarray:
+    """Times to an event whose force is constant within each year; the last force goes on."""
+    cumulative = np.cumsum([0, *forces, *[forces[-1]] * 400])
+    return np.interp(rng.exponential(size=size), cumulative, np.arange(len(cumulative)))
+
+
+def stages() -> None:
+    rng = np.random.default_rng(1937)
+    rows = []
+    for stage, patients, early, late in (
+        (1, 180, 0.03, 0.025),
+        (2, 320, 0.07, 0.05),
+        (3, 260, 0.22, 0.05),
+        (4, 140, 0.44, 0.4),
+    ):
+        death = waiting_times(
+            rng, [early * weight for weight in (1.4, 1.2, 1, 0.8, 0.6)] + [late], patients
+        )
+        lost = rng.exponential(30, patients)
+        time = np.minimum(death, lost)
+        for start, end in ((0, 1), (1, 2), (2, 3), (3, 5), (5, 7), (7, 9)):
+            leaves = (time >= start) & (time < end)
+            deaths = int((leaves & (death < lost)).sum())
+            rows.append(
+                (
+                    f"Stage {stage}",
+                    start,
+                    end,
+                    "" if start else patients,
+                    deaths,
+                    leaves.sum() - deaths,
+                )
+            )
+    columns = ["Stage", "From", "To", "Entering", "Deaths", "Withdrawn"]
+    save("survival-2-stages", "Intervals", pd.DataFrame(rows, columns=columns))
+
+
+def cohorts() -> None:
+    rng = np.random.default_rng(1967)
+    cure = np.array([0.12, 0.17, 0.26, 0.38, 0.45, 0.45, 0.42, 0.36, 0.32, 0.3])
+    death = np.array([0.05, 0.034, 0.026, 0.025, 0.027, 0.028, 0.034, 0.038, 0.038, 0.038])
+    rows = []
+    for group, newest, cure_ratio, death_ratio in (
+        ("First-time", 760, 1, 1),
+        ("Relapse", 310, 0.92, 1.35),
+    ):
+        for cohort in range(2011, 2025):
+            size = round(newest * 1.05 ** (2024 - cohort))
+            cured = waiting_times(rng, list(cure * cure_ratio), size)
+            died = waiting_times(rng, list(death * death_ratio), size)
+            left = np.floor(cohort + rng.random(size) + np.minimum(cured, died))
+            for year in range(max(cohort, 2021), min(cohort + 10, 2024) + 1):
+                cures = int(((left == year) & (cured < died)).sum())
+                rows.append(
+                    (group, cohort, year, (left >= year).sum(), cures, (left == year).sum() - cures)
+                )
+    columns = ["Group", "Cohort", "Year", "Active", "Cures", "Deaths"]
+    save("decrement-2-cohorts", "Cohorts", pd.DataFrame(rows, columns=columns))
+    rates = [0.016, 0.012, 0.009, 0.007, 0.006, 0.005, 0.004, 0.004, 0.003, 0.003]
+    save(
+        "decrement-2-cohorts",
+        "Relapses",
+        pd.DataFrame({"Year since cure": range(1, 11), "Rate": rates}),
+    )
+
+
+if __name__ == "__main__":
+    stages()
+    cohorts()

@@ -1,0 +1,253 @@
+"""The patient flow, the Lexis diagram, the cohorts' decline and the three bands."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.decrement.inputs import Counts
+from reporter.analyses.decrement.words import exits_label
+from reporter.analyses.shared.exhibits import first_groups, panel_title, panels_note
+from reporter.document.figure import Axis, Diagram, Figure, Label, Plot, Series, Shape
+from reporter.document.table import Table
+from reporter.problems import listed
+
+MOST_BANDS = 11
+MOST_YEARS = 6
+MOST_DIAGRAMS = 2
+_LINE = 8.5  # points for one line of figures
+
+
+def figures(tables: Mapping[str, Table], counts: Counts) -> list[Figure]:
+    found = []
+    order = f"{listed(exits_label(cause).lower() for cause in counts.causes)}"
+    order += ", in that order" * (len(counts.causes) > 1)
+    if counts.cohorts is not None:
+        cohorts, flow = (
+            counts.cohorts.assign(Band=lambda rows: rows["Year"] - rows["Cohort"]),
+            tables["flow"].frame,
+        )
+        more = panels_note(flow, MOST_DIAGRAMS)
+        more += f" The last {MOST_YEARS} calendar years." * (flow["year"].nunique() > MOST_YEARS)
+        groups = list(flow["group"])
+        found += [
+            Figure(
+                "flow",
+                "Patient flow by calendar year",
+                [
+                    _flow(rows.tail(MOST_YEARS), list(counts.causes), panel_title(group, groups))
+                    for group, rows in first_groups(flow, MOST_DIAGRAMS)
+                ],
+                f"Bold figures are the active cases at the turn of the year.{more}",
+                raw=True,
+            ),
+            Figure(
+                "lexis",
+                "Lexis diagram: the patients by cohort and calendar year",
+                [
+                    _lexis(rows, list(counts.causes.values()), panel_title(group, groups))
+                    for group, rows in first_groups(cohorts, MOST_DIAGRAMS)
+                ],
+                f"Each cohort runs down to the right. Bold figures are the active cases, or the new ones at the left edge; inside each cell are the {order}.{more}",
+                raw=True,
+            ),
+            Figure(
+                "decline",
+                "Decline of each cohort, on a logarithmic scale",
+                [
+                    _decline(rows, list(counts.causes.values()), panel_title(group, groups))
+                    for group, rows in first_groups(cohorts)
+                ],
+                f"One line for each cohort. Parallel lines mean equal rates of decline.{panels_note(flow)}",
+                raw=True,
+            ),
+        ]
+    if counts.by_band:
+        split = tables["elementary_groups"].frame
+        panels = [
+            _bands(
+                counts.steps[counts.steps["group"] == group],
+                rows,
+                counts.causes,
+                panel_title(group, split["group"]),
+            )
+            for group, rows in first_groups(split, 1)
+        ]
+        note = (
+            f"Bold figures are the active cases; the others are the {order}.{panels_note(split, 1)}"
+        )
+        found.append(Figure("bands", "From pooled cohorts to a decrement table", panels, note))
+    return found
+
+
+def _flow(rows: pd.DataFrame, causes: list[str], title: str) -> Diagram:
+    exits = {exits_label(cause): cause for cause in causes} | (
+        {"Withdrawn": "withdrawn"} if rows["withdrawn"].any() else {}
+    )
+    shapes: list[Shape] = []
+    labels = [
+        Label(-0.35, 0.5, "New cases", "right", "italic"),
+        Label(-0.35, 3, "Active", "right", "italic"),
+    ]
+    labels += [
+        Label(-0.35, 5.5 + line, name, "right", "italic", room=0.6)
+        for line, name in enumerate(exits)
+    ]
+    for x, row in enumerate(rows.to_dict("records")):
+        shapes += [
+            Shape([(x, 2), (x + 1, 2), (x + 1, 4), (x, 4)], closed=True, shade=0.08),
+            Shape([(x + 0.5, 1), (x + 0.5, 2)], arrow=True),
+            Shape([(x + 0.5, 4), (x + 0.5, 5)], arrow=True),
+        ]
+        labels += [
+            Label(x + 0.5, 0.5, row["new"]),
+            Label(x + 0.5, 3, f"{row['year']:g}", face="italic"),
+            Label(x, 3, row["start"], face="bold", backed=True),
+        ]
+        labels += [
+            Label(x + 0.5, 5.5 + line, row[column]) for line, column in enumerate(exits.values())
+        ]
+    labels.append(Label(len(rows), 3, rows["end"].iloc[-1], face="bold", backed=True))
+    lines = 5.2 + len(exits)
+    return Diagram((-1, len(rows) + 0.3), (-0.1, lines), lines * 11, shapes, labels, title)
+
+
+def _cell(band: float, top: float, height: float = 1) -> Shape:
+    """A cohort's calendar year: a triangle in the year of notification, then parallelograms."""
+    corners = [(max(band - 1, 0), top), (band, top), (band + 1, top + height), (band, top + height)]
+    return Shape(corners, closed=True)
+
+
+def _stack(
+    x: float, y: float, values: Sequence[float], line: float, lean: float = 0
+) -> list[Label]:
+    offsets = (np.arange(len(values)) - (len(values) - 1) / 2) * line
+    return [Label(x + lean * offset, y + offset, value) for offset, value in zip(offsets, values)]
+
+
+def _duration_axis(bands: float, y: float, line: float) -> list[Label]:
+    ticks = [Label(x, y, f"{x}", face="italic") for x in range(int(bands) + 1)]
+    return [*ticks, Label(bands / 2, y + 1.2 * line, "Years since notification", face="italic")]
+
+
+def _lexis(rows: pd.DataFrame, exits: list[str], title: str) -> Diagram:
+    rows = rows[(rows["Year"] > rows["Year"].max() - MOST_YEARS) & (rows["Band"] < MOST_BANDS)]
+    first, years, bands = (
+        rows["Year"].min(),
+        rows["Year"].max() - rows["Year"].min() + 1,
+        rows["Band"].max() + 1,
+    )
+    height = _LINE * (len(exits) + 2.2)
+    line = _LINE / height
+    continued = set(zip(rows["Cohort"], rows["Year"] - 1))
+    shapes, labels = (
+        [],
+        [
+            Label(-0.085 * bands, y + 0.5, f"{first + y:g}", "right", "italic")
+            for y in range(int(years))
+        ],
+    )
+    for row in rows.to_dict("records"):
+        band, top = row["Band"], row["Year"] - first
+        shapes.append(_cell(band, top))
+        if band:
+            labels.append(Label(band - 0.5, top, row["Active"], face="bold", backed=True))
+            labels += _stack(band, top + 0.5, [row[name] for name in exits], line, lean=1)
+        else:
+            labels.append(Label(-0.008 * bands, top + 0.5, row["Active"], "right", "bold"))
+            labels += _stack(0.25, top + 0.6, [row[name] for name in exits], line, lean=0.5)
+        if (row["Cohort"], row["Year"]) not in continued:
+            left = row["Active"] - row["Withdrawn"] - sum(row[name] for name in exits)
+            labels.append(Label(band + 0.5, top + 1, left, face="bold", backed=True))
+    labels += _duration_axis(bands, years + 1.4 * line, line)
+    bottom = years + 3.4 * line
+    return Diagram(
+        (-0.14 * bands, bands * 1.01),
+        (-line, bottom),
+        (bottom + line) * height,
+        shapes,
+        labels,
+        title,
+    )
+
+
+def _decline(rows: pd.DataFrame, exits: list[str], title: str) -> Plot:
+    series = []
+    for _, cohort in rows.groupby("Cohort"):
+        left = cohort["Active"] - cohort[[*exits, "Withdrawn"]].sum(axis=1)
+        sizes = pd.Series(left.to_numpy(), cohort["Band"]).combine_first(
+            pd.Series(cohort["Active"].to_numpy(), cohort["Band"] - 1)
+        )
+        sizes = sizes[sizes.index >= 0]
+        series.append(
+            Series("", sizes.index.to_numpy(float), sizes.to_numpy(float), "marked", style=0)
+        )
+    return Plot(
+        Axis("Years since the end of the notification year"),
+        Axis("Active cases", log=True),
+        series,
+        title,
+    )
+
+
+def _bands(
+    steps: pd.DataFrame, split: pd.DataFrame, causes: Mapping[str, str], title: str
+) -> Diagram:
+    steps = steps.head(MOST_BANDS)
+    bands = len(steps)
+    observed = steps[list(causes.values())].to_numpy(float)
+
+    def table(name: str) -> pd.DataFrame:
+        return split.pivot(index="band", columns="cause", values=name)[list(causes)].head(bands)
+
+    before, after, standardized = (
+        table(name).to_numpy() for name in ("before", "after", "standardized")
+    )
+    early = np.nan_to_num(standardized * table("ratio").to_numpy())
+    versions = (
+        ("Pooled", steps["Active"].to_numpy(float), observed, None),
+        ("Divided at the anniversary", steps["Active"].to_numpy(float), after, before),
+        ("Standardized", table("entering").to_numpy()[:, 0], standardized - early, early),
+    )
+    height = _LINE * (2 * len(causes) + 3.2)
+    line = _LINE / height
+    shapes, labels = [], []
+    for level, (name, active, late, first_part) in enumerate(versions):
+        top = level * (1 + 3.4 * line)
+        labels.append(Label(-0.07 * bands, top - 1.5 * line, name, "left", "italic"))
+        for band in range(bands):
+            shapes.append(_cell(band, top))
+            start = (band - 0.5, top) if band else (-0.008 * bands, top + 0.5)
+            labels.append(
+                Label(
+                    *start, active[band], "center" if band else "right", "bold", backed=bool(band)
+                )
+            )
+            left = (
+                active[band]
+                - late[band].sum()
+                - (0 if first_part is None else first_part[band].sum())
+            )
+            left -= steps["Withdrawn"].iloc[band] if level < 2 else 0
+            labels.append(Label(band + 0.5, top + 1, left, face="bold", backed=True))
+            if first_part is None and band:
+                labels += _stack(band, top + 0.5, late[band], line, lean=1)
+                continue
+            labels += _stack(
+                band + 0.3, top + 0.9 - (len(causes) / 2 + 0.1) * line, late[band], line
+            )
+            if first_part is not None and band:
+                shapes.append(Shape([(band, top), (band, top + 1)], dashed=True))
+                labels += _stack(
+                    band - 0.3, top + 0.1 + (len(causes) / 2 + 0.1) * line, first_part[band], line
+                )
+    bottom = 3 + 6.8 * line
+    labels += _duration_axis(bands, bottom + 1.4 * line, line)
+    return Diagram(
+        (-0.07 * bands, bands * 1.01),
+        (-2.3 * line, bottom + 3.4 * line),
+        (bottom + 5.7 * line) * height,
+        shapes,
+        labels,
+        title,
+    )

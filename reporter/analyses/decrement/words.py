@@ -1,0 +1,15 @@
+"""What exits are called in tables and figures."""
+
+from reporter.analyses.decrement.declaration import CURE, DEATH
+
+
+def cause_label(cause: str) -> str:
+    return cause.capitalize() if cause in (CURE, DEATH) else cause
+
+
+def exits_label(cause: str) -> str:
+    return {CURE: "Cures", DEATH: "Deaths"}.get(cause, cause)
+
+
+def state_label(cause: str) -> str:
+    return {CURE: "Cured", DEATH: "Dead"}.get(cause, cause)

@@ -1,0 +1,88 @@
+from dataclasses import replace
+
+from reporter.analyses.shared.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
+from reporter.analyses.shared.intervals import LATE_ENTRY, WITHDRAWN
+from reporter.reading import values
+from reporter.reading.settings import with_common
+from reporter.schema import Blank, Declaration, Field, Holds, Pooling, Setting, Sheet
+
+REPORT_AT: Setting[tuple[float, ...]] = Setting(
+    "Report at",
+    "The times at which all groups are shown side by side: 5, 9.",
+    values.numbers,
+    (),
+    default_text="1, 5 and the end",
+)
+TIME_UNIT = values.choice(
+    "Time unit",
+    "The unit of From and To, or of the anniversaries.",
+    "years",
+    "months",
+    "weeks",
+    "days",
+)
+_COHORT = Field(
+    "Cohort",
+    Holds.LABEL,
+    "The year of treatment, or any name for patients who are followed for the same time.",
+    key=True,
+    aliases=("Year of treatment",),
+)
+
+DECLARATION = Declaration(
+    "survival",
+    "How long do patients live after treatment?",
+    (
+        Sheet(
+            "Cohorts",
+            "One row for each year's patients, with the number alive on each anniversary. The "
+            "columns may be calendar years instead: 1932, 1933 and so on.",
+            (_COHORT, PATIENTS, ALIVE),
+            (
+                ("Cohort", "Patients", 1, 2, 3),
+                (2021, 80, 71, 66, 62),
+                (2022, 95, 86, 79),
+                (2023, 90, 83),
+            ),
+        ),
+        Sheet(
+            "Intervals",
+            "One row for each interval since treatment. They need not be equally long.",
+            (
+                Field(
+                    "From",
+                    Holds.NUMBER,
+                    "When the interval starts; the first starts at 0.",
+                    key=True,
+                    pooling=Pooling.MATCHED,
+                ),
+                Field(
+                    "To",
+                    Holds.NUMBER,
+                    "When it ends, which is the next one's From.",
+                    pooling=Pooling.MATCHED,
+                ),
+                Field(
+                    "Entering",
+                    Holds.PEOPLE,
+                    "Under observation at its start. Each group's first row is enough.",
+                    blank=Blank.UNKNOWN,
+                ),
+                Field("Deaths", Holds.EVENTS, "Died in the interval."),
+                WITHDRAWN,
+                *LATE_ENTRY,
+            ),
+            (
+                ("From", "To", "Entering", "Deaths", "Withdrawn"),
+                (0, 1, 265, 25, 4),
+                (1, 2, None, 12, 80),
+                (2, 5, None, 9, 60),
+            ),
+        ),
+        losses_sheet(
+            replace(_COHORT, help="As on the Cohorts sheet."),
+            sample=(("Cohort", "Year", "Lost", "Excluded deaths"), (2021, 2, 1, 1)),
+        ),
+    ),
+    with_common(REPORT_AT, TIME_UNIT, DASHES, radix=1000, layout="lancet"),
+)

@@ -1,0 +1,82 @@
+"""Several inputs: finding them in folders, running them on all cores, and summing up."""
+
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from reporter import outputs
+from reporter.cli.jobs import DONE, FAILED, Options, Outcome, run_one
+from reporter.cores import on_all_cores
+from reporter.problems import refusal
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+PLAIN_FILES = (".csv", ".tsv", ".txt", ".parquet")
+
+
+def inputs_in(folder: Path, options: Options) -> list[Path]:
+    """Not lock files or our own outputs. A CSV names no analysis, so it counts only with --analysis."""
+    endings = WORKBOOKS + (PLAIN_FILES if options.request.analysis else ())
+    return sorted(
+        path
+        for path in folder.iterdir()
+        if path.suffix.lower() in endings
+        and path.is_file()
+        and not path.name.startswith(("~$", "."))
+        and not outputs.is_output(path)
+    )
+
+
+def stems_of(sources: list[Path], options: Options) -> dict[Path, str]:
+    """Inputs whose results would share a name are told apart by their ending, then by a number."""
+
+    def place(source: Path, stem: str) -> str:
+        return str((options.folder or source.parent).resolve() / stem).casefold()
+
+    shared = Counter(place(source, source.stem) for source in sources)
+    stems, seen = {}, Counter[str]()
+    for source in sources:
+        stem = (
+            source.stem
+            if shared[place(source, source.stem)] == 1
+            else f"{source.stem}-{source.suffix[1:]}"
+        )
+        seen[place(source, stem)] += 1
+        stems[source] = (
+            stem if seen[place(source, stem)] == 1 else f"{stem}-{seen[place(source, stem)]}"
+        )
+    return stems
+
+
+def tell(outcome: Outcome) -> None:
+    typer.echo("\n".join(outcome.lines), err=outcome.status != DONE)
+
+
+def run_all(paths: list[Path], options: Options) -> int:
+    """Returns the exit status."""
+    found = [
+        source
+        for path in paths
+        for source in (inputs_in(path, options) if path.is_dir() else [path])
+    ]
+    sources = list({source.resolve(): source for source in found}.values())
+    if not sources:
+        raise refusal(f"There is no workbook in {paths[0]}. For CSV files, add --analysis.")
+    several = len(sources) > 1
+    jobs = [
+        partial(run_one, source, options, stem, alone=not several)
+        for source, stem in stems_of(sources, options).items()
+    ]
+    outcomes = []
+    for outcome in on_all_cores(jobs):
+        if several:
+            typer.echo(f"\n{outcome.source}")
+        tell(outcome)
+        outcomes.append(outcome)
+    if several or paths[0].is_dir():
+        typer.echo()
+        for outcome in outcomes:
+            typer.echo(f"{outcome.source}: {outcome.verdict}")
+    statuses = {outcome.status for outcome in outcomes}
+    return FAILED if FAILED in statuses else max(statuses)

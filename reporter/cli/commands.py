@@ -1,0 +1,252 @@
+"""The commands and their options."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reporter.problems import InputError, refusal
+from reporter.version import PRODUCT, VERSION
+
+if TYPE_CHECKING:
+    from reporter.cli.jobs import Options
+
+app = typer.Typer(
+    help="Life tables from an Excel template: a workbook for clinicians and a typeset report. Start with: reporter demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE|DIR...", help="Workbooks, CSV files, or folders of them."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="DIR", help="Where to write; beside the input if not given."
+    ),
+]
+Formats = Annotated[
+    str,
+    typer.Option(
+        "--format", metavar="LIST", help="Any of xlsx, pdf, html, csv, json, with commas."
+    ),
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A setting, in place of the workbook's. May be repeated.",
+    ),
+]
+Analysis = Annotated[
+    str | None,
+    typer.Option("--analysis", metavar="NAME", help="The analysis, if the file does not name it."),
+]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet that holds the data.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="OURS=THEIRS", help="Your name for one of our columns. May be repeated."
+    ),
+]
+SplitBy = Annotated[
+    str | None,
+    typer.Option(
+        "--split-by", metavar="COLUMN", help="Separate results for each label of this column."
+    ),
+]
+
+
+@contextmanager
+def _reporting_problems() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(2) from None
+
+
+def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+    for text in texts or []:
+        if "=" not in text:
+            raise refusal(f'{option} "{text}" has no equals sign. Write it as {option} "{form}".')
+    return {
+        name.strip(): value.strip()
+        for name, _, value in (text.partition("=") for text in texts or [])
+    }
+
+
+def _options(
+    output: Path | None,
+    formats: str | None,
+    sets: Sets,
+    analysis: Analysis,
+    sheet: Sheet,
+    columns: Columns,
+    split_by: SplitBy = None,
+) -> "Options":
+    from reporter.cli.jobs import Options
+    from reporter.outputs import FORMATS
+    from reporter.reading.study import Request
+
+    kinds = (
+        ()
+        if formats is None
+        else tuple(dict.fromkeys(kind.strip().lower() for kind in formats.split(",")))
+    )
+    if not set(kinds) <= set(FORMATS):
+        raise refusal(
+            f'--format "{formats}" is not known. Choose from {", ".join(FORMATS)}, with commas between.'
+        )
+    request = Request(
+        analysis,
+        _pairs(sets, "--set", "NAME=VALUE"),
+        sheet,
+        _pairs(columns, "--column", "OURS=THEIRS"),
+        split_by,
+    )
+    return Options(request, output, kinds)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"{PRODUCT} {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path(
+        "demo"
+    ),
+) -> None:
+    """Copy every worked example into a folder and run it."""
+    from reporter import examples, outputs
+    from reporter.cli import batch
+
+    with _reporting_problems():
+        paths = {folder / f"{name}.xlsx": name for name in examples.example_names()}
+        for path, name in paths.items():
+            if not path.exists():  # it may be the user's by now
+                outputs.put_in_place(path, partial(examples.write_example, name))
+        raise typer.Exit(
+            batch.run_all(list(paths), _options(None, "xlsx,pdf", None, None, None, None))
+        )
+
+
+@app.command("list")
+def list_analyses() -> None:
+    """Show the analyses, and the question that each answers."""
+    from reporter import analyses
+
+    for name in analyses.NAMES:
+        typer.echo(f"{name:<12}{analyses.declaration(name).question}")
+
+
+@app.command()
+def new(
+    analysis: Annotated[str, typer.Argument(help="One of those that `reporter list` shows.")],
+    file: Annotated[Path | None, typer.Argument(help="ANALYSIS.xlsx if not given.")] = None,
+    example: Annotated[
+        bool, typer.Option("--example", help="Fill it with a worked example.")
+    ] = False,
+) -> None:
+    """Make a template to fill in. It never overwrites a file."""
+    from reporter import analyses, examples, outputs
+
+    with _reporting_problems():
+        name = analysis.lower()
+        if name not in analyses.NAMES:
+            raise refusal(
+                f'"{analysis}" is not an analysis. Choose from: {", ".join(analyses.NAMES)}.'
+            )
+        path = outputs.new_workbook_path(file or Path(name))
+        if example:
+            outputs.put_in_place(
+                path, partial(examples.write_example, examples.example_names(name)[0])
+            )
+        else:
+            outputs.put_in_place(path, partial(examples.write_blank, name))
+    typer.echo(
+        f'Wrote {path}\n{"Run" if example else "Fill it in, save it, and run"}: reporter run "{path}"'
+    )
+
+
+@app.command()
+def check(
+    inputs: Inputs,
+    output: Output = None,
+    sets: Sets = None,
+    analysis: Analysis = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Report an input's problems, and write no results."""
+    from reporter.cli import batch
+
+    with _reporting_problems():
+        raise typer.Exit(
+            batch.run_all(inputs, _options(output, None, sets, analysis, sheet, columns))
+        )
+
+
+@app.command()
+def run(
+    inputs: Inputs,
+    output: Output = None,
+    formats: Formats = "xlsx,pdf",
+    sets: Sets = None,
+    analysis: Analysis = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    split_by: SplitBy = None,
+) -> None:
+    """Make the results workbook and the report. The input is never changed."""
+    from reporter.cli import batch
+
+    with _reporting_problems():
+        raise typer.Exit(
+            batch.run_all(
+                inputs, _options(output, formats, sets, analysis, sheet, columns, split_by)
+            )
+        )
+
+
+@app.command()
+def watch(
+    path: Annotated[
+        Path, typer.Argument(metavar="FILE|DIR", help="A workbook, or a folder of them.")
+    ],
+    output: Output = None,
+    formats: Formats = "xlsx,pdf",
+    sets: Sets = None,
+    analysis: Analysis = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    split_by: SplitBy = None,
+) -> None:
+    """Run again whenever a workbook is saved. Stop with Ctrl+C."""
+    from reporter.cli import watching
+
+    with _reporting_problems():
+        watching.watch(path, _options(output, formats, sets, analysis, sheet, columns, split_by))

@@ -1,0 +1,113 @@
+"""One input, from its path to its files and what to tell the user."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from reporter import outputs, pipeline
+from reporter.problems import InputError
+from reporter.reading.study import Request
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+_ROWS_BEFORE_PROGRESS = 400_000
+
+
+@dataclass(frozen=True)
+class Options:
+    request: Request
+    folder: Path | None
+    formats: tuple[str, ...]  # none when only checking
+
+
+@dataclass
+class Outcome:
+    source: Path
+    status: int = DONE
+    lines: list[str] = field(default_factory=list)
+    verdict: str = ""  # its line in a list of several
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[int], None] | None]:
+    """A count of the rows read, on a terminal, once a list proves long."""
+    shown = False
+
+    def show(rows: int) -> None:
+        nonlocal shown
+        if rows >= _ROWS_BEFORE_PROGRESS:
+            shown = True
+            print(f"\rRead {rows:,} rows", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show if sys.stderr.isatty() else None
+    finally:
+        if shown:
+            print(file=sys.stderr)
+
+
+def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Outcome:
+    """Never raises. A job that is `alone` may show progress and use every core."""
+    folder = options.folder or source.parent
+    problems_path = folder / f"{stem}{outputs.PROBLEMS_ENDING}"
+    try:
+        with progress() as show:
+            reports = pipeline.reports(
+                source, replace(options.request, progress=show if alone else None)
+            )
+        files = [
+            (report, outputs.targets(folder, outputs.part_stem(stem, report.part), options.formats))
+            for report in reports
+        ]
+        written = (
+            outputs.write(files, source, html_if_no_pdf=True, in_parallel=alone)
+            if options.formats
+            else outputs.Written()
+        )
+    except InputError as error:
+        return _refused(source, error, problems_path)
+    except Exception as error:
+        if os.environ.get("REPORTER_DEBUG"):
+            traceback.print_exc()
+        message = (
+            f"{source}: the run failed, and nothing was written. The fault is ours, not your file's "
+            f"({type(error).__name__}: {error}). Set REPORTER_DEBUG=1 for details to send with a report."
+        )
+        return Outcome(source, FAILED, [message], "failed")
+    with suppress(OSError):
+        problems_path.unlink(missing_ok=True)  # its problems are mended
+    notes = list(
+        dict.fromkeys([*(text for report in reports for text in report.warnings), *written.notices])
+    )
+    lines = [*(f"Note: {text}" for text in notes), *(f"Wrote {path}" for path in written.paths)]
+    verdict = ("done" if options.formats else "no problems") + (
+        f", with {_counted(len(notes), 'note')}" if notes else ""
+    )
+    return Outcome(
+        source, DONE, lines if options.formats else [*lines, f"{source}: no problems."], verdict
+    )
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _refused(source: Path, error: InputError, problems_path: Path) -> Outcome:
+    verdict = _counted(len(error.problems) + sum(error._unlisted.values()), "problem")
+    lines = [f"{source}: {verdict}, so no results were written.", *str(error).splitlines()]
+    if any(problem.sheet for problem in error.problems):
+        from reporter.writers.workbook.problems import write_problems
+
+        try:
+            outputs.put_in_place(problems_path, partial(write_problems, error, source.name), source)
+            lines.append(
+                f"The cells are marked in {problems_path}"
+                + ", which is confidential." * error._confidential
+            )
+        except InputError as second:
+            lines.append(str(second))
+    return Outcome(source, BAD_INPUT, lines, verdict)

@@ -1,0 +1,36 @@
+"""Independent jobs on all cores."""
+
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, TypeVar
+
+import cloudpickle
+
+T = TypeVar("T")
+_MOST_ON_WINDOWS = 61
+
+
+def core_count() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_ON_WINDOWS)
+
+
+def _call(pickled: bytes) -> Any:
+    """A report holds closures, which plain pickle cannot carry."""
+    return cloudpickle.loads(pickled)()
+
+
+def on_all_cores(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
+    """Each job's result, in order. Workers are spawned, as Windows must, on every system."""
+    workers = min(core_count(), len(jobs))
+    if workers < 2:
+        yield from (job() for job in jobs)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        for future in [pool.submit(_call, cloudpickle.dumps(job)) for job in jobs]:
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)

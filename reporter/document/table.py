@@ -1,0 +1,151 @@
+"""A table, described once for the workbook, the report and the data files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from reporter.document.formulas import Row
+
+HIDDEN = "[c]"
+Formula = Callable[["Row"], str | None]
+
+
+class Kind(Enum):
+    TEXT = "text"
+    PLAIN = "plain"  # an age, a year or a time: as short as it can be written, with no separators
+    COUNT = "count"  # people or events that were observed; small ones can be hidden
+    NUMBER = "number"
+    PERCENT = "percent"  # held as a fraction
+    P_VALUE = "p-value"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    kind: Kind = Kind.NUMBER
+    decimals: int = 0
+    meaning: str = ""
+    symbol: str = ""  # l_x for a subscript, e_x^{I} for a superscript
+    unit: str = ""
+    scale: float = 1  # in print only, as for rates per 1,000
+    how: str = ""  # "{deaths}/{at_risk}": the worksheet layout prints the columns' numbers
+    formula: Formula | None = None  # the spreadsheet formula of a cell, without its "="
+    limits: bool = False  # the frame also has <name>_lower and <name>_upper
+    safe: bool = False  # it may stay, rounded, when counts are hidden
+    total: bool = False  # a count from which hidden ones could be had by subtraction
+    # For print alone:
+    spanner: str = ""
+    note: str = ""
+    noted_rows: str = ""  # a column of the frame that marks the cells to which the note belongs
+    between: bool = (
+        False  # it falls between one row's time and the next, so stands on the half-line
+    )
+    brace: str = ""  # a column of the frame that is equal in rows that share one value
+    shown_as: str = ""  # a column of the frame with the words for a key, as "85+" for 85
+    once: bool = False  # the same for every value of the keys that go across
+
+    def but(self, **changes: Any) -> "Column":
+        return replace(self, **changes)
+
+    def with_limits(self) -> list["Column"]:
+        if not self.limits:
+            return [self]
+        return [
+            self,
+            *(
+                replace(
+                    self,
+                    name=f"{self.name}_{side}",
+                    label=f"{self.label}, {side} limit",
+                    meaning=f"The {side} confidence limit.",
+                    symbol="",
+                    how="",
+                    formula=None,
+                    limits=False,
+                )
+                for side in ("lower", "upper")
+            ),
+        ]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The workbook's own chart of a table, against its last key."""
+
+    columns: tuple[str, ...]
+    title: str
+    y_title: str
+    bars: bool = False
+    log: bool = False
+    x: str = ""  # a column to use in place of the last key
+
+
+@dataclass(frozen=True)
+class Table:
+    """Long and tidy: one row for each value of the keys. The frame may hold helper columns."""
+
+    id: str
+    title: str
+    frame: pd.DataFrame = field(repr=False)
+    keys: tuple[Column, ...]
+    columns: tuple[Column, ...]
+    sheet: str = ""  # its short name in the workbook
+    across: tuple[str, ...] = ()  # keys whose values stand side by side
+    notes: tuple[str, ...] = ()
+    chart: Chart | None = None
+    scope: str = ""  # the prefix of the ids that its formulas name
+    # For print alone:
+    sections: str = ""  # a key whose values head blocks of rows
+    footer: pd.DataFrame | None = field(default=None, repr=False)  # totals, named in `label`
+    raw: bool = False  # it shows the input itself, so goes whenever counts are hidden
+
+    @cached_property
+    def all_columns(self) -> tuple[Column, ...]:
+        return tuple(part for column in self.columns for part in column.with_limits())
+
+    def tidy(self) -> pd.DataFrame:
+        names = [column.name for column in (*self.keys, *self.all_columns)]
+        return self.frame[names].reset_index(drop=True)
+
+    def column(self, name: str, /, **changes: Any) -> Column:
+        found = next(column for column in (*self.keys, *self.columns) if column.name == name)
+        return replace(found, **changes)
+
+    def pick(self, *names: str, **changes: Any) -> tuple[Column, ...]:
+        return tuple(self.column(name, **changes) for name in names)
+
+    def but(self, **changes: Any) -> "Table":
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A column of the Look-up, from the row reached (x) to a later row (t).
+
+    `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `value` is
+    column[t].
+    """
+
+    label: str
+    column: str
+    how: str = "remaining"
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """The outlook from a time or age already reached, which is the table's last key."""
+
+    table: Table
+    question: str
+    reached: str
+    later: str
+    base: str
+    facts: tuple[str, ...]  # columns to show for the row reached
+    answers: tuple[Answer, ...]
+    caution: str = ""

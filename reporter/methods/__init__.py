@@ -1,0 +1,1 @@
+"""The mathematics. Arrays in and out, one row for each group; no files and no formatting."""

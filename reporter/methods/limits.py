@@ -1,0 +1,81 @@
+"""Confidence limits and tail probabilities."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reporter.methods.arrays import Floats, divide, finite, log
+
+Limits = tuple[Floats, Floats]
+
+
+def z_score(level: float) -> float:
+    return float(special.ndtri(0.5 + level / 2))
+
+
+def normal_limits(value: Floats, variance: ArrayLike, level: float) -> Limits:
+    half = z_score(level) * np.sqrt(np.maximum(variance, 0))
+    return value - half, value + half
+
+
+def log_limits(value: Floats, variance_of_log: ArrayLike, level: float) -> Limits:
+    lower, upper = normal_limits(finite(log(value)), finite(variance_of_log), level)
+    return np.exp(lower), finite(np.exp(np.where(upper < 700, upper, np.nan)))
+
+
+def log_log_limits(share: Floats, variance: Floats, level: float) -> Limits:
+    """Limits on the log(−log) scale, which stay within 0 and 1; NaN at 0 and at 1."""
+    inside = np.where((share > 1e-12) & (share < 1 - 1e-12), share, np.nan)
+    low, high = log_limits(-log(inside), variance / (inside * log(inside)) ** 2, level)
+    return np.exp(-high), np.exp(-low)
+
+
+def logit_limits(share: Floats, variance: Floats, level: float) -> Limits:
+    """Limits on the log-odds scale; NaN at 0 and at 1."""
+    inside = np.where((share > 1e-12) & (share < 1 - 1e-12), share, np.nan)
+    lower, upper = normal_limits(
+        special.logit(inside), variance / (inside * (1 - inside)) ** 2, level
+    )
+    return special.expit(lower), special.expit(upper)
+
+
+def poisson_limits(events: Floats, exposure: Floats, level: float) -> Limits:
+    """Garwood's exact limits for events over exposure."""
+    tail = (1 - level) / 2
+    lower = np.where(
+        events == 0, 0, special.gammaincinv(np.where(events > 0, events, np.nan), tail)
+    )
+    return divide(lower, exposure), divide(special.gammaincinv(events + 1, 1 - tail), exposure)
+
+
+def chi_square_p(statistic: ArrayLike, df: ArrayLike) -> Floats:
+    return np.where(
+        np.greater(df, 0), special.chdtrc(np.maximum(df, 1), np.maximum(statistic, 0)), np.nan
+    )
+
+
+def multinomial_variance(
+    estimate: Callable[[Floats], Floats], shares: Floats, trials: Floats
+) -> Floats:
+    """The delta-method variance of `estimate`, whose first axis is the group.
+
+    `shares` is groups × steps × causes: of `trials` people, the share who leave by each cause.
+    Steps are independent. Derivatives are numerical, so the variance is that of the very
+    function that makes the estimate.
+    """
+    base = estimate(shares)
+    variance = np.zeros_like(base)
+    shape = (-1,) + (1,) * (base.ndim - 1)
+    for step in range(shares.shape[1]):
+        mean, square = np.zeros_like(base), np.zeros_like(base)
+        for cause in range(shares.shape[2]):
+            share = np.nan_to_num(shares[:, step, cause]).reshape(shape)
+            nudged = shares.copy()
+            nudged[:, step, cause] *= 1 - 1e-6
+            slope = np.nan_to_num(divide(base - estimate(nudged), share * 1e-6, 0))
+            mean += share * slope
+            square += share * slope**2
+        variance += divide(square - mean**2, np.nan_to_num(trials[:, step]).reshape(shape), 0)
+    return variance

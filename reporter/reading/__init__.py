@@ -1,0 +1,1 @@
+"""File → cells with addresses → typed tables, or a list of problems."""

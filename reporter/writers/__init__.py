@@ -1,0 +1,1 @@
+"""The document → files. Nothing here knows any analysis."""

@@ -1,0 +1,81 @@
+"""JSON and CSV: the tables long, tidy and unrounded."""
+
+import codecs
+import json
+import math
+import re
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from reporter.document.report import Report
+
+_WARNINGS_FILE = "warnings.csv"
+_LIKE_A_FORMULA = re.compile(r"[=+\-@\t\r]")
+
+
+def _plain(values: pd.Series) -> list[object]:
+    def plain(value: object) -> object:
+        if isinstance(value, float):
+            return None if not math.isfinite(value) else int(value) if value.is_integer() else value
+        return value
+
+    return [plain(value) for value in values.tolist()]
+
+
+def write_json(report: Report, path: Path) -> None:
+    tables = {}
+    for name, table in report.tables.items():
+        frame = table.tidy()
+        tables[name] = [
+            dict(zip(frame.columns, row)) for row in zip(*(_plain(frame[c]) for c in frame))
+        ]
+    content = {
+        "analysis": report.analysis,
+        "settings": report.settings,
+        "warnings": list(report.warnings),
+        "tables": tables,
+    }
+    path.write_text(
+        json.dumps(content, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
+    )
+
+
+def _inert(value: object) -> str | None:
+    """Excel would calculate a label such as =1+1 even in quotes; an apostrophe keeps it text."""
+    if not isinstance(value, str):
+        return None if pd.isna(value) else f"{value:.15g}"
+    return f"'{value}" if _LIKE_A_FORMULA.match(value) else value
+
+
+def _write_frame(frame: pd.DataFrame, path: Path) -> None:
+    columns = []
+    for name in frame:
+        values = frame[name]
+        if values.dtype.kind in "fib":
+            columns.append(pa.array(values, from_pandas=True))
+        else:
+            codes, distinct = pd.factorize(values, use_na_sentinel=False)
+            columns.append(pa.array([_inert(value) for value in distinct], pa.string()).take(codes))
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8)  # without it Excel reads the file in the system's code page
+        csv.write_csv(pa.table(columns, names=[_inert(name) for name in frame]), file)
+
+
+def write_csv(report: Report, folder: Path) -> None:
+    folder.mkdir()
+    for name, table in report.tables.items():
+        _write_frame(table.tidy(), folder / f"{name}.csv")
+    _write_frame(
+        pd.DataFrame({"warning": pd.Series(report.warnings, dtype=object)}), folder / _WARNINGS_FILE
+    )
+
+
+def is_our_folder(folder: Path) -> bool:
+    """Whether replacing the folder would lose nothing but an earlier run's tables."""
+    names = [path.name for path in folder.iterdir() if not path.name.startswith(".")]
+    return not names or (
+        _WARNINGS_FILE in names and all(re.fullmatch(r"[a-z_]+\.csv", name) for name in names)
+    )

@@ -1,0 +1,1 @@
+"""The report: prose, tables and figures, composed into pages, as HTML and PDF."""

@@ -1,0 +1,124 @@
+"""The four layouts: what the page composer must know of them. The rest is in their CSS.
+
+All lengths are in points. They reach the CSS as variables, so the two cannot disagree.
+"""
+
+from dataclasses import dataclass
+
+from reporter.document.style import NumberStyle
+
+PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
+TOP_MARGIN, BOTTOM_MARGIN, GUTTER = 64.0, 56.0, 18.0
+THIN_SPACE = "\u2009"
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    style: NumberStyle
+    columns: int = 2
+    margin: float = 54
+    size: float = 9.6
+    leading: float = 11.8
+    table_size: float = 8.2
+    roman_tables: bool = False
+    capital_headings: bool = False
+    capital_captions: bool = False
+    caption_on_one_line: bool = False  # "Table 1. Title", not the title under the number
+    figure_caption_above: bool = False
+    summary: str = "first"  # or "across" the top of the first page, or "last"
+    numbered_columns: bool = False
+    shows_how: bool = False  # (9) = (4)/(8)
+    landscape_tables: bool = False
+    numbered_formulas: bool = False
+
+    def table_number(self, number: int) -> str:
+        if not self.roman_tables:
+            return str(number)
+        tens, units = divmod(number, 10)
+        return ("", "X", "XX", "XXX", "XL", "L", "LX", "LXX", "LXXX", "XC")[tens % 10] + (
+            "",
+            "I",
+            "II",
+            "III",
+            "IV",
+            "V",
+            "VI",
+            "VII",
+            "VIII",
+            "IX",
+        )[units]
+
+
+LAYOUTS = {
+    layout.name: layout
+    for layout in (
+        Layout(
+            "bulletin",
+            NumberStyle(THIN_SPACE, missing="–"),
+            capital_headings=True,
+            capital_captions=True,
+            figure_caption_above=True,
+            summary="across",
+        ),
+        Layout(
+            "lancet",
+            NumberStyle(",", "·", leading_zero=False, missing=".."),
+            margin=66,
+            roman_tables=True,
+            summary="last",
+            numbered_columns=True,
+        ),
+        Layout(
+            "actuarial",
+            NumberStyle(),
+            columns=1,
+            margin=84,
+            size=10.4,
+            leading=13,
+            table_size=8.6,
+            capital_headings=True,
+            caption_on_one_line=True,
+            numbered_formulas=True,
+        ),
+        Layout(
+            "worksheet",
+            NumberStyle(),
+            margin=50,
+            caption_on_one_line=True,
+            numbered_columns=True,
+            shows_how=True,
+            landscape_tables=True,
+        ),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Page:
+    layout: Layout
+    paper: str
+
+    @property
+    def width(self) -> float:
+        return PAPERS[self.paper][0] - 2 * self.layout.margin
+
+    @property
+    def height(self) -> float:
+        return PAPERS[self.paper][1] - TOP_MARGIN - BOTTOM_MARGIN
+
+    @property
+    def half_width(self) -> float:
+        return (self.width - GUTTER) / 2
+
+    @property
+    def column_width(self) -> float:
+        return self.half_width if self.layout.columns == 2 else self.width
+
+    @property
+    def landscape_width(self) -> float:
+        return PAPERS[self.paper][1] - 2 * self.layout.margin
+
+    @property
+    def landscape_height(self) -> float:
+        return PAPERS[self.paper][0] - TOP_MARGIN - BOTTOM_MARGIN

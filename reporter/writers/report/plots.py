@@ -1,0 +1,311 @@
+"""Lines, areas and bars. Dashes, markers and lightness tell series apart, so grey print does too."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgb
+
+from reporter.document.figure import Floats, Panel, Plot, Series
+from reporter.writers.report.figures import KEY_WIDTH, LINE, SIZE
+from reporter.writers.report.fonts import shortened, text_width
+from reporter.writers.report.sketch import Box, Frame, Sketch, scale_for
+
+_COLOURS = ("#14304f", "#b34a12", "#23705f", "#7a4c96", "#7d6c0c", "#555555")
+_DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (4.5, 1.8)),
+    (0, (1, 1.4)),
+    (0, (5, 1.5, 1, 1.5)),
+    (0, (8, 2.5)),
+    (0, (2.4, 1.4)),
+)
+_MARKERS = "os^DvP"
+_FILLS = ("#c9d6e4", "#f4f1e6", "#54708f", "#d9a583", "#2f3b47", "#8fb5a8", "#e6e6e6", "#a994bb")
+_HATCHES = ("", "////", "....")
+
+
+def mixed(colour: str, white: float) -> str:
+    return to_hex(tuple(part + (1 - part) * white for part in to_rgb(colour)))  # type: ignore[arg-type]
+
+
+def _place(series: Series, names: list[str]) -> int:
+    return (
+        series.style
+        if series.style is not None
+        else names.index(series.label)
+        if series.label
+        else 0
+    )
+
+
+def _line_look(plot: Plot, series: Series, names: list[str]) -> dict[str, Any]:
+    at = _place(series, names)
+    look: dict[str, Any] = {
+        "colour": _COLOURS[at % 6],
+        "linestyle": _DASHES[(at + at // 6) % 6],
+        "width": 1.15,
+    }
+    if plot.graded:
+        own = list(dict.fromkeys(other.label for other in plot.series))
+        at = own.index(series.label)
+        look = {
+            "colour": mixed(_COLOURS[0], 0.55 * (1 - at / max(len(own) - 1, 1))),
+            "linestyle": _DASHES[at % 2],
+            "width": 0.95,
+        }
+    if series.kind == "points":
+        look["linestyle"] = "none"
+    if (
+        series.kind == "points"
+        or (series.kind == "marked" and len(series.x) <= 30)
+        or np.isfinite(series.y).sum() == 1
+    ):
+        look |= {
+            "marker": "o" if plot.graded else _MARKERS[at % 6],
+            "markersize": 3.4 if series.kind == "points" else 2.6,
+            "markeredgewidth": 0,
+        }
+    return look
+
+
+def _fill_look(series: Series, names: list[str]) -> dict[str, Any]:
+    at = _place(series, names)
+    return {
+        "fill": _FILLS[at % len(_FILLS)],
+        "edge": "#222222",
+        "hatch": _HATCHES[at // len(_FILLS) % len(_HATCHES)] or None,
+    }
+
+
+def _stacked(plot: Plot) -> list[tuple[Floats, Floats]]:
+    """Each series's lower and upper edge. Bars stack away from zero, each sign on its own side."""
+    edges = []
+    up: Any = 0.0
+    down: Any = 0.0
+    for series in plot.series:
+        if series.kind not in ("area", "bars"):
+            edges.append((series.y, series.y))
+            continue
+        y = np.nan_to_num(series.y)
+        base = np.where(y >= 0, up, down)
+        edges.append((base, base + y))
+        up, down = up + np.maximum(y, 0), down + np.minimum(y, 0)
+    return edges
+
+
+def _values(plot: Plot) -> Floats:
+    bounds = [
+        bound
+        for series in plot.series
+        for bound in (series.lower, series.upper)
+        if bound is not None
+    ]
+    rule = [np.array([plot.rule])] if plot.rule is not None else []
+    return np.concatenate(
+        [np.empty(0), *(edge for pair in _stacked(plot) for edge in pair), *bounds, *rule]
+    )
+
+
+def shared_ranges(panels: Sequence[Panel]) -> dict[str, Floats]:
+    """Panels whose vertical axes have one label have one scale."""
+    shared: dict[str, Floats] = {}
+    for panel in panels:
+        if isinstance(panel, Plot):
+            shared[panel.y.label] = np.append(shared.get(panel.y.label, []), _values(panel))
+    return shared
+
+
+def draw_plot(
+    sketch: Sketch, room: Box, plot: Plot, names: list[str], direct: bool, shared: dict[str, Floats]
+) -> None:
+    direct = direct and len(names) > 1
+    below = 26 + (len(plot.at_risk) + 1.4) * LINE * bool(plot.at_risk)
+    y_scale = scale_for(
+        plot.y, shared[plot.y.label], max(int((room.height - below) / 22), 4), sketch.style
+    )
+    left = y_scale.widest_tick + 20
+    if len(plot.at_risk) > 1:
+        left = max(
+            left,
+            min(max(text_width(series.label, SIZE) for series in plot.at_risk), room.width * 0.27)
+            + 18,
+        )
+    right = (
+        max(text_width(series.label, SIZE) for series in plot.series) + 9
+        if direct and plot.series
+        else 8
+    )
+    box = room.inset(left, 5, right, below)
+    xs = np.concatenate([np.empty(0), *(series.x for series in plot.series)])
+    x_axis, step = plot.x, _bar_step(xs)
+    if any(series.kind == "bars" for series in plot.series) or plot.x.ticks:
+        x_axis = replace(x_axis, limits=(xs.min() - step * 0.6, xs.max() + step * 0.6))
+    rounded = any(series.kind == "points" for series in plot.series) and x_axis.limits[1] is None
+    frame = Frame(
+        box,
+        scale_for(
+            x_axis, xs, max(int(box.width / (34 if x_axis.years else 26)), 3), sketch.style, rounded
+        ),
+        y_scale,
+    )
+    sketch.y_axis(frame, plot.y.label, room)
+    for series in plot.series:
+        _draw_limits(sketch, frame, plot, series, names)
+    for series, edges in zip(plot.series, _stacked(plot)):
+        _draw_series(sketch, frame, plot, series, edges, names, step)
+    if plot.rule is not None:
+        sketch.line([box.left, box.right], frame.y([plot.rule] * 2), 0.5)
+    sketch.x_axis(frame, plot.x.label, room)
+    if direct:
+        _label_ends(sketch, frame, plot, names)
+    if plot.at_risk:
+        _draw_at_risk(sketch, frame, room, plot.at_risk)
+
+
+def _bar_step(xs: Floats) -> float:
+    steps = np.diff(np.unique(xs))
+    return float(steps.min()) if len(steps) else 1.0
+
+
+def _draw_limits(
+    sketch: Sketch, frame: Frame, plot: Plot, series: Series, names: list[str]
+) -> None:
+    if series.lower is None or series.upper is None:
+        return
+    colour = _line_look(plot, series, names)["colour"]
+    x = frame.x(series.x)
+    lower, upper = (
+        np.clip(
+            frame.y(np.where(np.isnan(bound), series.y, bound)), frame.box.top, frame.box.bottom
+        )
+        for bound in (series.lower, series.upper)
+    )
+    lower = np.where(
+        np.isnan(lower) & ~np.isnan(upper), frame.box.bottom, lower
+    )  # 0 on a log scale
+    known = ~np.isnan(x + lower + upper)
+    if series.kind == "line" and known.sum() > 1:
+        sketch.shape(
+            [*x[known], *x[known][::-1]], [*lower[known], *upper[known][::-1]], colour, alpha=0.13
+        )
+    elif known.any():
+        gaps = np.full(known.sum(), np.nan)
+        sketch.line(
+            np.repeat(x[known], 3),
+            np.column_stack([lower[known], upper[known], gaps]).ravel(),
+            0.6,
+            colour,
+        )
+
+
+def _draw_series(
+    sketch: Sketch,
+    frame: Frame,
+    plot: Plot,
+    series: Series,
+    edges: tuple[Floats, Floats],
+    names: list[str],
+    step: float,
+) -> None:
+    x, (low, high) = frame.x(series.x), (frame.y(edge) for edge in edges)
+    if series.kind == "area":
+        sketch.shape([*x, *x[::-1]], [*high, *low[::-1]], **_fill_look(series, names))
+    elif series.kind == "bars":
+        half = min(float(frame.x(step) - frame.x(0)) * 0.38, 22)
+        for middle, bottom, top in zip(x, low, high):
+            if abs(top - bottom) > 0.05:
+                sketch.shape(
+                    [middle - half, middle + half, middle + half, middle - half],
+                    [bottom, bottom, top, top],
+                    **_fill_look(series, names),
+                )
+    else:
+        inside = (high >= frame.box.top - 1) & (high <= frame.box.bottom + 1)
+        sketch.line(x, np.where(inside, high, np.nan), **_line_look(plot, series, names))
+
+
+def draw_key(
+    sketch: Sketch, x: float, y: float, plot: Plot, series: Series, names: list[str]
+) -> None:
+    end = x + KEY_WIDTH - 5
+    if series.kind in ("area", "bars"):
+        sketch.shape(
+            [x + 6, end, end, x + 6], [y - 3, y - 3, y + 3, y + 3], **_fill_look(series, names)
+        )
+    else:
+        sketch.line(
+            [x, (x + end) / 2, end], [y] * 3, markevery=[1], **_line_look(plot, series, names)
+        )
+
+
+def _label_ends(sketch: Sketch, frame: Frame, plot: Plot, names: list[str]) -> None:
+    """Each name at its line's end; names that would collide are moved apart, and led back by a line."""
+    ends: dict[int, list[tuple[float, float, Series]]] = {}
+    for series, (low, high) in zip(plot.series, _stacked(plot)):
+        x, y = frame.x(series.x), frame.y((low + high) / 2)
+        known = np.flatnonzero(~np.isnan(y))
+        if series.label and len(known):
+            end = known[-1]
+            ends.setdefault(round(x[end] / 12), []).append((float(y[end]), float(x[end]), series))
+    for column in ends.values():
+        column.sort(key=lambda end: end[0])
+        pitch = min(SIZE + 0.6, (frame.box.height + 6) / len(column))
+        for (y, x, series), placed in zip(
+            column,
+            _apart([end[0] for end in column], pitch, frame.box.top - 1, frame.box.bottom - 3),
+        ):
+            colour = (
+                "black"
+                if series.kind == "area" or plot.graded
+                else _line_look(plot, series, names)["colour"]
+            )
+            if abs(placed - y) > 2.5:
+                sketch.line([x + 1, x + 5], [y, placed], 0.3, "#777777")
+            sketch.text(
+                x + 6,
+                placed,
+                series.label,
+                "left",
+                size=min(SIZE, pitch),
+                colour=colour,
+                backed=x < frame.box.right - 12,
+            )
+
+
+def _apart(wanted: list[float], pitch: float, top: float, bottom: float) -> list[float]:
+    """The nearest positions that are at least `pitch` apart."""
+    clusters: list[list[float]] = []
+    for at, y in enumerate(wanted):
+        clusters.append([y - at * pitch])
+        while len(clusters) > 1 and np.mean(clusters[-2]) > np.mean(clusters[-1]):
+            last = clusters.pop()
+            clusters[-1] += last
+    lowest = bottom - (len(wanted) - 1) * pitch
+    shifted = [
+        min(max(float(np.mean(cluster)), top), lowest) for cluster in clusters for _ in cluster
+    ]
+    return [y + at * pitch for at, y in enumerate(shifted)]
+
+
+def _draw_at_risk(sketch: Sketch, frame: Frame, room: Box, rows: Sequence[Series]) -> None:
+    y = frame.box.bottom + 26 + LINE * 0.7
+    sketch.text(room.left, y, "Number at risk", "left", "italic")
+    for series in rows:
+        y += LINE
+        if len(rows) > 1:
+            sketch.text(
+                room.left, y, shortened(series.label, SIZE, frame.box.left - room.left - 16), "left"
+            )
+        pitch = (
+            max(text_width(sketch.style.number(value), SIZE) for other in rows for value in other.y)
+            + 4
+        )
+        free_from = 0.0
+        for tick, _ in frame.x_scale.ticks:
+            found, x = series.y[np.isclose(series.x, tick)], float(frame.x(tick))
+            if x >= free_from:
+                free_from = x + pitch
+                if len(found):
+                    sketch.text(x, y, sketch.style.number(found[0]))

@@ -1,0 +1,1 @@
+"""Workbooks: results, input templates and lists of problems."""
