@@ -78,6 +78,38 @@ def cohorts() -> None:
     )
 
 
+def districts() -> None:
+    rng = np.random.default_rng(1982)
+    age = np.array([0, 1, *range(5, 91, 5)])
+    width = np.append(np.diff(age), 8)
+    labels = ["0", *(f"{low}-{low + n - 1}" for low, n in zip(age[1:-1], width[1:-1])), "90+"]
+    middle = age + width / 2
+    rows = []
+    for district, people, heart, injury in (
+        ("North", 420_000, 1, 1),
+        ("Harbour", 260_000, 1.55, 1.9),
+    ):
+        rates = np.array(
+            [
+                heart * 4.2e-6 * np.exp(0.108 * middle),
+                1.3e-2 / (1 + np.exp(-(middle - 73) / 8.5)) + 2e-5,
+                injury * (2.6e-4 / (1 + np.exp(-(middle - 16) / 2)) + 4e-5),
+                2.6e-6 * np.exp(0.115 * middle) + 3.6e-3 * (age == 0) + 6e-5,
+            ]
+        )
+        share = width * np.exp(-np.cumsum(rates.sum(axis=0) * width) * 0.8 - 0.004 * middle)
+        population = np.round(people * share / share.sum()).astype(int)
+        deaths = rng.poisson(rates * population * 3)
+        rows += zip([district] * len(age), labels, population, deaths.sum(axis=0), *deaths[:3])
+    causes = ["Deaths: heart disease", "Deaths: cancer", "Deaths: injury"]
+    save(
+        "period-1-districts",
+        "Population",
+        pd.DataFrame(rows, columns=["District", "Age", "Population", "Deaths", *causes]),
+    )
+
+
 if __name__ == "__main__":
     stages()
     cohorts()
+    districts()

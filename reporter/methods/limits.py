@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from reporter.methods.arrays import Floats, divide, finite, log
+from reporter.methods.arrays import Floats, Indices, divide, finite, log
 
 Limits = tuple[Floats, Floats]
 
@@ -78,4 +78,26 @@ def multinomial_variance(
             mean += share * slope
             square += share * slope**2
         variance += divide(square - mean**2, np.nan_to_num(trials[:, step]).reshape(shape), 0)
+    return variance
+
+
+def poisson_variance(estimate: Callable[[Floats, Indices], Floats], events: Floats) -> Floats:
+    """The delta-method variance of `estimate` when `events` (groups × steps × kinds) are
+    independent Poisson counts. `estimate` takes such an array, and the group that each row is."""
+    groups, cells = len(events), events[0].size
+    base = estimate(events, np.arange(groups))
+    variance = np.zeros_like(base)
+    at_once = max(200_000 // events.size, 1)
+    for first in range(0, cells, at_once):
+        moved = np.arange(first, min(first + at_once, cells))
+        nudged = np.repeat(events.reshape(1, groups, cells), len(moved), axis=0)
+        nudged[np.arange(len(moved)), :, moved] *= 1 - 1e-6
+        result = estimate(
+            nudged.reshape(-1, *events.shape[1:]), np.tile(np.arange(groups), len(moved))
+        )
+        change = (result.reshape(len(moved), *base.shape) - base) / 1e-6
+        counts = events.reshape(groups, cells)[:, moved].T.reshape(
+            len(moved), groups, *[1] * (base.ndim - 1)
+        )
+        variance += np.nan_to_num(divide(change**2, counts, 0)).sum(axis=0)
     return variance

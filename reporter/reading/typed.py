@@ -163,7 +163,12 @@ def _refuse_repeats(data: Data, keys: list[str]) -> None:
     spare = [
         name
         for name, cells in block.columns.items()
-        if (name not in block.fields or (block.fields[name].holds is Holds.LABEL and not block.fields[name].key)) and name not in data.labels and filled(cells.values).any()
+        if (
+            name not in block.fields
+            or (block.fields[name].holds is Holds.LABEL and not block.fields[name].key)
+        )
+        and name not in data.labels
+        and filled(cells.values).any()
     ]
     name = [f.name for f in data.sheet.fields if f.key and f.name in block.fields][-1]
     data.refuse(

@@ -68,10 +68,18 @@ class Teller:
         """A label made fit for a sentence, whatever it is: 'the Stage 1 group'."""
         if not isinstance(group, str):
             return MISSING
-        return group if self.facts.get("labels_are_names") or "group" in group.casefold() else f"the {group} group"
+        return (
+            group
+            if self.facts.get("labels_are_names") or "group" in group.casefold()
+            else f"the {group} group"
+        )
 
     def part(self, prefix: str) -> "Teller":
         return replace(self, prefix=prefix)
+
+    def has(self, table_id: str, column: str) -> bool:
+        table = self.report.tables.get(self.prefix + table_id)
+        return table is not None and any(known.name == column for known in table.columns)
 
     def rows(self, table_id: str, **where: object) -> list[Record]:
         table = self.report.tables.get(self.prefix + table_id)
@@ -124,7 +132,9 @@ class Teller:
             return "fewer than 1"
         return "more than 99" if 0.995 <= share < 1 - 1e-12 else self.n(share * 100)
 
-    def limits(self, row: Record, column: str, decimals: int = 1, scale: float = 1, named: str = "") -> str:
+    def limits(
+        self, row: Record, column: str, decimals: int = 1, scale: float = 1, named: str = ""
+    ) -> str:
         """' (95% limits 1.2 to 3.4)', or nothing. `named` puts the value first: ' (ratio 2.1, …)'."""
         lower, upper = (row[f"{column}_{side}"] * scale for side in ("lower", "upper"))
         if is_missing(lower) or is_missing(upper):

@@ -62,9 +62,7 @@ def assemble(
         )  # type: ignore[attr-defined]
         texts = _texts(body, report, page)
         leaves = (
-            compose(page, texts, _title_height(report, page, summary))
-            if paged
-            else _flowing(texts)
+            compose(page, texts, _title_height(report, page, summary)) if paged else _flowing(texts)
         )
         floats = [shown for leaf in leaves for shown in leaf.floats]
         html = templates.get_template("document.html").render(
@@ -153,10 +151,14 @@ def _texts(body: list[Element], report: Report, page: layouts.Page) -> list[Text
         cited = Element(
             element.tag, element.classes, _CITATION.sub(lambda match: names[match[1]], element.html)
         )
-        leads_on = element.is_heading or "leads-on" in element.classes or (
-            following is not None
-            and "formula" in following.classes
-            and "formula" not in element.classes
+        leads_on = (
+            element.is_heading
+            or "leads-on" in element.classes
+            or (
+                following is not None
+                and "formula" in following.classes
+                and "formula" not in element.classes
+            )
         )
         texts.append(
             Text(

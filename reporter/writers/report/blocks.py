@@ -65,7 +65,9 @@ def elements_of(source: str) -> list[Element]:
     for element in reversed(splitter.elements):
         if element.tag == "p":
             opening, _, rest = element.html.partition(">")
-            inner = _SPACED_NUMBER.sub(r'<span class="whole">\g<0></span>', without_gaps(rest.removesuffix("</p>")))
+            inner = _SPACED_NUMBER.sub(
+                r'<span class="whole">\g<0></span>', without_gaps(rest.removesuffix("</p>"))
+            )
             element = Element("p", element.classes, f"{opening}>{inner}</p>")
         empty = element.tag == "p" and not element.text
         lone = element.is_heading and (

@@ -61,13 +61,19 @@ class Leaf:
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
         if not blocks or (unit[0].starts_annex and blocks[-1] + 1 < len(self.parts)):
             return replace(self, parts=[*self.parts, unit])
-        parts = [[*part, *unit] if at == blocks[-1] and isinstance(part, list) else part for at, part in enumerate(self.parts)]
+        parts = [
+            [*part, *unit] if at == blocks[-1] and isinstance(part, list) else part
+            for at, part in enumerate(self.parts)
+        ]
         return replace(self, parts=parts)
 
 
 def compose(page: Page, texts: list[Text], title_height: float) -> list[Leaf]:
     """Figures start a little flatter if that saves a page."""
-    tries = (_Composer(page, texts, stretches).compose(title_height) for stretches in ((1, 0.9, 0.8), (0.8,)))
+    tries = (
+        _Composer(page, texts, stretches).compose(title_height)
+        for stretches in ((1, 0.9, 0.8), (0.8,))
+    )
     return min(tries, key=len)
 
 
@@ -93,7 +99,12 @@ class _Composer:
         layout = self._page.layout
         # Two columns never balance exactly: a heading or a formula moves over whole.
         slack = 2 * layout.leading if layout.columns == 2 else 0
-        heights = (part.height if isinstance(part, Band) else sum(text.height for text in part) / layout.columns + slack for part in leaf.parts)
+        heights = (
+            part.height
+            if isinstance(part, Band)
+            else sum(text.height for text in part) / layout.columns + slack
+            for part in leaf.parts
+        )
         return leaf.room - sum(heights) - GAP * len(leaf.parts)
 
     def _next_in_line(self, waiting: list[Float] | None = None) -> list[Float]:
@@ -218,8 +229,17 @@ class _Composer:
         for _ in range(10):
             for at, part in enumerate(leaf.parts):
                 if isinstance(part, Band):
-                    stretch = max((f.stretch for f in part.floats if isinstance(f, SetFigure)), default=most_stretch)
+                    stretch = max(
+                        (f.stretch for f in part.floats if isinstance(f, SetFigure)),
+                        default=most_stretch,
+                    )
                     taller = part.stretched(stretch + 0.05)
-                    if stretch < most_stretch - 0.01 and taller.height - part.height <= self._left(leaf) + GAP:
+                    if (
+                        stretch < most_stretch - 0.01
+                        and taller.height - part.height <= self._left(leaf) + GAP
+                    ):
                         leaf.parts[at] = taller
-        leaf.gap = GAP + min(max(self._left(leaf) + GAP, 0) / max(len(leaf.parts) - 1, 1), 18 if most_stretch > 1 else 4)
+        leaf.gap = GAP + min(
+            max(self._left(leaf) + GAP, 0) / max(len(leaf.parts) - 1, 1),
+            18 if most_stretch > 1 else 4,
+        )

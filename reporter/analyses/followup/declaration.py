@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+from reporter.analyses.period.declaration import (
+    AGE,
+    CAUSES,
+    REFERENCE,
+    SETTINGS,
+    SEX,
+    STANDARD_SHEET,
+)
+from reporter.reading.settings import with_common
+from reporter.schema import Blank, Declaration, Field, Holds, Sheet
+
+DECLARATION = Declaration(
+    "followup",
+    "What is life expectancy among people who join and leave a study at different ages?",
+    (
+        Sheet(
+            "Follow-up",
+            "One row for each age band, from the youngest at which anyone joined. Everyone is counted by their age when it happened.",
+            (
+                replace(SEX, in_template=False),
+                AGE,
+                Field("Entrants", Holds.EVENTS, "Joined the study at these ages."),
+                Field(
+                    "Withdrawals",
+                    Holds.EVENTS,
+                    "Left it alive at these ages, or were these ages when it ended.",
+                ),
+                Field("Deaths", Holds.EVENTS, "Died at these ages, of any cause."),
+                Field(
+                    "Entered and died",
+                    Holds.EVENTS,
+                    "Of those deaths, the people who had joined in this same band.",
+                    False,
+                    Blank.ZERO,
+                ),
+                CAUSES,
+            ),
+            (
+                ("Age", "Entrants", "Withdrawals", "Deaths", "Entered and died"),
+                ("60-69", 400, 120, 38, 38),
+                ("70-79", 90, 170, 76, 9),
+                ("80+", 0, 41, 45, 0),
+            ),
+        ),
+        REFERENCE,
+        STANDARD_SHEET,
+    ),
+    with_common(*SETTINGS, radix=100_000, layout="worksheet"),
+)

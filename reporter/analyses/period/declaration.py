@@ -1,0 +1,239 @@
+from dataclasses import replace
+
+from reporter.methods import causes
+from reporter.methods.comparison import EUROPEAN, WHO
+from reporter.methods.life_table import ANDREEV_KINGKADE, COALE_DEMENY
+from reporter.reading import values
+from reporter.reading.settings import REFERENCE_GROUP, with_common
+from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+
+RATE_PER = Setting(
+    "Rate per", "What the rates are out of: 1, 1000 or 100000.", values.between(1, 1e9), 1.0
+)
+YEARS_OF_DEATHS = Setting(
+    "Years of deaths",
+    "The number of years over which the deaths were counted, if Population is one year's. Leave it at 1 if Population is person-years.",
+    values.between(0.01, 200),
+    1.0,
+)
+FIRST_AGE: Setting[float | None] = Setting(
+    "First age",
+    "The age at which the life table starts.",
+    values.age,
+    None,
+    default_text="the youngest",
+)
+LAST_BAND = replace(
+    values.choice(
+        "Last band",
+        "Whether the last band holds everyone from that age up (open), or the table stops with it (closed).",
+        "open",
+        "closed",
+        default=None,
+    ),
+    default_text="as its label says",
+)
+STANDARD = replace(
+    values.choice(
+        "Standard population",
+        "The ages to which rates are standardized. For your own, fill in the sheet Standard.",
+        WHO,
+        EUROPEAN,
+        "own",
+        default=None,
+        european=EUROPEAN,
+        esp2013=EUROPEAN,
+        esp=EUROPEAN,
+        world=WHO,
+    ),
+    default_text="the Standard sheet, else WHO",
+)
+INFANT_RULE = values.choice(
+    "Infant rule",
+    "How long infants who die have lived: a tenth of a year, or by a rule that needs the Sex column.",
+    "fixed",
+    COALE_DEMENY,
+    ANDREEV_KINGKADE,
+)
+ELIMINATION = values.choice(
+    "Elimination",
+    "How a cause is taken out of each band. Hu's is actuarial.",
+    causes.PROPORTIONAL,
+    causes.ACTUARIAL,
+)
+OPEN_INTERVAL = values.choice(
+    "Open interval",
+    "How a cause is taken out of the open band. All three are shown; this one gives the headline.",
+    *causes.TREATMENTS,
+)
+SETTINGS = (
+    replace(REFERENCE_GROUP, default_text="none"),
+    RATE_PER,
+    YEARS_OF_DEATHS,
+    FIRST_AGE,
+    LAST_BAND,
+    STANDARD,
+    INFANT_RULE,
+    ELIMINATION,
+    OPEN_INTERVAL,
+)
+
+AGE = Field(
+    "Age",
+    Holds.AGE,
+    "The age or the band: 0, 1-4, 5-9 and so on, up to an open one such as 85+.",
+    key=True,
+    pooling=Pooling.MATCHED,
+)
+SEX = Field(
+    "Sex",
+    Holds.LABEL,
+    "Male or female. Needed by an Infant rule; name it in Group by for a table for each.",
+    required=False,
+    choices=("Male", "Female"),
+)
+CAUSES = Field(
+    "Deaths: <cause>",
+    Holds.EVENTS,
+    "The deaths from one cause. Put its name in the header, as Deaths: cancer, and add a column for each.",
+    required=False,
+    many=Many.NAMED,
+    headers=("Deaths: cancer",),
+)
+RATE = Field(
+    "Rate",
+    Holds.NUMBER,
+    "The death rate, m. See the setting Rate per.",
+    required=False,
+    symbols=("mx", "nmx", "Mx", "nMx", "m"),
+)
+PROBABILITY = Field(
+    "Probability",
+    Holds.PROBABILITY,
+    "The chance of dying within the band, q.",
+    required=False,
+    symbols=("qx", "nqx", "q"),
+)
+
+
+def _given(name: str, holds: Holds, help: str, *symbols: str) -> Field:
+    return Field(
+        name,
+        holds,
+        help,
+        required=False,
+        blank=Blank.UNKNOWN,
+        symbols=symbols,
+        in_template=not symbols,
+    )
+
+
+_MORTALITY = (
+    SEX,
+    AGE,
+    Field(
+        "Population",
+        Holds.PEOPLE,
+        "The mid-year population, or person-years.",
+        required=False,
+        symbols=("Px", "nPx", "Nx", "nNx"),
+    ),
+    Field(
+        "Deaths", Holds.EVENTS, "The deaths from all causes.", required=False, symbols=("Dx", "nDx")
+    ),
+    CAUSES,
+    RATE,
+    PROBABILITY,
+    Field(
+        "Survivors",
+        Holds.NUMBER,
+        "A life table's survivors at the band's start, l.",
+        required=False,
+        symbols=("lx", "l"),
+    ),
+    _given(
+        "Years lived",
+        Holds.NUMBER,
+        "The years lived in the band by those who die in it. Blank means half the band.",
+    ),
+    replace(
+        _given("Fraction lived", Holds.PROBABILITY, "The same, as a fraction of the band."),
+        in_template=False,
+    ),
+    _given(
+        "ax",
+        Holds.NUMBER,
+        "Years lived, where its values show that it is not a fraction.",
+        "ax",
+        "nax",
+        "a",
+    ),
+    _given(
+        "Table person-years",
+        Holds.NUMBER,
+        "A published table's L. Used only for an open band that has no rate.",
+        "Lx",
+        "nLx",
+        "L",
+    ),
+    _given(
+        "Life expectancy",
+        Holds.NUMBER,
+        "A published table's e. Used only for an open band that has no rate.",
+        "ex",
+        "e",
+    ),
+)
+_SOURCES = (("Population", "Deaths"), ("Rate",), ("Probability",), ("Survivors",))
+REFERENCE = Sheet(
+    "Reference",
+    "A population to compare with, in any of the forms that a life table can be made from. Its bands may differ from yours.",
+    tuple(
+        replace(
+            field, in_template=field.name in ("Age", "Population", "Deaths", "Rate", "Probability")
+        )
+        for field in _MORTALITY
+    ),
+    (("Age", "Rate"), ("60-69", 0.011), ("70-79", 0.029), ("80+", 0.104)),
+    main=False,
+    one_of=_SOURCES,
+)
+STANDARD_SHEET = Sheet(
+    "Standard",
+    "Your own standard population, for the standardized rate.",
+    (
+        AGE,
+        Field(
+            "Population",
+            Holds.PEOPLE,
+            "The standard's number or share in the band.",
+            aliases=("Weight", "Standard population"),
+        ),
+    ),
+    (("Age", "Population"), ("0-39", 52000), ("40-64", 33000), ("65+", 15000)),
+    main=False,
+    grouped=False,
+)
+
+DECLARATION = Declaration(
+    "period",
+    "What is life expectancy, and what does a cause of death cost?",
+    (
+        Sheet(
+            "Population",
+            "One row for each age band. Give Population with Deaths, or Rate, or Probability, or Survivors; the first of these that is filled is used.",
+            _MORTALITY,
+            (
+                ("Age", "Population", "Deaths", "Deaths: cancer"),
+                ("0", 12100, 61, 0),
+                ("1-4", 49800, 14, 2),
+                ("5-64", 725500, 1765, 540),
+                ("65+", 144000, 6931, 1620),
+            ),
+            one_of=_SOURCES,
+        ),
+        REFERENCE,
+        STANDARD_SHEET,
+    ),
+    with_common(*SETTINGS, radix=100_000, layout="lancet"),
+)

@@ -1,0 +1,236 @@
+"""A sheet of counts, rates, probabilities or survivors → checked mortality by group and age."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.period.declaration import (
+    FIRST_AGE,
+    INFANT_RULE,
+    LAST_BAND,
+    RATE_PER,
+    YEARS_OF_DEATHS,
+)
+from reporter.reading.data import Data
+from reporter.reading.labels import matching_label
+from reporter.reading.study import Study
+
+COUNTS, RATES, PROBABILITIES, SURVIVORS = "Population", "Rate", "Probability", "Survivors"
+OPEN_FROM = 80
+_BOTH_SEXES = ("both", "both sexes", "persons", "all", "total")
+
+
+@dataclass(frozen=True)
+class Mortality:
+    """`frame` has group, age, width, open and band; then, by source, deaths and person_years,
+    m, or q; and maybe given_a, given_e, male_share, population and each cause's column."""
+
+    frame: pd.DataFrame
+    source: str
+    sheet: str = ""
+    causes: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def has_deaths(self) -> bool:
+        return "deaths" in self.frame
+
+
+def band_labels(frame: pd.DataFrame) -> pd.Series:
+    """0, 1–4, 85+; made once for each distinct band."""
+
+    def label(age: float, width: float, is_open: bool) -> str:
+        if is_open or width == 1:
+            return f"{age:g}" + "+" * is_open
+        return f"{age:g}–{age + width - (age % 1 == 0 and width % 1 == 0):g}"
+
+    bands = frame[["age", "width", "open"]]
+    codes = bands.groupby(list(bands.columns), sort=False, dropna=False).ngroup().to_numpy()
+    labels = [label(*band) for band in bands.drop_duplicates().itertuples(index=False)]
+    return pd.Series(np.array(labels, object)[codes], frame.index, dtype=object)
+
+
+def read_mortality(study: Study, data: Data) -> Mortality:
+    source = next(name for name in (COUNTS, RATES, PROBABILITIES, SURVIVORS) if data.has(name))
+    frame = data.frame.assign(open=open_bands(study, data), row=data.frame.index)
+    if data.has("Deaths"):
+        frame["deaths"] = frame["Deaths"]
+    if source == COUNTS:
+        years = study.settings[YEARS_OF_DEATHS] if data.sheet.main else 1
+        frame = frame.assign(
+            population=frame["Population"], person_years=frame["Population"] * years
+        )
+        _check_counts(study, data, frame)
+    elif source == RATES:
+        frame["m"] = frame["Rate"] / study.settings[RATE_PER]
+    elif source == PROBABILITIES:
+        frame["q"] = frame["Probability"]
+    else:
+        before = data.before(frame["Survivors"])
+        data.refuse(
+            frame["Survivors"] > before,
+            "Survivors",
+            "is more than the {before} at the age before, and survivors cannot rise. Correct one of the two.",
+            before=before,
+        )
+        data.refuse(
+            before.isna() & (frame["Survivors"] == 0),
+            "Survivors",
+            "starts a table with nobody. Give the number at the first age.",
+        )
+        frame["q"] = 1 - frame.groupby("group", sort=False)["Survivors"].shift(-1) / frame[
+            "Survivors"
+        ].where(frame["Survivors"] > 0)
+    frame = frame.assign(**_given_years(data, frame), **infant_sex(study, data))
+    causes = checked_causes(data)
+    if source == SURVIVORS:  # the last survivors only end a table that stops short
+        frame = frame[frame["open"] | frame["group"].duplicated(keep="last")]
+    return Mortality(from_first_age(study, data, frame), source, data.sheet.name, causes)
+
+
+def open_bands(study: Study, data: Data) -> pd.Series:
+    frame, setting = data.frame, study.settings[LAST_BAND] if data.sheet.main else None
+    last = ~frame["group"].duplicated(keep="last")
+    if setting == "closed":
+        data.refuse(
+            frame["open"],
+            "Age",
+            "is an open band, but Last band is closed. Remove the row, or clear the setting.",
+        )
+    if setting:
+        return last & (setting == "open")
+    if data.has(PROBABILITIES):
+        ends = frame["Probability"] == 1
+        if (short := frame["open"] & ~ends).any():
+            data.log.warn(
+                f"The last probability is below 1 ({', '.join(data.cells(short, 'Probability'))}), so the table stops short although its label is open. To close it, set Last band to open."
+            )
+        return last & ends & (frame["open"] | frame["bare"])
+    assumed = frame["bare"] & (frame["age"] >= OPEN_FROM)
+    if not data.sheet.main and study.settings[LAST_BAND]:
+        return frame["open"] | assumed | (frame["bare"] & (study.settings[LAST_BAND] == "open"))
+    data.refuse(
+        frame["bare"] & ~assumed & data.whole,
+        "Age",
+        "could be the last band of a table that stops, or hold everyone older. Write it as {age}+, or set Last band to open or closed.",
+        age=frame["age"],
+    )
+    if assumed.any():
+        data.log.warn(
+            f"{data.name}: the last band, from age {frame['age'][assumed].iloc[0]:g}, was taken to hold everyone older. If it does not, set Last band to closed."
+        )
+    return frame["open"] | assumed
+
+
+def from_first_age(study: Study, data: Data, frame: pd.DataFrame) -> pd.DataFrame:
+    first = study.settings[FIRST_AGE]
+    if first is not None and data.whole:
+        if data.sheet.main and not (frame["age"] == first).groupby(frame["group"]).any().all():
+            study.settings.refuse(
+                FIRST_AGE,
+                "is not the start of a band in every group. Give an age at which one starts.",
+            )
+        frame = frame[frame["open"] | (frame["age"] + frame["width"] > first)]
+    if not len(frame):
+        study.log.refuse(
+            data.name,
+            None,
+            "No band is left to make a table of. Give at least two ages, and check First age.",
+        )
+    return frame.assign(band=band_labels(frame)).reset_index(drop=True)
+
+
+def checked_causes(data: Data) -> dict[str, str]:
+    causes, frame = data.named("Deaths"), data.frame
+    if causes and not data.has("Deaths"):
+        data.refuse_header(
+            next(iter(causes.values())),
+            "needs the deaths from all causes beside it. Add the column Deaths.",
+        )
+        return {}
+    seen = set()
+    for cause, column in causes.items():
+        data.refuse(
+            frame[column] > frame["Deaths"] + 1e-9,
+            column,
+            "is more than the {all} deaths from all causes. Correct one of the two.",
+            all=frame["Deaths"],
+        )
+        if cause.casefold() in seen:
+            data.refuse_header(column, "is a second column for this cause. Keep one.")
+        seen.add(cause.casefold())
+    if (
+        len(causes) > 1
+        and (over := frame[list(causes.values())].sum(axis=1) > frame["Deaths"] + 1e-6).any()
+    ):
+        data.log.warn(
+            f"The causes add up to more than all deaths ({', '.join(data.cells(over, 'Deaths'))}), so some must overlap. Each is treated by itself."
+        )
+    return causes
+
+
+def _check_counts(study: Study, data: Data, frame: pd.DataFrame) -> None:
+    over = (frame["deaths"] > frame["person_years"]) & (frame["person_years"] > 0)
+    oldest = (frame["age"] >= OPEN_FROM) | (
+        frame.groupby("group", sort=False).cumcount(ascending=False) < 2
+    )
+    data.refuse(
+        over & ~oldest,
+        "Deaths",
+        "is more than the population of {population}. Correct one of the two; if the deaths are of several years, set Years of deaths.",
+        population=frame["population"],
+    )
+    if (over & oldest).any():
+        study.log.warn(
+            f"Deaths exceed the population in the oldest bands ({', '.join(data.cells(over & oldest, 'Deaths'))}). That can happen, but check the counts."
+        )
+
+
+def _given_years(data: Data, frame: pd.DataFrame) -> dict[str, pd.Series]:
+    closed = ~frame["open"]
+    years = data.get("Years lived", np.nan)
+    if data.has("ax") and not data.has("Years lived") and not data.has("Fraction lived"):
+        years = frame["ax"]
+        if (closed & (frame["width"] != 1) & years.notna()).any() and not (years[closed] > 1).any():
+            data.refuse_header(
+                "ax",
+                "could be years or a fraction of the band. Rename the column Years lived or Fraction lived.",
+            )
+    column = "Years lived" if data.has("Years lived") else "ax"
+    data.refuse(
+        closed & (years > frame["width"] + 1e-9),
+        column,
+        "is more than the band's {width} years. Give the years lived within it by those who die.",
+        width=frame["width"],
+    )
+    ratio = data.get("Table person-years", np.nan) / data.get("Survivors", np.nan).where(
+        lambda l: l > 0
+    )
+    return {
+        "given_a": years.fillna(data.get("Fraction lived", np.nan) * frame["width"]).where(closed),
+        "given_e": years.fillna(ratio)
+        .fillna(data.get("Life expectancy", np.nan))
+        .where(frame["open"]),
+    }
+
+
+def infant_sex(study: Study, data: Data) -> dict[str, pd.Series]:
+    if study.settings[INFANT_RULE] == "fixed" or not (data.frame["age"] == 0).any():
+        return {}
+    if not data.has("Sex"):
+        if data.sheet.main:
+            study.settings.refuse(
+                INFANT_RULE,
+                f"differs by sex, and {data.name} has no Sex column. Add one, or choose fixed.",
+            )
+        return {"male_share": pd.Series(0.5, data.frame.index)}
+    shares = {"male": 1.0, "female": 0.0, **dict.fromkeys(_BOTH_SEXES, 0.5)}
+    share = (
+        data.frame["Sex"].map(lambda label: shares.get(matching_label(label), np.nan)).astype(float)
+    )
+    data.refuse(
+        share.isna() & (data.frame["age"] == 0),
+        "Sex",
+        "is not a sex that the Infant rule knows. Write male, female or both.",
+    )
+    return {"male_share": share}

@@ -1,0 +1,204 @@
+"""One life table against another, and directly standardized rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from reporter.methods.arrays import Floats, Indices, divide, following, force_of, preceding
+from reporter.methods.life_table import Bands, LifeTable
+from reporter.methods.limits import Limits
+
+WHO, EUROPEAN = "WHO", "European 2013"
+# Lower bounds and weights: the WHO World Standard 2000-2025 (Ahmad and others, 2001), and
+# Eurostat's European Standard Population of 2013.
+STANDARDS = {
+    WHO: (
+        np.arange(0.0, 101, 5),
+        np.array(
+            [
+                8860,
+                8690,
+                8600,
+                8470,
+                8220,
+                7930,
+                7610,
+                7150,
+                6590,
+                6040,
+                5370,
+                4550,
+                3720,
+                2960,
+                2210,
+                1520,
+                910,
+                440,
+                150,
+                40,
+                5.0,
+            ]
+        ),
+    ),
+    EUROPEAN: (
+        np.array([0, 1, *range(5, 96, 5)], float),
+        np.array(
+            [
+                1000,
+                4000,
+                5500,
+                5500,
+                5500,
+                6000,
+                6000,
+                6500,
+                7000,
+                7000,
+                7000,
+                7000,
+                6500,
+                6000,
+                5500,
+                5000,
+                4000,
+                2500,
+                1500,
+                800,
+                200.0,
+            ]
+        ),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """A reference's figures in the bands of the groups that are compared with it."""
+
+    l: Floats
+    e: Floats
+    m: Floats
+    variance: Floats  # of e, at the ages at which the reference's own bands start
+    deaths: Floats  # behind m, where the bands are the same; else NaN
+    shares: dict[str, Floats]
+
+
+def align(
+    reference: LifeTable,
+    rows: Indices,
+    bands: Bands,
+    variance: Floats,
+    deaths: Floats,
+    shares: dict[str, Floats],
+) -> Aligned:
+    """`rows` is the reference's row for each group. Where bands differ, the reference's force is
+    taken as constant within each of its own. Ages that it does not cover are NaN."""
+    own = reference.bands.of(rows)
+
+    def locate(ages: Floats, ending: bool) -> tuple[Indices, Floats]:
+        """The reference's band that holds each age, and the share of its deaths that come before."""
+        at = np.zeros(ages.shape, np.intp)
+        for start in own.age[:, 1:].T:
+            at += start[:, None] < ages - 1e-9 if ending else start[:, None] <= ages + 1e-9
+
+        def there(values: Floats) -> Floats:
+            return np.take_along_axis(values, at, 1)
+
+        since, width = ages - there(own.age), there(own.end - own.age)
+        force = there(
+            np.where(
+                own.open, reference.m[rows], np.minimum(force_of(reference.q[rows]), 50) / own.width
+            )
+        )
+        with np.errstate(invalid="ignore"):
+            passed = np.where(
+                force > 0,
+                divide(-np.expm1(-force * since), -np.expm1(-force * width)),
+                divide(since, width),
+            )
+        passed = np.select(
+            [np.abs(since) <= 1e-9, (since == width) | np.isclose(since, width)], [0, 1], passed
+        )
+        return at, np.where((since < -1e-9) | (since > width + 1e-9), np.nan, passed)
+
+    (first, before), (last, through) = locate(bands.age, False), locate(bands.end, True)
+
+    def at_start(values: Floats) -> Floats:
+        return np.take_along_axis(values[rows], first, 1)
+
+    def within(values: Floats) -> Floats:
+        earlier = preceding(np.cumsum(values, axis=1))
+        end: Floats = np.take_along_axis(earlier[rows], last, 1) + through * np.take_along_axis(
+            values[rows], last, 1
+        )
+        return end - at_start(earlier) - before * at_start(values)
+
+    def passed_of(values: Floats) -> Floats:
+        return np.where(before == 0, 0, before * at_start(values))
+
+    one_band = (first == last) & ~np.isnan(before + through)
+    l = at_start(reference.l) - passed_of(reference.d)
+    return Aligned(
+        divide(l, l[:, :1]),
+        divide(at_start(reference.T) - passed_of(reference.L), l),
+        np.where(one_band, at_start(reference.m), divide(within(reference.d), within(reference.L))),
+        at_start(variance),
+        np.where(one_band & (before == 0) & (through == 1), at_start(deaths), np.nan),
+        {
+            cause: np.where(
+                one_band, at_start(r), divide(within(r * reference.d), within(reference.d), 0)
+            )
+            for cause, r in shares.items()
+        },
+    )
+
+
+def gap_by_age(table: LifeTable, reference: Aligned) -> Floats:
+    """Arriaga's parts of e − e_ref at the first age, averaged over both directions.
+
+    That average is w·Δe less the same at the next age, with w the mean of the two shares alive.
+    """
+    weight = (table.l / table.l[:, :1] + reference.l) / 2
+    ahead = np.where(
+        table.bands.inside,
+        weight * (np.where(table.l == 0, 0, table.e) - np.where(reference.l == 0, 0, reference.e)),
+        0,
+    )
+    return np.where(np.isnan(ahead[:, :1]), np.nan, ahead - following(ahead))
+
+
+def gap_by_cause(
+    gap: Floats, rate: Floats, share: Floats, reference_rate: Floats, reference_share: Floats
+) -> Floats:
+    """A cause's part of each age's gap: its share of the difference in m."""
+    difference = np.where(np.abs(rate - reference_rate) < 1e-12 * rate, 0, rate - reference_rate)
+    return gap * divide(rate * share - reference_rate * reference_share, difference, 0)
+
+
+def standard_weights(bands: Bands, starts: Floats, weights: Floats) -> Floats:
+    """The standard's share in each band. It is spread evenly within its own bands, and its last
+    is taken to be as wide as the one before."""
+    edges = np.append(starts, starts[-1] + (starts[-1] - starts[-2] if len(starts) > 1 else 1))
+    below = np.append(0, np.cumsum(weights))
+    share = np.nan_to_num(np.interp(bands.end, edges, below) - np.interp(bands.age, edges, below))
+    return divide(share, share.sum(axis=1, keepdims=True))
+
+
+def standardized_rate(
+    deaths: Floats, person_years: Floats, weights: Floats, level: float
+) -> tuple[Floats, Limits]:
+    """Σ w·D/Y, with the gamma limits of Tiwari, Clegg and Zou (2006)."""
+    per_death = np.where(weights > 0, divide(weights, person_years), weights * 0)
+    deaths = np.nan_to_num(deaths)
+    rate, variance = (per_death * deaths).sum(axis=1), (per_death**2 * deaths).sum(axis=1)
+    used = (weights > 0).sum(axis=1)
+    high, high_variance = (
+        rate + divide(per_death.sum(axis=1), used),
+        variance + divide((per_death**2).sum(axis=1), used),
+    )
+    lower = divide(variance, rate) * special.gammaincinv(divide(rate**2, variance), (1 - level) / 2)
+    upper = divide(high_variance, high) * special.gammaincinv(
+        divide(high**2, high_variance), (1 + level) / 2
+    )
+    return rate, (np.where(rate == 0, 0, lower), upper)
