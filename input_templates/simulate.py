@@ -109,7 +109,42 @@ def districts() -> None:
     )
 
 
+def general_population() -> None:
+    """Made-up rates of roughly the size that northern Europe had; the paper prints none."""
+    rows = []
+    for year in range(1925, 1965, 5):
+        for age in range(15, 90, 5):
+            young = 0.0026 * np.exp(-0.04 * (year - 1925))
+            rate = young + 4.4e-5 * np.exp(0.097 * (age + 2.5) - 0.006 * (year - 1925))
+            rows.append(
+                (
+                    f"{year}-{(year + 4) % 100}",
+                    f"{age}-{age + 4}" if age < 85 else "85+",
+                    round(rate, 5),
+                )
+            )
+    save("trend-1-buhl-nyboe", "Reference", pd.DataFrame(rows, columns=["Year", "Age", "Rate"]))
+
+
+def generations() -> None:
+    rng = np.random.default_rng(1950)
+    rows = []
+    for year in range(1975, 2025, 5):
+        for age in range(35, 85, 5):
+            factor = 0.3 + 1 / (1 + np.exp(0.09 * (year - age - 1938)))
+            population = round(9e5 * np.exp(-(((age - 30) / 42) ** 3)) * 1.006 ** (year - 1975))
+            deaths = rng.poisson(population * factor * 2.4e-4 * ((age + 2.5) / 50) ** 5)
+            rows.append((f"{year}-{(year + 4) % 100:02}", f"{age}-{age + 4}", deaths, population))
+    save(
+        "generation-2-counts",
+        "Counts",
+        pd.DataFrame(rows, columns=["Period", "Age", "Deaths", "Population"]),
+    )
+
+
 if __name__ == "__main__":
     stages()
     cohorts()
     districts()
+    general_population()
+    generations()

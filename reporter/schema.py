@@ -100,6 +100,7 @@ class Setting(Generic[T]):
     choices: tuple[str, ...] = ()
     default_text: str = ""
     names_a_file: bool = False
+    in_template: bool = True
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ NAMES = (
     "decrement",
     "period",
     "followup",
+    "trend",
+    "generation",
 )
 
 

@@ -84,6 +84,7 @@ class Chart:
     bars: bool = False
     log: bool = False
     x: str = ""  # a column to use in place of the last key
+    first_run: bool = False  # only the first value of the outer keys
 
 
 @dataclass(frozen=True)

@@ -58,15 +58,15 @@ class Data:
     def series(self, many: Many) -> list[str]:
         return [name for name, declared in self.fields.items() if declared.many is many]
 
-    def _raw(self, name: str) -> str:
+    def raw_name(self, name: str) -> str:
         return next((raw for raw, ours in self.renamed.items() if ours == name), name)
 
     def dashes(self, name: str) -> pd.Series:
-        found = self.block.columns[self._raw(name)].coded.where(is_dash)
+        found = self.block.columns[self.raw_name(name)].coded.where(is_dash)
         return pd.Series(found[self.frame.index], self.frame.index)
 
     def cell(self, row: int, name: str) -> str:
-        return address(self.block.rows[row], self.block.columns[self._raw(name)].places[row])
+        return address(self.block.rows[row], self.block.columns[self.raw_name(name)].places[row])
 
     def cells(self, rows: pd.Series, name: str, most: int = 6) -> list[str]:
         return [f"{self.name}!{self.cell(row, name)}" for row in rows.index[rows][:most]]
@@ -76,13 +76,13 @@ class Data:
         and its {fields} are filled from `facts`, row by row where those are Series."""
         at = rows.index[rows.to_numpy(bool)]
         for row in at[: self.log.room_for(why, len(at))]:
-            value = self.block.columns[self._raw(name)].values[row]
+            value = self.block.columns[self.raw_name(name)].values[row]
             shown = {k: _shown(v[row] if isinstance(v, pd.Series) else v) for k, v in facts.items()}
             message = f"{quoted(value)} {why.format(**shown)}"
             self.log.refuse(self.name, self.cell(row, name), message, value, why)
 
     def refuse_header(self, name: str, why: str) -> None:
-        raw = self._raw(name)
+        raw = self.raw_name(name)
         header = self.block.headers[raw]
         self.log.refuse(self.name, self.block.header_cell(raw), f'"{header}" {why}', header)
 

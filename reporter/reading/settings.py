@@ -132,7 +132,10 @@ ENCODING = replace(
 
 
 def with_common(*own: Setting[Any], radix: float | None, layout: str) -> tuple[Setting[Any], ...]:
-    """An analysis's own settings among the common ones. Its own replace those of the same name."""
+    """An analysis's own settings among the common ones. Its own replace those of the same name.
+
+    With no `radix` it has no life table, and the settings for one are accepted but not offered.
+    """
     first = (
         ANALYSIS,
         TITLE,
@@ -145,8 +148,8 @@ def with_common(*own: Setting[Any], radix: float | None, layout: str) -> tuple[S
     )
     last = (
         CONFIDENCE,
-        replace(RADIX, default=radix or RADIX.default),
-        RATE_DECIMALS,
+        replace(RADIX, default=radix or RADIX.default, in_template=radix is not None),
+        replace(RATE_DECIMALS, in_template=radix is not None),
         replace(LAYOUT, default=layout),
         PAPER_SIZE,
         LOGO,
@@ -215,7 +218,9 @@ class Settings:
         self._log = log
         self._entries: dict[str, Entry] = {}
         self._values: dict[str, Any] = {}
-        by_normal = {normal(name): setting for name, setting in self.declared.items()}
+        by_normal = {
+            normal(name): setting for name, setting in self.declared.items() if setting.in_template
+        }
         for entry in entries:
             if setting := by_normal.get(normal(entry.name)):
                 self._take(setting, entry)
@@ -264,7 +269,11 @@ class Settings:
 
     def in_effect(self) -> dict[str, object]:
         """Every setting as a plain value, for the JSON."""
-        return {name: self._plain(setting) for name, setting in self.declared.items()}
+        return {
+            name: self._plain(setting)
+            for name, setting in self.declared.items()
+            if setting.in_template
+        }
 
     def _plain(self, setting: Setting[Any]) -> object:
         value = self[setting]

@@ -115,6 +115,11 @@ class Teller:
     def short(self, value: float, most_decimals: int = 2) -> str:
         return MISSING if is_missing(value) else self.style.short(value, most_decimals)
 
+    def figures(self, value: float, significant: int) -> str:
+        if is_missing(value):
+            return MISSING
+        return self.n(value, max(significant - 1 - math.floor(math.log10(abs(value) or 1)), 0))
+
     def count(self, value: float, noun: str = "", plural: str = "") -> str:
         """1 patient, 1,250 patients, 2.5 years."""
         if is_missing(value):

@@ -103,9 +103,8 @@ class Cohorts:
             deaths=(frame["entering"] - frame["left"] - frame["withdrawn"]).clip(lower=0),
         )
 
-    def alive_formula(self, row: Row, later: int) -> str:
-        """The survivors of the cohorts seen through this row's interval, at its start or end."""
-        step = int(row.value("step"))
+    def alive_formula(self, row: Row, step: int, later: int) -> str:
+        """The survivors of the row's cohorts that were seen through a step, at its start or end."""
         members = np.flatnonzero(
             (self.data.frame["group"] == row.value("group")) & self.observed[:, step]
         )

@@ -11,6 +11,7 @@ from reporter.document.report import MOST_GROUPS_SHOWN, Exhibit
 from reporter.document.table import Kind, Table
 
 MOST_ROWS_PRINTED = 360
+MOST_CELLS_PRINTED = 2400
 MOST_RANKED = 40
 MOST_PANELS = 6
 
@@ -40,7 +41,11 @@ def printable(*exhibits: Exhibit | None) -> list[Exhibit]:
         if isinstance(exhibit, Figure):
             return bool(exhibit.panels)
         stub = [key.name for key in exhibit.keys if key.name not in exhibit.across]
-        return 0 < len(exhibit.frame.drop_duplicates(stub)) <= MOST_ROWS_PRINTED
+        rows = len(exhibit.frame.drop_duplicates(stub))
+        return (
+            0 < rows <= MOST_ROWS_PRINTED
+            and len(exhibit.frame) * len(exhibit.columns) <= MOST_CELLS_PRINTED
+        )
 
     return [exhibit for exhibit in exhibits if exhibit is not None and fits(exhibit)]
 

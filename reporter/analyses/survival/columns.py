@@ -19,7 +19,7 @@ def life_table_columns(
 
     def entering(row: Row) -> str | None:
         if cohorts:
-            return cohorts.alive_formula(row, later=0)
+            return cohorts.alive_formula(row, row.value("step"), later=0)
         before = row.previous
         if before is None or pd.notna(source(row).value("Entering")):
             return source(row)["Entering"]
@@ -31,7 +31,7 @@ def life_table_columns(
 
     def deaths(row: Row) -> str:
         if cohorts:
-            return f"{row['entering']}-({cohorts.alive_formula(row, later=1)})-{row['withdrawn']}"
+            return f"{row['entering']}-({cohorts.alive_formula(row, row.value('step'), later=1)})-{row['withdrawn']}"
         return source(row)["Deaths"]
 
     def at_risk(row: Row) -> str:

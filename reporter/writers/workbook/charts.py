@@ -29,7 +29,7 @@ def chart_of(book: Book, placed: Placed) -> Any:
     x = table.column(declared.x or table.keys[-1].name)
     outer = [key.name for key in table.keys[:-1] if len(set(placed.values(key.name))) > 1]
     drawn = []
-    for run in placed.runs[: MOST_SERIES * 2]:
+    for run in placed.runs[: 1 if declared.first_run else MOST_SERIES * 2]:
         for name in declared.columns:
             values = placed.values(name)
             known = [

@@ -44,7 +44,7 @@ def write_template(
         sheets = [sheet for sheet in declaration.sheets if not filled or sheet.name in filled]
         _write_read_me(book, declaration, sheets, about)
         given = {"Analysis": declaration.name, "Format version": FORMAT_VERSION, **settings}
-        _write_settings(book, declaration.settings, given)
+        _write_settings(book, [s for s in declaration.settings if s.in_template], given)
         for sheet in sheets:
             _write_data(book, sheet, filled.get(sheet.name) or [_blank_header(sheet)])
         if not filled:
@@ -52,7 +52,12 @@ def write_template(
 
 
 def _blank_header(sheet: Sheet) -> list[str]:
-    grouped = [GROUP] if sheet.grouped and not sheet.free_labels else []
+    grouped = (
+        [GROUP]
+        if sheet.grouped
+        and not any(f.name == "Period" and f.holds is Holds.LABEL for f in sheet.fields)
+        else []
+    )
     return [
         header
         for field in (*grouped, *sheet.fields)

@@ -1,0 +1,150 @@
+"""The Survivors sheet → counts by group and year, and the general population's survival."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.shared.cohorts import Cohorts, read_cohorts
+from reporter.analyses.shared.population_rates import PopulationRates, read_population_rates
+from reporter.methods.arrays import Floats, divide, log
+from reporter.reading.bands import AgeLabel, fit_together, parse_age, parse_period
+from reporter.reading.cells import UnreadableError
+from reporter.reading.data import Data
+from reporter.reading.study import Study
+
+
+@dataclass(frozen=True)
+class Groups:
+    intervals: pd.DataFrame  # group, start, end, entering, withdrawn, deaths, [person_time]
+    classes: pd.DataFrame  # indexed by group; one column for each factor
+    cohorts: Cohorts | None = None
+    treated: pd.DataFrame = field(default_factory=pd.DataFrame)  # indexed by group
+    reference_force: Callable[[float], pd.Series] | None = None  # by group, over so many years
+
+
+def read_groups(study: Study) -> Groups:
+    data = study.main
+    cohorts = read_cohorts(study)
+    frame = data.frame
+    for column in data.named("Treated").values():
+        data.refuse(
+            frame[column] > frame["Patients"],
+            column,
+            "is more than the {patients} patients. Correct one of the two.",
+            patients=frame["Patients"],
+        )
+    labels = [data.labels[name] for name in data.labels] + [
+        frame[name] for name in ("Period", "Age", "Sex") if data.has(name)
+    ]
+    if data.whole and (repeats := pd.concat([frame["group"], *labels], axis=1).duplicated()).any():
+        data.log.warn(
+            f"Rows with the same labels were added together: {', '.join(data.cells(repeats, 'Patients'))}."
+        )
+    classes = data.labels[list(data.group_by)].groupby(frame["group"], sort=False).first()
+    treated = frame.groupby("group", sort=False)[list(data.named("Treated").values())].sum()
+    treated.columns = list(data.named("Treated"))
+    rates = read_population_rates(study)
+    return Groups(
+        cohorts.intervals(),
+        classes,
+        cohorts,
+        treated,
+        _reference_force(data, rates) if rates else None,
+    )
+
+
+def _parsed(
+    data: Data, name: str, parser: Callable[[object], object], rows: pd.Series
+) -> dict[str, object]:
+    found = {}
+    for label in data.frame[name][rows].unique():
+        try:
+            found[label] = parser(label)
+        except UnreadableError as error:
+            data.refuse(rows & (data.frame[name] == label), name, f"{error} Reference needs it.")
+    return found
+
+
+def _starting_ages(data: Data) -> pd.Series:
+    """The mean age, or else the middle of the band."""
+    ages = data.get("Mean age", np.nan)
+    if ages.notna().all():
+        return ages
+    if not data.has("Age"):
+        data.log.refuse(
+            data.name,
+            None,
+            "Reference needs the patients' ages. Add the column Age, or fill in Mean age in every row.",
+        )
+        return ages
+    labels: dict[str, AgeLabel] = _parsed(data, "Age", parse_age, ages.isna())  # type: ignore[assignment]
+    ordered = sorted(set(labels.values()), key=lambda label: label.low)
+    spans, faults = fit_together(ordered)
+    middles = {}
+    for label, span in zip(ordered, spans):
+        own_end = (
+            label.high + (not label.exact)
+            if label.high is not None and faults
+            else span.start + span.width
+        )
+        middles[label] = (label.low + own_end) / 2
+    if unbounded := [
+        text
+        for text, label in labels.items()
+        if label.open or (label.high is None and label is ordered[-1])
+    ]:
+        data.log.warn(
+            f"The ages {unbounded[0]} have no middle, and were taken as {middles[labels[unbounded[0]]]:g}. Fill in Mean age for a better comparison with Reference."
+        )
+    return ages.fillna(
+        data.frame["Age"]
+        .map({text: middles[label] for text, label in labels.items()})
+        .astype(float)
+    )
+
+
+def _reference_force(data: Data, rates: PopulationRates) -> Callable[[float], pd.Series]:
+    frame, everyone = data.frame, pd.Series(True, data.frame.index)
+    age = _starting_ages(data).to_numpy(float)
+    year: Floats = np.full(len(frame), rates.years[0] if rates.years else 0)
+    if data.has("Period") and rates.years:
+        periods = _parsed(data, "Period", parse_period, everyone)
+        year = (
+            frame["Period"]
+            .map({label: np.mean(span) for label, span in periods.items()})
+            .to_numpy(float)
+        )  # type: ignore[call-overload]
+    elif rates.varies_by_year:
+        data.log.refuse(
+            data.name,
+            None,
+            "Reference is by calendar year, so the patients need a Period. Add that column, or keep one year in Reference.",
+        )
+    sex = (
+        frame["Sex"].map(rates.sex_index)
+        if data.has("Sex")
+        else pd.Series(rates.either_sex(data.log), frame.index)
+    )
+    if data.has("Sex"):
+        data.refuse(
+            sex < 0,
+            "Sex",
+            "is not a sex that Reference has. Spell it as it is there, or add its rates.",
+        )
+
+    def force(horizon: float) -> pd.Series:
+        years = (year.min(), year.max() + horizon * data.has("Period"))
+        rates.warn_of_edges(data.log, (age.min(), age.max() + horizon), years)
+        alive = frame["Patients"] * np.exp(
+            -rates.grid.cumulative(sex.to_numpy(np.intp), age, year, horizon)
+        )
+        sums = (
+            pd.DataFrame({"alive": alive, "all": frame["Patients"]})
+            .groupby(frame["group"], sort=False)
+            .sum()
+        )
+        return pd.Series(-log(divide(sums["alive"], sums["all"])) / horizon, sums.index)
+
+    return force

@@ -1,0 +1,477 @@
+"""Levels, their margins, the shape, the fit, and the excess over the general population."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.shared.columns import GROUP, by_group, by_step, count, limited, tests_table
+from reporter.analyses.trend.declaration import ESTIMATOR, LIKELIHOOD, PAPER
+from reporter.analyses.trend.exhibits import exhibits, lookup
+from reporter.analyses.trend.inputs import Groups
+from reporter.document.formulas import Row
+from reporter.document.report import Results
+from reporter.document.table import Chart, Column, Kind, Table
+from reporter.methods import level_shape as method
+from reporter.methods.actuarial import exposed_to_risk
+from reporter.methods.arrays import Floats, Indices, Ragged, divide, run_down
+from reporter.methods.limits import chi_square_p
+from reporter.problems import listed
+from reporter.reading.labels import JOIN
+from reporter.reading.settings import CONFIDENCE
+from reporter.reading.study import Study
+
+FORCE = Column(
+    "force",
+    "Force of mortality",
+    Kind.PERCENT,
+    1,
+    "The mean over the years of follow-up, per year: the level K.",
+    limits=True,
+    safe=True,
+)
+YEAR = Column(
+    "year",
+    "Year of follow-up",
+    Kind.PLAIN,
+    meaning="The end of the interval, in years since diagnosis.",
+)
+
+
+@dataclass(frozen=True)
+class _Model:
+    """Groups × the intervals that can be estimated."""
+
+    names: list[str]
+    patients: Floats
+    at_risk: Floats
+    deaths: Floats
+    survivors: Floats  # NaN where a group was not observed
+    end: Floats
+    estimator: str
+    level: float
+
+    def estimate(self, pools: Indices | None = None) -> method.LevelAndShape:
+        at_risk, deaths = (
+            values if pools is None else pd.DataFrame(values).groupby(pools).sum().to_numpy()
+            for values in (self.at_risk, self.deaths)
+        )
+        estimate = method.paper_estimate if self.estimator == PAPER else method.likelihood_estimate
+        return estimate(at_risk, deaths, np.diff(self.end, prepend=0))
+
+    def pooled(self, pools: Indices) -> dict[str, Floats]:
+        fitted = self.estimate(pools)
+        return {
+            "patients": np.bincount(pools, self.patients).astype(float),
+            **limited("force", fitted.level, fitted.level_limits(self.level)),
+        }
+
+
+def build(study: Study, groups: Groups) -> Results:
+    reference = study.reference_group(list(groups.intervals["group"].unique()))
+    study.log.stop_if_problems()
+    model = _model(study, groups.intervals)
+    fitted, at = model.estimate(), model.names.index(reference)
+    horizon = float(model.end[-1])
+    classes = groups.classes.reindex(model.names)
+    if not fitted.converged:
+        study.log.warn(
+            "The likelihood fit did not settle, as happens when the deaths are very few. The levels and the shape are doubtful."
+        )
+    if lost := [name for name, level in zip(model.names, fitted.level) if np.isnan(level)]:
+        study.log.warn(
+            f"There is no level for {listed(lost)}: nobody was at risk, or all died in the first year."
+        )
+    if none := [name for name, level in zip(model.names, fitted.level) if level == 0]:
+        study.log.warn(
+            f"Nobody died in {listed(none)}, so the level there is 0, and no ratio to it can be formed."
+        )
+    tables = [
+        _levels(model, fitted, at, groups),
+        *_margins(study, model, classes, at),
+        *_shape_and_fit(model, fitted),
+        _tests(study, model),
+    ]
+    if groups.reference_force:
+        tables.append(
+            _excess(
+                model, fitted, groups.reference_force(horizon).reindex(model.names).to_numpy(float)
+            )
+        )
+    if len(groups.treated.columns):
+        frame = (
+            groups.treated.rename_axis(index="group", columns="treatment")
+            .stack()
+            .rename("patients")
+            .reset_index()
+        )
+        treatment = Column("treatment", "Treatment", Kind.TEXT, meaning="As named in the input.")
+        tables.append(
+            Table(
+                "treated",
+                "Patients given each treatment",
+                frame,
+                (GROUP, treatment),
+                (count("patients", "Patients", "Given it."),),
+                sheet="Treated",
+                across=("treatment",),
+            )
+        )
+    factors = [name for name in classes if classes[name].nunique() > 1]
+    facts = {
+        "groups": model.names,
+        "reference": reference,
+        "horizon": horizon,
+        "estimator": model.estimator,
+        "factors": factors,
+        "main_factor": "Period" if "Period" in factors else next(iter(factors), None),
+        "has_shape": len(model.end) > 1 and bool(model.deaths.any()),
+    }
+    by_id = {table.id: table for table in tables}
+    return Results(
+        "The level and trend of patients’ mortality",
+        tables,
+        headline="margins" if len(factors) > 1 else "levels",
+        headline_columns=("patients", "force", "ratio", "adjusted_ratio"),
+        sizes=dict(zip(model.names, model.patients)),
+        facts=facts,
+        exhibits=lambda: exhibits(by_id, classes, facts),
+        lookup=lambda: lookup(by_id),
+    )
+
+
+def _model(study: Study, counts: pd.DataFrame) -> _Model:
+    shape = Ragged.of(counts["group"])
+    start, end, entering, withdrawn, deaths = (
+        shape.spread(counts[name]) for name in ("start", "end", "entering", "withdrawn", "deaths")
+    )
+    time = shape.spread(counts["person_time"]) if "person_time" in counts else None
+    at_risk = exposed_to_risk(entering, withdrawn, deaths, end - start, time)
+    patients = entering[:, 0] + (
+        np.nansum(shape.spread(counts["entered"]), axis=1) if "entered" in counts else 0
+    )
+    survivors = run_down(np.minimum(divide(deaths, at_risk), 1), 1)[0][:, 1:] * patients[:, None]
+    survivors = np.where(np.isnan(end), np.nan, survivors.round(9))
+    whole = np.allclose(entering[:, 1:], (entering - deaths)[:, :-1]) and (survivors > 0).all()
+    estimator = study.settings[ESTIMATOR]
+    if estimator == PAPER and (time is not None or np.nansum(withdrawn) or not whole):
+        estimator = LIKELIHOOD
+        if not study.patients:
+            study.log.warn(
+                "The likelihood estimator was used: the paper's needs every group followed to the end, with someone left and nobody withdrawn."
+            )
+    at_risk, deaths, ends = np.nan_to_num(at_risk), np.nan_to_num(deaths), np.nanmax(end, axis=0)
+    steps = method.estimable_intervals(at_risk, deaths)
+    if 0 < steps < len(ends):
+        study.log.warn(
+            f"The levels are those of the first {ends[steps - 1]:g} years. After that nobody is at risk, or all who are die."
+        )
+    kept = slice(max(steps, 1))
+    return _Model(
+        shape.names,
+        patients,
+        at_risk[:, kept],
+        deaths[:, kept],
+        survivors[:, kept],
+        ends[kept],
+        estimator,
+        study.settings[CONFIDENCE],
+    )
+
+
+def _levels(model: _Model, fitted: method.LevelAndShape, reference: int, groups: Groups) -> Table:
+    cohorts, last = groups.cohorts, len(model.end) - 1
+    limits = fitted.level_limits(model.level)
+    frame = by_group(
+        model.names,
+        patients=model.patients,
+        survivors=model.survivors[:, -1],
+        **limited("force", fitted.level, limits),
+        **limited(
+            "annual_rate", -np.expm1(-fitted.level), (-np.expm1(-limits[0]), -np.expm1(-limits[1]))
+        ),
+        **limited("ratio", *fitted.ratios(reference, model.level)),
+    )
+    live = cohorts is not None and model.estimator == PAPER
+
+    def alive(row: Row, step: int, later: int) -> str | None:
+        return cohorts.alive_formula(row, step, later) if cohorts and live else None
+
+    def force(row: Row) -> str | None:
+        return f"-LN({row['survivors']}/{row['patients']})/{model.end[-1]:.15g}" if live else None
+
+    def ratio(row: Row) -> str | None:
+        return (
+            f"{row['force']}/{row.find('levels', group=model.names[reference])['force']}"
+            if live
+            else None
+        )
+
+    columns = (
+        count(
+            "patients",
+            "Patients",
+            "At the start.",
+            model.patients,
+            formula=lambda row: alive(row, 0, 0),
+            total=True,
+        ),
+        count(
+            "survivors",
+            "Survivors",
+            f"After {model.end[-1]:g} years; with withdrawals, the number there would have been.",
+            frame["survivors"],
+            formula=lambda row: alive(row, last, 1),
+            total=True,
+        ),
+        FORCE.but(formula=force),
+        Column(
+            "annual_rate",
+            "Annual death rate",
+            Kind.PERCENT,
+            1,
+            "1 − exp(−K).",
+            formula=lambda row: f"1-EXP(-{row['force']})" if live else None,
+            limits=True,
+            safe=True,
+        ),
+        Column(
+            "ratio",
+            "Ratio",
+            decimals=2,
+            meaning=f"The force over that of {model.names[reference]}.",
+            formula=ratio,
+            limits=True,
+            safe=True,
+        ),
+    )
+    return Table(
+        "levels",
+        "The level of mortality in each group",
+        frame,
+        (GROUP,),
+        columns,
+        sheet="Levels",
+        chart=Chart(("force",), "Level of mortality", "Force, per year", bars=True),
+    )
+
+
+def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int) -> list[Table]:
+    if not len(classes.columns):
+        return []
+    coded = {name: pd.factorize(classes[name]) for name in classes}
+    adjusted = method.adjusted_ratios(
+        model.at_risk, model.deaths, [codes for codes, _ in coded.values()], reference, model.level
+    )
+    if model.deaths.any() and (
+        adjusted is None or any(np.isnan(ratio).any() for ratio, _ in adjusted)
+    ):
+        study.log.warn(
+            "Some adjusted ratios cannot be estimated: the factors cannot be told apart, the deaths are too few, or the levels are too many."
+        )
+    frames = []
+    for at, (name, (codes, levels)) in enumerate(coded.items()):
+        ratio, limits = adjusted[at] if adjusted else (np.full(len(levels), np.nan), None)
+        frames.append(
+            pd.DataFrame(
+                {
+                    "factor": name,
+                    "level": list(levels),
+                    **model.pooled(codes),
+                    **limited("adjusted_ratio", ratio, limits),
+                }
+            )
+        )
+    patients = count("patients", "Patients", "At the start.", model.patients, total=True)
+    keys = (
+        Column("factor", "Factor", Kind.TEXT, meaning="A classifying column."),
+        Column("level", "Level", Kind.TEXT, meaning="One of its labels."),
+    )
+    ratio_column = Column(
+        "adjusted_ratio",
+        "Adjusted ratio",
+        decimals=2,
+        meaning="The force over that at the reference group's level, with the other factors held fixed.",
+        limits=True,
+        safe=True,
+    )
+    chart = Chart(("force",), "Level of mortality", "Force, per year", bars=True, first_run=True)
+    found = [
+        Table(
+            "margins",
+            "The level of mortality by each factor",
+            pd.concat(frames, ignore_index=True),
+            keys,
+            (patients, FORCE, ratio_column),
+            sheet="Margins",
+            chart=chart,
+        )
+    ]
+    frames = []
+    for first, second in itertools.combinations(classes, 2):
+        codes, pairs = pd.factorize(pd.MultiIndex.from_frame(classes[[first, second]]))
+        labels = {
+            "group": [JOIN.join(pair) for pair in pairs],
+            "first": [pair[0] for pair in pairs],
+            "second": [pair[1] for pair in pairs],
+        }
+        frames.append(
+            pd.DataFrame({"factors": JOIN.join((first, second)), **labels, **model.pooled(codes)})
+        )
+    if frames:
+        factors = Column("factors", "Factors", Kind.TEXT, meaning="Two classifying columns.")
+        found.append(
+            Table(
+                "two_way",
+                "The level of mortality by two factors",
+                pd.concat(frames, ignore_index=True),
+                (factors, GROUP),
+                (patients, FORCE),
+                sheet="Two factors",
+            )
+        )
+    return found
+
+
+def _shape_and_fit(model: _Model, fitted: method.LevelAndShape) -> list[Table]:
+    g = Column(
+        "g",
+        "Shape",
+        decimals=2,
+        meaning="The force in this interval over its mean in all.",
+        symbol="g",
+        limits=True,
+        safe=True,
+    )
+    shape = pd.DataFrame(
+        {"year": model.end, **limited("g", fitted.shape, fitted.shape_limits(model.level))}
+    )
+    expected = model.patients[:, None] * np.exp(-np.cumsum(fitted.forces, axis=1))
+    every = Ragged.of_lengths(model.names, np.full(len(model.names), len(model.end)))
+    frame = by_step(
+        every,
+        {
+            "year": np.broadcast_to(model.end, expected.shape),
+            "observed": model.survivors,
+            "expected": expected,
+            "at_risk": model.at_risk,
+        },
+    )
+    columns = (
+        count(
+            "observed",
+            "Observed survivors",
+            "With withdrawals, the number there would have been.",
+            frame["observed"],
+            total=True,
+        ),
+        Column(
+            "expected",
+            "Expected survivors",
+            decimals=1,
+            meaning="Patients × exp(−K × the sum of g so far).",
+        ),
+    )
+    return [
+        Table(
+            "shape",
+            "The shape of mortality over the follow-up",
+            shape,
+            (YEAR,),
+            (g,),
+            sheet="Shape",
+            chart=Chart(("g",), "Shape of mortality", "Force over its mean"),
+        ),
+        Table(
+            "fit",
+            "Observed and expected survivors",
+            frame,
+            (GROUP, YEAR),
+            columns,
+            sheet="Fit",
+            chart=Chart(("observed", "expected"), "Survivors", "Patients"),
+        ),
+    ]
+
+
+def _tests(study: Study, model: _Model) -> Table:
+    deviance, df, p_value = method.fit_test(model.at_risk, model.deaths, ~np.isnan(model.survivors))
+    if p_value < 0.05:
+        study.log.warn(
+            "The groups do not share one shape (test of fit, P < 0.05), so a single level sums up each of them only roughly."
+        )
+    elif df and np.isnan(p_value) and model.deaths.any():
+        study.log.warn(
+            f"The fit was not tested, since there are over {method.MOST_CELLS_TESTED:,} cells."
+        )
+    statistic, groups_df = method.equal_levels_test(model.at_risk, model.deaths)
+    rows = [
+        ("fit", deviance, df, p_value),
+        ("equal levels", statistic, groups_df, float(chi_square_p(statistic, groups_df))),
+    ]
+    return tests_table(pd.DataFrame(rows, columns=["test", "statistic", "df", "p_value"]))
+
+
+def _excess(model: _Model, fitted: method.LevelAndShape, expected: Floats) -> Table:
+    lower, upper = fitted.level_limits(model.level)
+    frame = by_group(
+        model.names,
+        force=fitted.level,
+        reference_force=expected,
+        **limited("excess", fitted.level - expected, (lower - expected, upper - expected)),
+        **limited(
+            "ratio",
+            divide(fitted.level, expected),
+            (divide(lower, expected), divide(upper, expected)),
+        ),
+    )
+
+    def level(row: Row) -> str | None:
+        found = row.find("levels", "group")
+        return found["force"] if pd.notna(found.value("force")) else None
+
+    columns = (
+        FORCE.but(label="Patients’ force", limits=False, formula=level),
+        Column(
+            "reference_force",
+            "General population’s",
+            Kind.PERCENT,
+            2,
+            "−ln(expected survival) over the years, for people of the same age, period and sex.",
+            safe=True,
+        ),
+        Column(
+            "excess",
+            "Excess",
+            Kind.PERCENT,
+            1,
+            "The patients' force less the general population's.",
+            formula=lambda row: level(row) and f"{row['force']}-{row['reference_force']}",
+            limits=True,
+            safe=True,
+        ),
+        Column(
+            "ratio",
+            "Ratio",
+            decimals=1,
+            meaning="The patients' force over the general population's.",
+            formula=lambda row: level(row) and f"{row['force']}/{row['reference_force']}",
+            limits=True,
+            safe=True,
+        ),
+    )
+    return Table(
+        "excess",
+        "Mortality in excess of the general population’s",
+        frame,
+        (GROUP,),
+        columns,
+        sheet="Excess",
+        chart=Chart(
+            ("force", "reference_force"),
+            "Patients and the general population",
+            "Force, per year",
+            bars=True,
+        ),
+    )

@@ -1,0 +1,118 @@
+"""Generalized linear models on factors, by iteratively reweighted least squares.
+
+statsmodels would do this, but takes longer to import than a whole run takes.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from reporter.methods.arrays import Floats, divide
+
+Family = Literal["poisson", "cloglog", "log-normal"]
+MOST_DESIGN_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Coefficients that the data cannot tell apart are the shortest that fit: ask only for
+    contrasts that `estimable` allows."""
+
+    coefficients: Floats
+    covariance: Floats
+    row_space: Floats
+    deviance: float
+    pearson: float
+    df: int
+    converged: bool
+
+    def estimable(self, contrast: Floats) -> bool:
+        return bool(
+            np.allclose(self.row_space @ (self.row_space.T @ contrast), contrast, atol=1e-7)
+        )
+
+    def contrast(self, contrast: Floats) -> tuple[float, float]:
+        """An estimate and its variance, or NaN."""
+        if not (self.converged and self.estimable(contrast)):
+            return np.nan, np.nan
+        return float(contrast @ self.coefficients), float(contrast @ self.covariance @ contrast)
+
+
+def indicators(levels: Any) -> Floats:
+    """One column for each level, in the order in which they first come."""
+    codes, known = pd.factorize(np.asarray(levels))
+    columns: Floats = (codes[:, None] == np.arange(len(known))).astype(float)
+    return columns
+
+
+def binomial_deviance(events: Floats, trials: Floats, q: Floats) -> Floats:
+    """Cell by cell."""
+    q = np.clip(q, 1e-300, 1 - 1e-16)
+    terms: Floats = 2 * (
+        special.rel_entr(events, trials * q)
+        + special.rel_entr(np.maximum(trials - events, 0), trials * (1 - q))
+    )
+    return terms
+
+
+def _moments(
+    family: Family, eta: Floats, events: Floats, size: Floats
+) -> tuple[Floats, Floats, float]:
+    """Weights, working residuals and the deviance."""
+    if family == "log-normal":
+        residual = np.log(events / size) - eta
+        return np.ones_like(eta), residual, float(residual @ residual)
+    rate = np.exp(np.clip(eta, -200, 200))
+    if family == "poisson":
+        return (
+            size * rate,
+            divide(events, size * rate) - 1,
+            float(2 * special.kl_div(events, size * rate).sum()),
+        )
+    rate = np.minimum(rate, 30)
+    q = -np.expm1(-rate)
+    slope = rate * np.exp(-rate)
+    return (
+        size * slope * rate / q,
+        (events / size - q) / slope,
+        float(binomial_deviance(events, size, q).sum()),
+    )
+
+
+def fit(design: Floats, events: Floats, size: Floats, family: Family) -> Fit:
+    """`size` is the person-years, or the number at risk; for `log-normal`, events/size is the rate."""
+    sizes, directions = np.linalg.eigh(design.T @ design)
+    row_space = directions[:, sizes > 1e-10 * sizes.max()]
+    x = design @ row_space
+    start = (
+        events / size if family == "log-normal" else (events + 0.5) / (size + (family == "cloglog"))
+    )
+    eta = np.log(-np.log1p(-start) if family == "cloglog" else start)
+    weights, residual, _ = _moments(family, eta, events, size)
+    beta, deviance, converged = np.zeros(x.shape[1]), np.inf, False
+    for _ in range(100):
+        inverse = np.linalg.pinv((x * weights[:, None]).T @ x, 1e-15, hermitian=True)
+        first = np.isinf(deviance)
+        step = inverse @ (x.T @ (weights * (residual + eta * first)))
+        for _ in range(30):
+            weights, residual, now = _moments(family, x @ (beta + step), events, size)
+            if now <= deviance * (1 + 1e-12) + 1e-9:
+                break
+            step /= 2
+        beta, converged, deviance = beta + step, abs(deviance - now) < 1e-10 * (now + 0.1), now
+        if converged:
+            break
+    inverse = np.linalg.pinv((x * weights[:, None]).T @ x, 1e-15, hermitian=True)
+    pearson = float(weights @ residual**2)
+    return Fit(
+        row_space @ beta,
+        row_space @ inverse @ row_space.T,
+        row_space,
+        max(deviance, 0),
+        pearson,
+        len(events) - x.shape[1],
+        converged,
+    )
