@@ -142,9 +142,122 @@ def generations() -> None:
     )
 
 
+def population_rate(male: np.ndarray, age: np.ndarray, year: np.ndarray) -> np.ndarray:
+    return 3e-4 + 1.1e-5 * np.where(male, 1.5, 1) * np.exp(0.102 * age - 0.012 * (year - 2010))
+
+
+def register_reference(example: str) -> None:
+    cells = pd.MultiIndex.from_product(
+        [["Male", "Female"], range(2010, 2025, 5), range(15, 100, 5)]
+    ).to_frame()
+    sex, year, age = (cells[column].to_numpy() for column in cells)
+    columns = {
+        "Sex": sex,
+        "Year": [f"{first}-{first + 4}" for first in year],
+        "Age": [f"{first}-{first + 4}" if first < 95 else "95+" for first in age],
+        "Rate": population_rate(sex == "Male", age + 2.5, year + 2.5).round(5),
+    }
+    save(example, "Reference", pd.DataFrame(columns))
+
+
+def patients(
+    rng: np.random.Generator, size: int, first_year: int, mean_age: float
+) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+    """The patients, their ages, and when each would die of other causes."""
+    start = pd.Timestamp(first_year, 1, 1) + pd.to_timedelta(
+        np.sort(rng.integers(0, (2025 - first_year) * 365, size)), "D"
+    )
+    age, male = np.clip(rng.normal(mean_age, 15, size), 16, 92), rng.random(size) < 0.56
+    years = np.arange(0, 60, 0.1)
+    force = (
+        np.cumsum(
+            population_rate(
+                male[:, None], age[:, None] + years, start.year.to_numpy()[:, None] + years
+            ),
+            axis=1,
+        )
+        * 0.1
+    )
+    natural = (force < rng.exponential(size=(size, 1))).sum(axis=1) * 0.1 + rng.random(size) * 0.1
+    born = start - pd.to_timedelta((age * 365.25).round(), "D")
+    columns = {
+        "ID": [f"SIM{number:05}" for number in range(1, size + 1)],
+        "Sex": np.where(male, "Male", "Female"),
+        "Birth date": born,
+        "Start date": start,
+    }
+    return pd.DataFrame(columns), age, natural
+
+
+def with_exits(frame: pd.DataFrame, times: dict[str, np.ndarray]) -> pd.DataFrame:
+    first = pd.DataFrame(times)
+    end = frame["Start date"] + pd.to_timedelta(
+        (first.min(axis=1).clip(upper=50) * 365.25).round(), "D"
+    )
+    over = end <= "2024-12-31"
+    return frame.assign(
+        **{"End date": end.where(over)},
+        Outcome=first.idxmin(axis=1).where(over, "Under observation"),
+    )
+
+
+def tuberculosis() -> None:
+    rng = np.random.default_rng(1964)
+    frame, age, natural = patients(rng, 2400, 2014, 50)
+    relapse = rng.random(len(frame)) < 0.22
+    cured = waiting_times(rng, [0.25, 0.55, 0.6, 0.5, 0.42, 0.35], len(frame)) * np.where(
+        relapse, 1.25, 1
+    )
+    killed = (
+        waiting_times(rng, [0.05, 0.028, 0.022], len(frame))
+        / np.where(relapse, 1.5, 1)
+        / np.exp(0.02 * (age - 50))
+    )
+    frame = with_exits(
+        frame,
+        {
+            "Cured": cured,
+            "Died": np.minimum(killed, natural),
+            "Moved away": rng.exponential(45, len(frame)),
+        },
+    )
+    cause = np.where(
+        killed < natural,
+        "tuberculosis",
+        rng.choice(["heart disease", "cancer", "other"], len(frame)),
+    )
+    frame = frame.assign(
+        Cause=pd.Series(cause).where(frame["Outcome"] == "Died"),
+        Category=np.where(relapse, "Relapse", "First-time"),
+    )
+    save("register-1-tuberculosis", "Patients", frame)
+    register_reference("register-1-tuberculosis")
+
+
+def cancer() -> None:
+    rng = np.random.default_rng(2012)
+    frame, _, natural = patients(rng, 1200, 2012, 66)
+    spread = rng.random(len(frame)) < 0.4
+    killed = waiting_times(rng, [0.09, 0.06, 0.04, 0.03, 0.02, 0.012], len(frame))
+    killed = np.where(
+        spread, waiting_times(rng, [0.32, 0.24, 0.15, 0.1, 0.06, 0.04], len(frame)), killed
+    )
+    frame = with_exits(
+        frame, {"Died": np.minimum(killed, natural), "Moved away": rng.exponential(90, len(frame))}
+    )
+    save(
+        "register-2-net-survival",
+        "Patients",
+        frame.assign(Stage=np.where(spread, "Regional", "Localized")),
+    )
+    register_reference("register-2-net-survival")
+
+
 if __name__ == "__main__":
     stages()
     cohorts()
     districts()
     general_population()
     generations()
+    tuberculosis()
+    cancer()

@@ -15,6 +15,7 @@ NAMES = (
     "followup",
     "trend",
     "generation",
+    "register",
 )
 
 

@@ -233,6 +233,30 @@ def run(
 
 
 @app.command()
+def tabulate(
+    file: Annotated[
+        Path, typer.Argument(help="A register's workbook, or its list as CSV or Parquet.")
+    ],
+    to: Annotated[
+        str, typer.Option("--to", metavar="ANALYSIS", help="The analysis whose template to fill.")
+    ],
+    output: Output = None,
+    sets: Sets = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Count a patient list into another analysis's template, with no patient's row."""
+    from reporter.cli import batch, jobs
+
+    with _reporting_problems():
+        outcome = jobs.tabulate_one(
+            file, to.lower(), _options(output, None, sets, "register", sheet, columns)
+        )
+    batch.tell(outcome)
+    raise typer.Exit(outcome.status)
+
+
+@app.command()
 def watch(
     path: Annotated[
         Path, typer.Argument(metavar="FILE|DIR", help="A workbook, or a folder of them.")

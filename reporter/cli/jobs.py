@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from reporter import outputs, pipeline
-from reporter.problems import InputError
+from reporter import analyses, outputs, pipeline
+from reporter.problems import InputError, refusal
 from reporter.reading.study import Request
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
@@ -51,23 +51,65 @@ def progress() -> Iterator[Callable[[int], None] | None]:
 
 
 def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Outcome:
-    """Never raises. A job that is `alone` may show progress and use every core."""
+    """A job that is `alone` may show progress and use every core."""
     folder = options.folder or source.parent
-    problems_path = folder / f"{stem}{outputs.PROBLEMS_ENDING}"
-    try:
+
+    def work() -> Outcome:
         with progress() as show:
             reports = pipeline.reports(
                 source, replace(options.request, progress=show if alone else None)
             )
+        notes = list(dict.fromkeys(text for report in reports for text in report.warnings))
+        if not options.formats:
+            return _done(source, notes, [f"{source}: no problems."], "no problems")
         files = [
             (report, outputs.targets(folder, outputs.part_stem(stem, report.part), options.formats))
             for report in reports
         ]
-        written = (
-            outputs.write(files, source, html_if_no_pdf=True, in_parallel=alone)
-            if options.formats
-            else outputs.Written()
+        written = outputs.write(files, source, html_if_no_pdf=True, in_parallel=alone)
+        return _done(source, notes + written.notices, [f"Wrote {path}" for path in written.paths])
+
+    return _guarded(source, folder / f"{stem}{outputs.PROBLEMS_ENDING}", work)
+
+
+def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
+    from reporter.analyses.register.tabulate import TARGETS, tabulate
+    from reporter.writers.workbook.template import write_template
+
+    if analysis not in TARGETS:
+        raise refusal(
+            f'--to "{analysis}" is not an analysis of counts. Choose from: {", ".join(TARGETS)}.'
         )
+    folder = options.folder or source.parent
+    path = outputs.new_workbook_path(folder / f"{source.stem}-{analysis}.xlsx")
+
+    def work() -> Outcome:
+        target = analyses.declaration(analysis)
+        with (
+            progress() as show,
+            pipeline.opened(source, replace(options.request, progress=show)) as study,
+        ):
+            made = tabulate(study, target)
+        about = "These counts were made from a list of patients. No patient's row is here, but small counts are not hidden."
+        outputs.put_in_place(
+            path,
+            lambda place: write_template(place, target, made.settings, made.sheets, about),
+            source,
+        )
+        return _done(source, [*study.log.warnings, about], [f"Wrote {path}"])
+
+    return _guarded(source, folder / f"{source.stem}{outputs.PROBLEMS_ENDING}", work)
+
+
+def _done(source: Path, notes: list[str], lines: list[str], verdict: str = "done") -> Outcome:
+    verdict += f", with {_counted(len(notes), 'note')}" if notes else ""
+    return Outcome(source, DONE, [*(f"Note: {text}" for text in notes), *lines], verdict)
+
+
+def _guarded(source: Path, problems_path: Path, work: Callable[[], Outcome]) -> Outcome:
+    """Never raises, so that one input cannot stop the others."""
+    try:
+        outcome = work()
     except InputError as error:
         return _refused(source, error, problems_path)
     except Exception as error:
@@ -80,16 +122,7 @@ def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Ou
         return Outcome(source, FAILED, [message], "failed")
     with suppress(OSError):
         problems_path.unlink(missing_ok=True)  # its problems are mended
-    notes = list(
-        dict.fromkeys([*(text for report in reports for text in report.warnings), *written.notices])
-    )
-    lines = [*(f"Note: {text}" for text in notes), *(f"Wrote {path}" for path in written.paths)]
-    verdict = ("done" if options.formats else "no problems") + (
-        f", with {_counted(len(notes), 'note')}" if notes else ""
-    )
-    return Outcome(
-        source, DONE, lines if options.formats else [*lines, f"{source}: no problems."], verdict
-    )
+    return outcome
 
 
 def _counted(number: int, noun: str) -> str:

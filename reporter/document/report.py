@@ -64,7 +64,7 @@ class Results:
             table.but(
                 id=prefix + table.id,
                 scope=prefix,
-                sheet=f"{words} {table.sheet}".strip().capitalize(),
+                sheet=f"{words} {table.sheet.lower()}",
             )
             for table in self.tables
         ]

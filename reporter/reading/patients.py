@@ -91,6 +91,9 @@ class PatientList:
     ) -> None:
         self.book, self.name, self.group_by = book, name, group_by
         self.fields = head.fields
+        self.counted: object = (
+            None  # the analysis's count of the list, kept for the parts of a split
+        )
         self.groups_seen: list[tuple[str, ...]] = []
         self.evidence: dict[tuple[int, int], object] = {}
         self._head, self._conditions, self._reading, self._progress = (

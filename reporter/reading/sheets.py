@@ -118,7 +118,7 @@ class Reading:
         if lacking:
             return None
         rivals = {name for names in sheet.one_of for name in names} - set(chosen)
-        fields = {n: f for n, f in fields.items() if n not in rivals or f.holds is Holds.EVENTS}
+        fields = {n: f for n, f in fields.items() if n not in rivals or f.also_alone}
         columns_left = {
             n: cells for n, cells in block.columns.items() if n in fields or n not in empty
         }

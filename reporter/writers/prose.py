@@ -4,6 +4,7 @@ A sentence that needs a figure which is missing, because it cannot be estimated 
 left out whole. So is one that refers to a table or figure which the report does not have.
 """
 
+import datetime
 import html
 import math
 import re
@@ -127,6 +128,9 @@ class Teller:
         one = noun.removesuffix("s") if not plural else noun
         word = one if abs(value - 1) < 1e-9 else plural or f"{one}s"
         return f"{self.style.short(value, 2, grouped=True)} {word if noun else ''}".strip()
+
+    def date(self, day: datetime.date) -> str:
+        return f"{day.day} {day:%B} {day.year}"
 
     def pct(self, share: float, decimals: int = 1) -> str:
         return f"{self.n(share * 100, decimals)}%"

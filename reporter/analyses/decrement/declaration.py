@@ -2,7 +2,7 @@ from reporter.analyses.shared.intervals import LATE_ENTRY, WITHDRAWN
 from reporter.methods.decrement import CONSTANT_FORCE, HALF_YEAR, YEAR_END
 from reporter.reading import values
 from reporter.reading.settings import with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.schema import Declaration, Field, Holds, Many, Pooling, Setting, Sheet
 
 CURE, DEATH = "cure", "death"
 

@@ -30,7 +30,11 @@ def tables(study: Study, model: Model, real: bool) -> list[Table]:
         _warn_of_jumps(study, model)
     if model.counts.cohorts is not None:
         found.append(_flow(model.counts, model.counts.cohorts))
-        found += [_homogeneity(study, model.counts, model.counts.cohorts)] if real else []
+        found += (
+            [_homogeneity(study, model.counts, model.counts.cohorts)]
+            if real and model.counts.by_band
+            else []
+        )
     return found
 
 

@@ -268,7 +268,7 @@ def _decrements(model: Model, real: bool) -> Table:
         by_cause(frames),
         (GROUP, CAUSE, START),
         described,
-        sheet="Rates and partial tables",
+        sheet="Rates and partials",
         across=("cause",),
         chart=Chart(("cumulative",), "Exits so far", f"Of {model.radix:,.10g} patients", x="end"),
     )

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.period.declaration import FIRST_AGE, RATE_PER
-from reporter.analyses.period.inputs import band_labels
+from reporter.analyses.period.inputs import OPEN_FROM, band_labels
 from reporter.problems import listed
 from reporter.reading.bands import fit_together, is_age, parse_age
 from reporter.reading.data import Data
 from reporter.reading.study import Study
 from reporter.schema import Many
 
+_FEW_DEATHS = 5
 _KEYS = ["group", "period_start", "age"]
 
 
@@ -75,9 +76,14 @@ def read_rates(study: Study) -> Grid:
 
 def _from_counts(data: Data) -> pd.DataFrame:
     frame = data.frame
+    over = frame["Deaths"] > frame["Population"]
+    possible = over & ((frame["age"] >= OPEN_FROM) | (frame["Deaths"] <= _FEW_DEATHS))
+    if possible.any():
+        data.log.warn(
+            f"Deaths exceed the person-years in {', '.join(data.cells(possible, 'Deaths'))}. That can happen in a small or old band, but check the counts."
+        )
     data.refuse(
-        (frame["Deaths"] > frame["Population"])
-        & ((frame["age"] < 80) | (frame["Population"] == 0)),
+        over & ~possible,
         "Deaths",
         "is more than the population of {population}. Correct one of the two.",
         population=frame["Population"],

@@ -41,8 +41,8 @@ class Reference:
 def find_reference(study: Study, model: Model) -> Reference | None:
     names = model.shape.names
     data = study.sheets.get("Reference")
-    if data is None or not study.sheets.keys() & {"Population", "Follow-up"}:
-        group = study.group_named(REFERENCE_GROUP, names) if not study.patients else None
+    if data is None:
+        group = study.group_named(REFERENCE_GROUP, names)
         return (
             Reference(model, np.full(len(names), names.index(group)), group)
             if group and len(names) > 1

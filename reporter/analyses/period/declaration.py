@@ -139,7 +139,12 @@ _MORTALITY = (
         symbols=("Px", "nPx", "Nx", "nNx"),
     ),
     Field(
-        "Deaths", Holds.EVENTS, "The deaths from all causes.", required=False, symbols=("Dx", "nDx")
+        "Deaths",
+        Holds.EVENTS,
+        "The deaths from all causes.",
+        required=False,
+        symbols=("Dx", "nDx"),
+        also_alone=True,
     ),
     CAUSES,
     RATE,

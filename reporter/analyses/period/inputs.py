@@ -171,6 +171,7 @@ def checked_causes(data: Data) -> dict[str, str]:
 
 def _check_counts(study: Study, data: Data, frame: pd.DataFrame) -> None:
     over = (frame["deaths"] > frame["person_years"]) & (frame["person_years"] > 0)
+    over &= frame["age"] >= (study.settings[FIRST_AGE] or 0)
     oldest = (frame["age"] >= OPEN_FROM) | (
         frame.groupby("group", sort=False).cumcount(ascending=False) < 2
     )

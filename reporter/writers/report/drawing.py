@@ -5,9 +5,9 @@ import re
 import warnings
 
 import matplotlib
+from markupsafe import Markup
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
-from markupsafe import Markup
 
 from reporter.document.figure import Diagram, HeatMap, Plot
 from reporter.writers.report import panels, plots

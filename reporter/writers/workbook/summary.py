@@ -44,7 +44,7 @@ def write_summary(
     book.paragraph(sheet, 1, byline or report.question, columns, width, "aside")
     row = NOTICE_ROW + 1
     book.heading(sheet, row, "What was found", columns)
-    for row, text in enumerate(plain_paragraphs(report, "findings"), NOTICE_ROW + 2):  # noqa: B007
+    for row, text in enumerate(plain_paragraphs(report, "findings"), NOTICE_ROW + 2):
         book.paragraph(sheet, row, text, columns, width, "lead")
     if headline and names:
         book.heading(sheet, row + 1, headline.table.title, columns)

@@ -25,7 +25,7 @@ _RULES: dict[Holds, dict[str, Any]] = {
     **dict.fromkeys(
         (Holds.EVENTS, Holds.PEOPLE, Holds.NUMBER),
         {"validate": "decimal", "criteria": ">=", "value": 0},
-    ),  # noqa: RUF024
+    ),
     Holds.PROBABILITY: {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 1},
     Holds.WHOLE: {"validate": "integer", "criteria": ">=", "value": 0},
     Holds.DATE: {"validate": "date", "criteria": ">=", "value": datetime.date(1900, 3, 1)},

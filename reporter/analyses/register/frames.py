@@ -1,0 +1,229 @@
+"""The tallies as the tables of counts that the other analyses start from."""
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.decrement.declaration import CURE, DEATH
+from reporter.analyses.decrement.inputs import Counts
+from reporter.analyses.period.declaration import FIRST_AGE
+from reporter.analyses.period.inputs import band_labels
+from reporter.analyses.register.counting import Counted
+from reporter.analyses.register.records import DIED
+from reporter.analyses.register.tallies import AGE_EDGES, BITS, CELL_YEARS
+from reporter.analyses.shared.columns import by_step
+from reporter.analyses.shared.exhibits import few
+from reporter.methods.arrays import Floats, Ragged, from_here_on, preceding
+from reporter.reading.study import Study
+
+MOST_CAUSES = 10
+_OLDEST_OPEN_BAND, _FEWEST_DEATHS_IN_IT = 85, 5
+_LOW_BITS = (1 << BITS) - 1
+
+
+def long(counted: Counted, columns: dict[str, Floats]) -> pd.DataFrame:
+    shape = np.broadcast_shapes(*(values.shape for values in columns.values()))
+    every = Ragged.of_lengths(counted.names, np.full(len(counted.names), shape[1]))
+    return by_step(
+        every, {name: np.broadcast_to(values, shape) for name, values in columns.items()}
+    )
+
+
+def exits(counted: Counted) -> Floats:
+    """Groups × intervals, and one more for the horizon itself × outcomes."""
+    tallies = counted.count.tallies
+    return tallies.exits.of(counted.members).reshape(
+        len(counted.members), len(tallies.edges), tallies.outcomes
+    )
+
+
+def causes_of_exit(counted: Counted) -> dict[str, int]:
+    """Death, and the other exits that occur; cure comes first, as in Iversen's tables."""
+    names, totals = counted.count.outcomes.names, exits(counted).sum(axis=(0, 1))
+    found = {name: at for at, name in enumerate(names) if at == DIED or (at and totals[at])}
+    return dict(sorted(found.items(), key=lambda item: item[0] != CURE))
+
+
+def intervals(counted: Counted) -> pd.DataFrame:
+    """Times are in years. Exits other than death count among the withdrawn, and as exit<outcome>."""
+    tallies = counted.count.tallies
+    left, late = exits(counted)[:, :-1], tallies.late.of(counted.members)[:, :-1]
+    entering = tallies.from_start.of(counted.members) + preceding(
+        np.cumsum(late - left.sum(axis=2), axis=1)
+    )
+    columns = {
+        "start": tallies.edges[None, :-1] / 12,
+        "end": tallies.edges[None, 1:] / 12,
+        "entering": entering,
+        "deaths": left[:, :, DIED],
+        "withdrawn": left.sum(axis=2) - left[:, :, DIED],
+        **{f"exit{at}": left[:, :, at] for at in range(tallies.outcomes)},
+    }
+    if late.any():
+        columns |= {"entered": late, "person_time": tallies.time.of(counted.members)[:, :-1] / 12}
+    return long(counted, columns)
+
+
+def yearly(frame: pd.DataFrame) -> pd.DataFrame:
+    """Intervals joined into years, where they divide a year evenly."""
+    year = np.floor(frame["start"] + 1e-9)
+    if (frame["end"] > year + 1 + 1e-9).any():
+        return frame
+    joined = dict.fromkeys(frame.columns.drop("group"), "sum") | {
+        "start": "first",
+        "end": "last",
+        "entering": "first",
+    }
+    return (
+        frame.groupby(["group", year.rename("year")], sort=False)
+        .agg(joined)
+        .reset_index("group")
+        .reset_index(drop=True)
+    )
+
+
+def exit_column(cause: str) -> str:
+    return {CURE: "Cures", DEATH: "Deaths"}.get(cause, f"Exits: {cause}")
+
+
+def durations(counted: Counted, frame: pd.DataFrame) -> Counts:
+    causes = causes_of_exit(counted)
+    names = {
+        "entering": "Active",
+        "exit0": "Withdrawn",
+        "person_time": "Person-time",
+        "entered": "Late entrants",
+    }
+    steps = frame.rename(
+        columns=names | {f"exit{at}": exit_column(cause) for cause, at in causes.items()}
+    )
+    return Counts(
+        steps,
+        {cause: exit_column(cause) for cause in causes},
+        by_band=False,
+        cohorts=_cohorts(counted, causes),
+    )
+
+
+def _cohorts(counted: Counted, causes: dict[str, int]) -> pd.DataFrame | None:
+    """The Lexis diagram's counts, by year of start and calendar year."""
+    group, key, number = counted.count.tallies.lexis.of(counted.members)
+    if not len(key):
+        return None
+    outcome, last, first, cohort = (
+        key & _LOW_BITS,
+        key >> BITS & _LOW_BITS,
+        key >> 2 * BITS & _LOW_BITS,
+        key >> 3 * BITS,
+    )
+    years = last - first + 1
+    row = np.repeat(np.arange(len(key)), years)
+    band = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(years) - years, years)
+    leaving = {
+        name: number[row] * (band == last[row]) * (outcome[row] == at)
+        for name, at in {"Withdrawn": 0, **{exit_column(c): at for c, at in causes.items()}}.items()
+    }
+    cells = pd.DataFrame(
+        {
+            "code": group[row],
+            "Cohort": cohort[row] * 1.0,
+            "Year": (cohort[row] + band) * 1.0,
+            "Active": number[row],
+            **leaving,
+        }
+    )
+    summed = cells.groupby(["code", "Cohort", "Year"], as_index=False).sum()
+    return summed.assign(group=np.array(counted.names, object)[summed["code"]])
+
+
+def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str], float] | None:
+    """Every age observed, the causes' columns, and the first age from which a life table can be made."""
+    tallies, members = counted.count.tallies, counted.members
+    time, deaths = tallies.by_age.of(members), tallies.age_deaths.of(members)
+    if not time.any():
+        return None
+    judged_time, judged_deaths = (
+        values if few(counted.names) else values.sum(axis=0, keepdims=True)
+        for values in (time, deaths)
+    )
+    later = from_here_on(judged_deaths)
+    seen = np.flatnonzero(tallies.age_entries.of(members).any(axis=0))[0]
+    sound = (
+        (later > 0).all(axis=0)
+        & (from_here_on(judged_time) > 0).all(axis=0)
+        & (later.sum(axis=0) >= _FEWEST_DEATHS_IN_IT)
+    )
+    candidates = np.flatnonzero(sound & (AGE_EDGES <= _OLDEST_OPEN_BAND))
+    last = max(candidates.max(initial=0), seen)
+    thin = np.flatnonzero(((judged_time <= 0) | (judged_deaths > judged_time)).any(axis=0)[:last])
+    first = max(thin.max(initial=-1) + 1, seen)
+    if (asked := study.settings[FIRST_AGE]) is not None:
+        if asked not in AGE_EDGES[: last + 1]:
+            study.settings.refuse(
+                FIRST_AGE,
+                f"is not the start of a band. Give 0, 1 or a multiple of 5, up to {AGE_EDGES[last]:g}.",
+            )
+            raise study.log.error()
+        first = max(int(np.searchsorted(AGE_EDGES, asked)), seen)
+
+    def folded(values: Floats) -> Floats:
+        return np.column_stack([values[:, seen:last], values[:, last:].sum(axis=1)])
+
+    causes = _deaths_by_cause(counted)
+    columns = {
+        "age": AGE_EDGES[None, seen : last + 1],
+        "width": np.append(np.diff(AGE_EDGES), CELL_YEARS)[None, seen : last + 1],
+        "open": (np.arange(seen, last + 1) == last)[None],
+        "person_years": folded(time),
+        "deaths": folded(deaths),
+        "Entrants": folded(tallies.age_entries.of(members)),
+        "Withdrawals": folded(tallies.age_exits.of(members) - deaths),
+        "Entered and died": folded(tallies.entered_and_died.of(members)),
+        **{f"Deaths: {cause}": folded(values) for cause, values in causes.items()},
+    }
+    frame = long(counted, columns)
+    return (
+        frame.assign(band=band_labels(frame)),
+        {cause: f"Deaths: {cause}" for cause in causes},
+        float(AGE_EDGES[first]),
+    )
+
+
+def _deaths_by_cause(counted: Counted) -> dict[str, Floats]:
+    """The commonest causes only: a column of codes may hold thousands."""
+    group, key, number = counted.count.tallies.by_cause.of(counted.members)
+    names = list(counted.count.causes)
+    totals = np.bincount(key >> BITS, number, len(names))
+    found = {}
+    for code in sorted(np.flatnonzero(totals), key=lambda code: (-totals[code], names[code]))[
+        :MOST_CAUSES
+    ]:
+        found[names[code]] = np.zeros((len(counted.members), len(AGE_EDGES)))
+        mine = key >> BITS == code
+        found[names[code]][group[mine], key[mine] & _LOW_BITS] = number[mine]
+    return found
+
+
+def by_period_and_age(counted: Counted) -> pd.DataFrame | None:
+    tallies = counted.count.tallies
+    if not tallies.cell_time or tallies.cell_deaths is None:
+        return None
+    columns = {}
+    for name, sums in (("Deaths", tallies.cell_deaths), ("Population", tallies.cell_time)):
+        group, key, value = sums.of(counted.members)
+        columns[name] = pd.Series(
+            value, pd.MultiIndex.from_arrays([group, key >> BITS, key & _LOW_BITS])
+        )
+    cells = pd.DataFrame(columns)
+    every = pd.MultiIndex.from_product(
+        [
+            range(level.min(), level.max() + 1)
+            for level in map(cells.index.get_level_values, range(3))
+        ],
+        names=["code", "period", "age"],
+    )
+    frame = cells.reindex(every).fillna(0).reset_index()
+    return frame.assign(
+        group=np.array(counted.names, object)[frame["code"]],
+        Period=[f"{first}-{first + CELL_YEARS - 1}" for first in frame["period"] * CELL_YEARS],
+        Age=[f"{first}-{first + CELL_YEARS - 1}" for first in frame["age"] * CELL_YEARS],
+    )

@@ -1,0 +1,183 @@
+"""A patient list as another analysis's filled template: counts only, fit to be shared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from reporter.analyses.register import frames
+from reporter.analyses.register.counting import Counted, counted
+from reporter.analyses.register.declaration import INTERVAL
+from reporter.problems import refusal
+from reporter.reading.headers import names_of, normal
+from reporter.reading.settings import DATA_SOURCE, GROUP_BY
+from reporter.reading.study import Study
+from reporter.schema import Declaration, Holds
+
+_CARRIED_OVER = (
+    "Title",
+    "Authors",
+    "Institution",
+    "Data source",
+    "Reference group",
+    "Confidence level",
+    "Paper size",
+    "Hide counts below",
+    "Report at",
+    "Tail years",
+    "Elimination",
+    "Open interval",
+)
+_NO_AGES = "This table is by age, so the list needs Birth date with Start date, or Age."
+Sheets = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    settings: dict[str, object]
+    sheets: dict[str, list[list[object]]]
+
+
+def tabulate(study: Study, target: Declaration) -> Tabulated:
+    if target.name == "trend":
+        study = replace(study, settings=study.settings.changed({INTERVAL: "1 year"}, study.log))
+    count = counted(study, by_period=target.name == "generation")
+    settings = {
+        name: value
+        for name, value in study.settings.as_given().items()
+        if name in _CARRIED_OVER and any(s.name == name and s.in_template for s in target.settings)
+    }
+    settings.setdefault(DATA_SOURCE.name, "Counts made from a list of patients.")
+    sheets = _MAKERS[target.name](study, count, settings)
+    taken = {
+        name
+        for sheet in target.sheets
+        for f in sheet.fields
+        if f.holds is not Holds.LABEL or f.key
+        for name in names_of(f.name, f.aliases)
+    }
+    labels = count.labels.rename(
+        columns=lambda name: (
+            f"{name} of patient" if normal(name) in taken or name[0].isdigit() else name
+        )
+    )
+    if len(labels.columns):
+        settings[GROUP_BY.name] = ", ".join(labels.columns)
+    filled = {
+        name: labels.loc[frame["group"]]
+        .reset_index(drop=True)
+        .join(frame.drop(columns="group").reset_index(drop=True))
+        for name, frame in sheets.items()
+        if len(frame)
+    }
+    return Tabulated(
+        settings,
+        {
+            name: [list(frame.columns), *frame.to_numpy(object).tolist()]
+            for name, frame in filled.items()
+        },
+    )
+
+
+def _picked(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    return frame[["group", *(name for name in names if name in frame)]].rename(columns=names)
+
+
+def _survival(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    names = {
+        "start": "From",
+        "end": "To",
+        "entering": "Entering",
+        "deaths": "Deaths",
+        "withdrawn": "Withdrawn",
+        "entered": "Late entrants",
+        "person_time": "Person-time",
+    }
+    if len(frames.causes_of_exit(count)) > 1:
+        study.log.warn(
+            "Other exits compete with death, and are counted as withdrawn, so this survival is hypothetical."
+        )
+    return {"Intervals": _picked(frames.intervals(count), names)}
+
+
+def _decrement(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    counts = frames.durations(count, frames.intervals(count))
+    kept = ("Active", *counts.causes.values(), "Withdrawn", "Late entrants", "Person-time")
+    return {
+        "Durations": _picked(counts.steps, {"start": "From", "end": "To"} | dict(zip(kept, kept)))
+    }
+
+
+def _by_age(
+    study: Study, count: Counted, settings: dict[str, object], names: dict[str, str]
+) -> pd.DataFrame:
+    found = frames.by_age(study, count)
+    if found is None:
+        raise refusal(_NO_AGES)
+    frame, causes, first_age = found
+    settings["First age"] = f"{first_age:g}"
+    return _picked(
+        frame.assign(band=frame["band"].str.replace("–", "-")),
+        {"band": "Age", **names, **{column: column for column in causes.values()}},
+    )
+
+
+def _period(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    return {
+        "Population": _by_age(
+            study, count, settings, {"person_years": "Population", "deaths": "Deaths"}
+        )
+    }
+
+
+def _followup(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    study.log.warn(
+        "followup estimates person-years from entries and exits. --to period has the exact ones."
+    )
+    names = {
+        "Entrants": "Entrants",
+        "Withdrawals": "Withdrawals",
+        "deaths": "Deaths",
+        "Entered and died": "Entered and died",
+    }
+    return {"Follow-up": _by_age(study, count, settings, names)}
+
+
+def _trend(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    frame = frames.intervals(count)
+    if "entered" in frame:
+        raise refusal(
+            "The trend template has no place for patients who enter late. Clear Study start, or run the register itself, whose report has level and shape."
+        )
+    frame = frame.assign(
+        alive=frame["entering"] - frame["deaths"] - frame["withdrawn"],
+        year=frame["start"].round() + 1,
+    )
+    alive = (
+        frame.pivot(index="group", columns="end", values="alive")
+        .rename(columns=lambda end: f"{end:g}")
+        .loc[count.names]
+    )
+    alive.insert(0, "Patients", frame.groupby("group")["entering"].first())
+    return {
+        "Survivors": alive.reset_index(),
+        "Losses": _picked(frame[frame["withdrawn"] > 0], {"year": "Year", "withdrawn": "Lost"}),
+    }
+
+
+def _generation(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
+    frame = frames.by_period_and_age(count)
+    if frame is None:
+        raise refusal(f"{_NO_AGES} It needs Start date or Year too.")
+    return {"Counts": frame[["group", "Period", "Age", "Deaths", "Population"]]}
+
+
+_MAKERS: dict[str, Callable[[Study, Counted, dict[str, object]], Sheets]] = {
+    "survival": _survival,
+    "decrement": _decrement,
+    "period": _period,
+    "followup": _followup,
+    "trend": _trend,
+    "generation": _generation,
+}
+TARGETS = tuple(_MAKERS)

@@ -1,0 +1,198 @@
+"""Expected deaths, Ederer II and Pohar Perme, as sums that add up over batches. Times are months."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from reporter.methods.arrays import Floats, Indices, Mask, divide
+from reporter.methods.expected import RateGrid
+from reporter.methods.sums import Dense
+
+_OLDEST_MONTH = 131 * 12
+_ROWS_AT_ONCE = 2048
+_HIGHEST_FORCE = 300  # its exponential, squared, is still a number
+
+
+class LifeLines:
+    """The general population's integrated force by month of age, along one line for each sex and
+    month of birth. Lines are worked out when a patient first needs them."""
+
+    def __init__(self, grid: RateGrid, months: int) -> None:
+        self._grid = grid
+        self.length = _OLDEST_MONTH + months + 3
+        self._rows: dict[int, int] = {}
+        self.force: Floats = np.empty(0)
+        self.growth: Floats = np.empty(0)  # exp(force): 1 over the share of the line's births alive
+
+    def starts(self, sex: Indices, born: Indices) -> tuple[Indices, Indices]:
+        """Where in `force` the lines of this month of birth and of the next begin."""
+        sexes = len(self._grid.rates)
+        keys = born * sexes + sex
+        lowest = int(keys.min())
+        present = np.flatnonzero(np.bincount(keys - lowest)) + lowest
+        wanted = np.union1d(present, present + sexes)
+        self._add(np.array([key for key in wanted.tolist() if key not in self._rows], np.intp))
+        start = np.zeros(wanted[-1] - lowest + 1, np.intp)
+        start[wanted - lowest] = [self._rows[key] * self.length for key in wanted.tolist()]
+        return start[keys - lowest], start[keys - lowest + sexes]
+
+    def _add(self, keys: Indices) -> None:
+        if not len(keys):
+            return
+        born, sex = np.divmod(keys, len(self._grid.rates))
+        age = (np.arange(self.length - 1) + 0.5) / 12
+        force = np.zeros((len(keys), self.length))
+        for first in range(0, len(keys), 256):
+            part = slice(first, first + 256)
+            force[part, 1:] = (
+                np.cumsum(self._grid.at(sex[part, None], age, born[part, None] / 12 + age), axis=1)
+                / 12
+            )
+        self._rows |= dict(zip(keys.tolist(), itertools.count(len(self._rows))))
+        self.force = np.append(self.force, force)
+        self.growth = np.append(self.growth, np.exp(np.minimum(force, _HIGHEST_FORCE)))
+
+
+@dataclass(frozen=True)
+class Stays:
+    group: Indices
+    entry: Floats
+    exit: Floats
+    died: Mask
+    sex: Indices
+    age: Floats  # in years, at time 0
+    year: Floats
+
+
+class NetSums:
+    def __init__(self, grid: RateGrid, edges: Floats) -> None:
+        """`edges` are the ends of the intervals that are shown, from 0, in whole months."""
+        self._edges, self._months = edges.astype(np.intp), int(edges[-1])
+        self._lines = LifeLines(grid, self._months)
+        self._expected = Dense(1)
+        self._entering, self._would_survive = Dense(len(edges) - 1), Dense(len(edges) - 1)
+        self._exposed, self._deaths, self._squares, self._time, self._time_later = (
+            Dense(self._months + 1) for _ in range(5)
+        )
+
+    def add(self, stays: Stays) -> None:
+        age, born = np.round(stays.age * 12, 7), np.round((stays.year - stays.age) * 12, 7)
+        month = np.floor(born)
+        earlier, later = self._lines.starts(stays.sex, month.astype(np.intp))
+        between, force = born - month, self._lines.force
+
+        def integrated(ages: Floats, rows: Indices | slice = slice(None)) -> Floats:
+            """Between the two lines and within the month, the force is all but straight."""
+            whole = ages.astype(np.intp)
+            part, first, second = ages - whole, earlier[rows] + whole, later[rows] + whole
+            low, high = force[first], force[second]
+            low += (force[first + 1] - low) * part
+            high += (force[second + 1] - high) * part
+            found: Floats = low + (high - low) * between[rows]
+            return found
+
+        self._expected.add(
+            stays.group,
+            np.zeros_like(stays.group),
+            integrated(age + stays.exit) - integrated(age + stays.entry),
+        )
+        rows, reached = np.arange(len(age)), integrated(age)
+        for step, (start, end) in enumerate(itertools.pairwise(self._edges)):
+            staying = stays.exit[rows] >= start
+            rows, before = rows[staying], reached[staying]
+            reached = integrated(age[rows] + end, rows)
+            present, cell = (stays.entry[rows] < end).astype(float), np.full(len(rows), step)
+            self._entering.add(stays.group[rows], cell, present)
+            self._would_survive.add(stays.group[rows], cell, present * np.exp(before - reached))
+        self._add_weighted(
+            stays, np.where(between < 0.5, earlier, later) + np.rint(age).astype(np.intp)
+        )
+
+    def _add_weighted(self, stays: Stays, place: Indices) -> None:
+        """Month j is the time after j up to j + 1. A patient weighs 1/expected survival at its start."""
+        growth, group = self._lines.growth, stays.group
+        scale = 1 / growth[place]
+        last = np.maximum(np.ceil(stays.exit).astype(np.intp) - 1, 0)
+        weight, later = growth[place + last] * scale, growth[place + last + 1] * scale
+        unlived = last + 1 - stays.exit
+        present = self._weights_through(group, last, place, scale)
+        self._add_present(present, 1)
+        self._exposed.add(group, last, -weight * unlived * ~stays.died)
+        self._time.add(group, last, -weight * unlived)
+        self._time_later.add(group, last, later * (1 - unlived))
+        self._deaths.add(group, last, weight * stays.died)
+        self._squares.add(group, last, weight**2 * stays.died)
+        late = np.flatnonzero(stays.entry > 0)
+        if len(late):  # take out again the months before entry
+            group, place, scale = group[late], place[late], scale[late]
+            first = np.minimum(stays.entry[late].astype(np.intp), last[late])
+            weight, later, missed = (
+                growth[place + first] * scale,
+                growth[place + first + 1] * scale,
+                stays.entry[late] - first,
+            )
+            self._add_present(self._weights_through(group, first, place, scale), -1)
+            self._exposed.add(
+                group,
+                first,
+                weight * np.where(stays.died[late] & (first == last[late]), 1, 1 - missed),
+            )
+            self._time.add(group, first, weight * (1 - missed))
+            self._time_later.add(group, first, -later * missed)
+
+    def _add_present(self, present: Floats, sign: int) -> None:
+        self._exposed.add_table(sign * present)
+        self._time.add_table(sign * present)
+        self._time_later.add_table(sign * np.pad(present[:, 1:], ((0, 0), (0, 1))))
+
+    def _weights_through(
+        self, group: Indices, last: Indices, place: Indices, scale: Floats
+    ) -> Floats:
+        """Groups × months: the sum of the weights of those whose `last` month is this or later.
+        A patient's weights are a stretch of one line, so a block of patients is one product."""
+        groups = int(group.max()) + 1
+        sums = np.zeros((groups, self._months + 1))
+        lines = sliding_window_view(self._lines.growth, self._months + 1)
+        key = last * groups + group
+        order = np.argsort(key.astype(np.uint16) if key.max() < 1 << 16 else key, kind="stable")
+        key, place, scale = key[order], place[order], scale[order]
+        cuts = np.union1d(
+            np.searchsorted(key, np.arange(self._months + 1) * groups),
+            np.arange(0, len(key), _ROWS_AT_ONCE),
+        )
+        for start, stop in itertools.pairwise([*cuts[cuts < len(key)], len(key)]):
+            months = int(key[start]) // groups + 1
+            members, column = np.unique(key[start:stop] % groups, return_inverse=True)
+            weights = np.zeros((len(members), stop - start))
+            weights[column, np.arange(stop - start)] = scale[start:stop]
+            sums[members, :months] += weights @ lines[place[start:stop], :months]
+        return sums
+
+    def expected_deaths(self, members: Sequence[Sequence[int]]) -> Floats:
+        return self._expected.of(members)[:, 0]
+
+    def expected_survival(self, members: Sequence[Sequence[int]]) -> Floats:
+        """Ederer II: the product of the mean expected survival of those who enter each interval."""
+        return np.cumprod(
+            divide(self._would_survive.of(members), self._entering.of(members)), axis=1
+        )
+
+    def pohar_perme(self, members: Sequence[Sequence[int]]) -> tuple[Floats, Floats]:
+        """Net survival at each interval's end, and the variance of its logarithm.
+
+        Each month's factor is the weighted share who survive it, over the weighted share expected to.
+        """
+        exposed, deaths, squares, time, later = (
+            sums.of(members)
+            for sums in (self._exposed, self._deaths, self._squares, self._time, self._time_later)
+        )
+        surviving = np.where(deaths > 0, 1 - divide(deaths, np.maximum(exposed, deaths)), 1)
+        surviving = np.where(surviving < 1e-9, 0, surviving)
+        net = np.cumprod(surviving * np.where(time > 1e-6, divide(later, time), 1), axis=1)
+        variance = np.cumsum(
+            np.where(deaths > 0, divide(squares, exposed**2 * surviving), 0), axis=1
+        )
+        return net[:, self._edges[1:] - 1], variance[:, self._edges[1:] - 1]
