@@ -30,7 +30,8 @@ class Result:
         return {name: table.tidy() for name, table in self._report.tables.items()}
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write .xlsx, .pdf, .html or .json by the ending; with no ending, a folder of CSV files."""
+        """Write .xlsx, .pdf, .html or .json by the ending; with no ending, a folder of CSV
+        files."""
         target = Path(path)
         kind = target.suffix.lower().removeprefix(".") or "csv"
         if kind not in outputs.FORMATS or target.suffix.lower() == ".csv":

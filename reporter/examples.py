@@ -12,7 +12,7 @@ from pathlib import Path
 from reporter import analyses
 from reporter.resources import resource_folder
 from reporter.schema import Holds
-from reporter.writers.workbook.template import field_of, write_template
+from reporter.writers.workbook.template import Rows, field_of, write_template
 
 _FOLDER = resource_folder("input_templates")
 
@@ -35,8 +35,8 @@ def write_blank(analysis: str, path: Path) -> None:
 def write_example(name: str, path: Path) -> None:
     declaration = analyses.declaration(name.partition("-")[0])
     folder = _FOLDER / "data" / name
-    settings = {name: value for name, value in _rows(folder / "Settings.csv")[1:]}
-    filled = {}
+    settings = {row[0]: row[1] for row in _rows(folder / "Settings.csv")[1:]}
+    filled: dict[str, Rows] = {}
     for sheet in declaration.sheets:
         if (source := folder / f"{sheet.name}.csv").exists():
             header, *lines = _rows(source)

@@ -169,10 +169,12 @@ def _check_target(target: Path, source: Path | None) -> None:
 
         if not is_our_folder(target):
             raise refusal(
-                f"{target} holds files that are not result tables. Move them, or choose another folder."
+                f"{target} holds files that are not result tables. Move them, or choose another "
+                "folder."
             )
     locks = (f"~${target.name}", f".~lock.{target.name}#")
-    # Windows itself refuses to replace an open file, and there a lock file may be a crash's leftover.
+    # Windows itself refuses to replace an open file, and there a lock file may be a crash's
+    # leftover.
     if (
         os.name != "nt"
         and target.exists()

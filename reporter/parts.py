@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,14 +35,14 @@ def belongs(group: str, label: str) -> bool:
 def _anew(
     study: Study,
     warnings: list[str],
-    changes: dict[Setting[str], object],
+    changes: dict[Setting[Any], object],
     cut: Callable[[Data], Data],
 ) -> Study:
     log = Log()
     log.warnings = list(warnings)
     sheets = {name: replace(cut(data), log=log) for name, data in study.sheets.items()}
     filled = {name: data for name, data in sheets.items() if len(data.frame)}
-    return replace(study, log=log, settings=study.settings.changed(changes, log), sheets=filled)  # type: ignore[arg-type]
+    return replace(study, log=log, settings=study.settings.changed(changes, log), sheets=filled)
 
 
 def _naming_groups(study: Study) -> list[Setting[str]]:
@@ -50,7 +51,7 @@ def _naming_groups(study: Study) -> list[Setting[str]]:
 
 def without_groups(study: Study, groups: list[str], warnings: list[str]) -> Study:
     hidden = {matching_label(group) for group in groups}
-    changes: dict[Setting[str], object] = {
+    changes: dict[Setting[Any], object] = {
         s: None for s in _naming_groups(study) if matching_label(study.settings[s]) in hidden
     }
 
@@ -79,7 +80,7 @@ def one_part(
         own = data.keep(data.labels[column].map(matching_label) == matching_label(label))
         return _joined(own, _pooled(data, column, everyone)) if everyone else own
 
-    changes: dict[Setting[str], object] = {}
+    changes: dict[Setting[Any], object] = {}
     for setting in _naming_groups(study):
         rest = study.settings[setting].partition(JOIN)[2]
         changes[setting] = JOIN.join([everyone or label, rest]) if rest else None
@@ -90,7 +91,7 @@ def one_part(
         for c in study.settings[KEEP_ROWS]
         if not any(other in str(c) for other in every_label)
     ]
-    changes[KEEP_ROWS] = "; ".join(conditions)  # type: ignore[index]
+    changes[KEEP_ROWS] = "; ".join(conditions)
     # What the reader noticed may name another part's rows or sheets.
     general = [
         text
@@ -100,7 +101,8 @@ def one_part(
     part = _anew(study, general, changes, cut)
     if everyone:
         part.log.warn(
-            f"{everyone} includes {label}, so limits and tests that compare the two are too cautious."
+            f"{everyone} includes {label}, so limits and tests that compare the two are too "
+            "cautious."
         )
     elif enough:
         part.log.warn(

@@ -105,7 +105,8 @@ def _report(study: Study, results: Results, look: Look, read_warnings: list[str]
             raise _nothing_to_show()
         study = parts.without_groups(study, small, read_warnings)
         study.log.warn(
-            f"Groups of fewer than {below} people are hidden, and count in no total: {listed(small)}."
+            f"Groups of fewer than {below} people are hidden, and count in no total: "
+            f"{listed(small)}."
         )
         results = _analyse(study)
     report = Report(

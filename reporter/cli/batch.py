@@ -16,7 +16,8 @@ PLAIN_FILES = (".csv", ".tsv", ".txt", ".parquet")
 
 
 def inputs_in(folder: Path, options: Options) -> list[Path]:
-    """Not lock files or our own outputs. A CSV names no analysis, so it counts only with --analysis."""
+    """Not lock files or our own outputs. A CSV names no analysis, so it counts only with
+    --analysis."""
     endings = WORKBOOKS + (PLAIN_FILES if options.request.analysis else ())
     return sorted(
         path

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from reporter.cli.jobs import Options
 
 app = typer.Typer(
-    help="Life tables from an Excel template: a workbook for clinicians and a typeset report. Start with: reporter demo",
+    help=(
+        "Life tables from an Excel template: a workbook for clinicians and a typeset report. Start "
+        "with: reporter demo"
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -106,7 +109,8 @@ def _options(
     )
     if not set(kinds) <= set(FORMATS):
         raise refusal(
-            f'--format "{formats}" is not known. Choose from {", ".join(FORMATS)}, with commas between.'
+            f'--format "{formats}" is not known. Choose from {", ".join(FORMATS)}, with commas '
+            "between."
         )
     request = Request(
         analysis,
@@ -188,7 +192,8 @@ def new(
         else:
             outputs.put_in_place(path, partial(examples.write_blank, name))
     typer.echo(
-        f'Wrote {path}\n{"Run" if example else "Fill it in, save it, and run"}: reporter run "{path}"'
+        f"Wrote {path}\n{'Run' if example else 'Fill it in, save it, and run'}: reporter run "
+        f'"{path}"'
     )
 
 

@@ -90,7 +90,10 @@ def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
             pipeline.opened(source, replace(options.request, progress=show)) as study,
         ):
             made = tabulate(study, target)
-        about = "These counts were made from a list of patients. No patient's row is here, but small counts are not hidden."
+        about = (
+            "These counts were made from a list of patients. No patient's row is here, but small "
+            "counts are not hidden."
+        )
         outputs.put_in_place(
             path,
             lambda place: write_template(place, target, made.settings, made.sheets, about),
@@ -116,8 +119,10 @@ def _guarded(source: Path, problems_path: Path, work: Callable[[], Outcome]) -> 
         if os.environ.get("REPORTER_DEBUG"):
             traceback.print_exc()
         message = (
-            f"{source}: the run failed, and nothing was written. The fault is ours, not your file's "
-            f"({type(error).__name__}: {error}). Set REPORTER_DEBUG=1 for details to send with a report."
+            f"{source}: the run failed, and nothing was written. The fault is ours, not your "
+            "file's "
+            f"({type(error).__name__}: {error}). Set REPORTER_DEBUG=1 for details to send with a "
+            "report."
         )
         return Outcome(source, FAILED, [message], "failed")
     with suppress(OSError):

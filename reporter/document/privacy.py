@@ -39,10 +39,14 @@ def hide_counts(report: Report, below: int) -> Report:
     if strict:
         notice = (
             f"Counts from 1 to {below - 1} are shown as {HIDDEN}. The input, and the columns, "
-            "tables and figures that would give them back, are left out, and what remains is rounded."
+            "tables and figures that would give them back, are left out, and what remains is "
+            "rounded."
         )
     else:
-        notice = f"No count in the results is below {below}. The input is left out, since its counts may be."
+        notice = (
+            f"No count in the results is below {below}. The input is left out, since its counts "
+            "may be."
+        )
     lookup = None if strict else results.lookup
     return replace(
         report,
@@ -68,8 +72,8 @@ def _restricted(table: Table, below: int) -> Table | None:
         if name
     }
     frame = table.frame[[*(key.name for key in table.keys), *sorted(helpers)]].copy()
-    for column in (part for column in columns for part in column.with_limits()):
-        frame[column.name] = _coarse(table.frame[column.name], column, below)
+    for part in table.but(columns=columns).all_columns:
+        frame[part.name] = _coarse(table.frame[part.name], part, below)
     names = {column.name for column in columns}
     charted = table.chart and {*table.chart.columns, table.chart.x} - {""} <= {
         c.name for c in columns if c.safe

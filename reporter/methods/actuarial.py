@@ -90,7 +90,8 @@ class Survival:
 def survival(
     times: Floats, at_risk: Floats, deaths: Floats, radix: float, decimals: int | None = None
 ) -> Survival:
-    """q = deaths/at risk, d = l·q, and hazard = deaths/(width·(at risk − deaths/2)), per unit of time."""
+    """q = deaths/at risk, d = l·q, and hazard = deaths/(width·(at risk − deaths/2)), per unit of
+    time."""
     q = round_half_up(np.minimum(divide(deaths, at_risk), 1), decimals)
     l, d = run_down(q, radix, decimals)
     hazard = round_half_up(divide(deaths, np.diff(times) * (at_risk - deaths / 2)), decimals)
@@ -128,7 +129,8 @@ def time_to_half(times: Floats, curve: Floats) -> Floats:
 
 
 def on_shared_intervals(table: Survival, deaths: Floats) -> tuple[Floats, Floats]:
-    """Numbers at risk and deaths between the times at which every group still followed has a break."""
+    """Numbers at risk and deaths between the times at which every group still followed has a
+    break."""
     times = np.round(table.times, 9)
     candidates = np.unique(times[~np.isnan(times)])
     if (

@@ -97,7 +97,8 @@ def align(
     own = reference.bands.of(rows)
 
     def locate(ages: Floats, ending: bool) -> tuple[Indices, Floats]:
-        """The reference's band that holds each age, and the share of its deaths that come before."""
+        """The reference's band that holds each age, and the share of its deaths that come
+        before."""
         at = np.zeros(ages.shape, np.intp)
         for start in own.age[:, 1:].T:
             at += start[:, None] < ages - 1e-9 if ending else start[:, None] <= ages + 1e-9

@@ -68,7 +68,8 @@ def tail(exits: Floats, recent: Mask, active: Floats) -> Floats:
 
 
 def pooled(counts: Floats, pools: Indices) -> Floats:
-    """Each step's counts replaced by the sum over its pool; steps past a group's end add nothing."""
+    """Each step's counts replaced by the sum over its pool; steps past a group's end add
+    nothing."""
     together = (pools[:, None] == pools[None, :]).astype(float)
     sums: Floats = np.einsum("gs...,st->gt...", np.nan_to_num(counts), together)
     return np.where(np.isnan(counts), np.nan, sums)
@@ -144,7 +145,8 @@ def mantel_haenszel(
 def force_ratio(
     remaining: Floats, variance: Floats, reference: int, level: float
 ) -> tuple[Floats, Limits]:
-    """Iversen's k = ln(remaining share)/ln(the reference's); `variance` is that of each logarithm."""
+    """Iversen's k = ln(remaining share)/ln(the reference's); `variance` is that of each
+    logarithm."""
     force = finite(-log(remaining)) + 0.0
     k = divide(force, force[reference])
     relative = divide(variance, force**2)

@@ -17,7 +17,10 @@ class RateGrid:
     def at(self, sex: Indices, age: Floats, year: Floats) -> Floats:
         _, years, ages = self.rates.shape
         year_index = np.clip(np.floor(year) - self.first_year, 0, years - 1).astype(np.intp)
-        return self.rates[sex, year_index, np.clip(np.floor(age), 0, ages - 1).astype(np.intp)]
+        rates: Floats = self.rates[
+            sex, year_index, np.clip(np.floor(age), 0, ages - 1).astype(np.intp)
+        ]
+        return rates
 
     def cumulative(self, sex: Indices, age: Floats, year: Floats, span: float) -> Floats:
         """The integrated force over `span` years, exact between birthdays and new years."""

@@ -1,4 +1,5 @@
-"""Mortality by age, period and generation: the five models, net drift, and Daw's and Rhodes's curves."""
+"""Mortality by age, period and generation: the five models, net drift, and Daw's and Rhodes's
+curves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -69,7 +70,8 @@ class Cells:
 def model_test(
     cells: Cells, simpler: glm.Fit, richer: glm.Fit, full: glm.Fit
 ) -> tuple[float, int, float]:
-    """The fall in deviance over the dispersion, its df, and P: by F where the dispersion is estimated."""
+    """The fall in deviance over the dispersion, its df, and P: by F where the dispersion is
+    estimated."""
     df, dispersion = simpler.df - richer.df, cells.dispersion(full)
     fall = max(simpler.deviance - richer.deviance, 0)
     if df < 1 or np.isnan(dispersion):
@@ -81,7 +83,8 @@ def model_test(
 
 
 def has_deaths(cells: Cells) -> Mask:
-    """The cells whose age, period and generation each have a death: the others' log rates are −∞."""
+    """The cells whose age, period and generation each have a death: the others' log rates are
+    −∞."""
     kept = np.ones(len(cells.age), bool)
     for levels in (cells.age, cells.period, cells.birth):
         _, codes = np.unique(levels, return_inverse=True)

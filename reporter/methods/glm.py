@@ -83,7 +83,8 @@ def _moments(
 
 
 def fit(design: Floats, events: Floats, size: Floats, family: Family) -> Fit:
-    """`size` is the person-years, or the number at risk; for `log-normal`, events/size is the rate."""
+    """`size` is the person-years, or the number at risk; for `log-normal`, events/size is the
+    rate."""
     sizes, directions = np.linalg.eigh(design.T @ design)
     row_space = directions[:, sizes > 1e-10 * sizes.max()]
     x = design @ row_space

@@ -116,7 +116,8 @@ def _alternate(
 
 
 def estimable_intervals(at_risk: Floats, deaths: Floats) -> int:
-    """How many intervals come before one in which everyone at risk dies, whose force is infinite."""
+    """How many intervals come before one in which everyone at risk dies, whose force is
+    infinite."""
     informative = (deaths.sum(axis=1) > 0)[:, None] | (deaths.sum() == 0)
     survivors = np.where(informative, at_risk - deaths, 0).sum(axis=0)
     stops = np.flatnonzero(survivors <= 1e-9)

@@ -100,7 +100,8 @@ def usual_years_lived(bands: Bands) -> Floats:
 
 
 def infant_years_lived(bands: Bands, infant_rate: Floats, male_share: Floats, rule: str) -> Floats:
-    """The usual years lived, with the rule's in the bands 0 and 1-4. Both arguments are by group."""
+    """The usual years lived, with the rule's in the bands 0 and 1-4. Both arguments are by
+    group."""
     a = usual_years_lived(bands)
     starts_with_infants = (bands.age[:, :1] == 0) & (bands.width[:, :1] == 1)
     for name, band, sex in INFANT_RULES:

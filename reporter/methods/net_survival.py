@@ -1,4 +1,5 @@
-"""Expected deaths, Ederer II and Pohar Perme, as sums that add up over batches. Times are months."""
+"""Expected deaths, Ederer II and Pohar Perme, as sums that add up over batches. Times are
+months."""
 
 import itertools
 from collections.abc import Sequence
@@ -112,7 +113,8 @@ class NetSums:
         )
 
     def _add_weighted(self, stays: Stays, place: Indices) -> None:
-        """Month j is the time after j up to j + 1. A patient weighs 1/expected survival at its start."""
+        """Month j is the time after j up to j + 1. A patient weighs 1/expected survival at its
+        start."""
         growth, group = self._lines.growth, stays.group
         scale = 1 / growth[place]
         last = np.maximum(np.ceil(stays.exit).astype(np.intp) - 1, 0)
@@ -177,13 +179,16 @@ class NetSums:
     def expected_survival(self, members: Sequence[Sequence[int]]) -> Floats:
         """Ederer II: the product of the mean expected survival of those who enter each interval."""
         return np.cumprod(
-            divide(self._would_survive.of(members), self._entering.of(members)), axis=1
+            divide(self._would_survive.of(members), self._entering.of(members)),
+            axis=1,
+            dtype=np.float64,
         )
 
     def pohar_perme(self, members: Sequence[Sequence[int]]) -> tuple[Floats, Floats]:
         """Net survival at each interval's end, and the variance of its logarithm.
 
-        Each month's factor is the weighted share who survive it, over the weighted share expected to.
+        Each month's factor is the weighted share who survive it, over the weighted share expected
+        to.
         """
         exposed, deaths, squares, time, later = (
             sums.of(members)

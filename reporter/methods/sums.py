@@ -1,6 +1,7 @@
 """Sums by group that add up over batches of patients, and over groups."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ class Dense:
                 np.bincount(group * cells + cell, weights, groups * cells).reshape(groups, cells)
             )
 
-    def add_table(self, table: NDArray[np.generic]) -> None:
+    def add_table(self, table: NDArray[Any]) -> None:
         self.values = self._padded(len(table))
         self.values[: len(table)] += table
 

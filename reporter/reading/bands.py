@@ -158,11 +158,11 @@ def recover_ages(cells: Sequence[object]) -> dict[int, str]:
     if not choices or len(choices) > 8:
         return {}
     fitting = []
-    for pairs in itertools.product(*choices.values()):
-        labels = sorted(sound | {AgeLabel(*pair) for pair in pairs}, key=lambda label: label.low)
+    for reading in itertools.product(*choices.values()):
+        labels = sorted(sound | {AgeLabel(*pair) for pair in reading}, key=lambda label: label.low)
         distinct = len({label.low for label in labels}) == len(labels)
         if distinct and len(labels) > 1 and not fit_together(labels)[1]:
-            fitting.append(pairs)
+            fitting.append(reading)
     if len(fitting) != 1:
         return {}
     return {at: f"{low}-{high}" for at, (low, high) in zip(choices, fitting[0])}

@@ -83,7 +83,8 @@ def _parquet_batches(book: Book, places: Mapping[str, int], size: int) -> Iterat
 def _text_batches(
     text: TextFile, row: int, places: Mapping[str, int], width: int, size: int
 ) -> Iterator[RawBatch]:
-    """Arrow reads while the rows are regular; from the first that is not, the slower reader does."""
+    """Arrow reads while the rows are regular; from the first that is not, the slower reader
+    does."""
     try:
         for batch in _arrow_batches(text, row, places, width, size):
             yield batch

@@ -172,7 +172,8 @@ class PatientList:
         for name, spellings in self._spellings.items():
             if spellings.merged:
                 self._log.warn(
-                    f"{self.name}: labels in {name} that differ only in case or spaces were read as one."
+                    f"{self.name}: labels in {name} that differ only in case or spaces were read "
+                    "as one."
                 )
 
     def _typed(self, raw: RawBatch, notes: list[int]) -> Batch:
@@ -195,7 +196,10 @@ class PatientList:
             self._blame(batch, name, faults)
             batch.kept &= coded.spread(holds, bool)
         if raw.overfull is not None and len(raw.overfull):
-            why = "begins a row with more cells than the header. Put text that has a separator in quotes."
+            why = (
+                "begins a row with more cells than the header. Put text that has a separator in "
+                "quotes."
+            )
             rows = np.isin(np.arange(len(raw.rows)), raw.overfull)
             batch.faults.append(Fault(rows, self._names[0], why, "more cells than the header"))
         batch.kept &= batch.present
@@ -225,7 +229,7 @@ class PatientList:
 
     def _leave_out_remarks(self, batch: Batch, notes: list[int]) -> None:
         unread = np.all([np.isnan(column) for column in batch.numbers.values()], axis=0)
-        for at in np.flatnonzero(unread):
+        for at in np.flatnonzero(unread).tolist():
             cells = {name: batch.raw.cell(name, at) for name in self._names}
             ordered = [cells[name] for name in sorted(cells, key=self.place)]
             lone_id = cells.get(ID) is not None and " " not in str(cells[ID]).strip()
@@ -318,7 +322,8 @@ def open_patients(
         reading.log.refuse(
             None,
             None,
-            f"Groups cannot be made by {identifying[0]}: the results would show single patients. Choose another column.",
+            f"Groups cannot be made by {identifying[0]}: the results would show single patients. "
+            "Choose another column.",
         )
         return None
     reading.account_for_columns(

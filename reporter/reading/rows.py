@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def is_note(cells: Sequence[object]) -> bool:
 def without_remarks(block: Block, log: Log) -> Block:
     """Leave out empty rows, notes below the table, and headers repeated from a printed page."""
     table = np.column_stack([cells.values for cells in block.columns.values()])
-    empty: Mask = ~filled(table[:, [name != block.spanned for name in block.columns]]).any(axis=1)
+    empty = ~filled(table[:, [name != block.spanned for name in block.columns]]).any(axis=1)
     note = np.zeros(len(table), bool)
     for sheet_row in np.unique(block.rows)[::-1]:
         same = block.rows == sheet_row
@@ -48,10 +49,10 @@ def without_remarks(block: Block, log: Log) -> Block:
         note |= same
     repeated = np.ones(len(table), bool)
     for name in block.fields:
-        header = block.headers[name]
-        repeated &= block.columns[name].coded.where(
-            lambda cell, h=header: cell is not None and as_text(cell) == h
-        )  # type: ignore[misc]
+        coded = block.columns[name].coded
+        repeated &= coded.spread(
+            [as_text(cell) == block.headers[name] for cell in coded.distinct], bool
+        )
         if not repeated.any():
             break
     for rows, what in ((note & ~empty, "notes"), (repeated, "a repeated header")):
@@ -62,7 +63,8 @@ def without_remarks(block: Block, log: Log) -> Block:
 
 
 def with_labels_filled(block: Block, names: Sequence[str], log: Log) -> Block:
-    """A group that is named only on its first row, or on a row of its own, holds for those below."""
+    """A group that is named only on its first row, or on a row of its own, holds for those
+    below."""
     columns = dict(block.columns)
     for name in names:
         cells = columns[name]
@@ -97,8 +99,7 @@ def without_totals(block: Block, labels: Sequence[str], numbers: NumberReader, l
     """Check each Total row against the rows that it sums, then leave it out."""
     marks = {}
     for name in labels:
-        of_ages = name == "Age"
-        marked = block.columns[name].coded.where(lambda cell, ages=of_ages: is_total(cell, ages))  # type: ignore[misc]
+        marked = block.columns[name].coded.where(partial(is_total, of_ages=name == "Age"))
         if marked.any() and not marked.all():
             marks[name] = marked
     if not marks:

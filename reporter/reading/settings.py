@@ -1,6 +1,7 @@
 """The Settings sheet, and the settings that every analysis has."""
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
@@ -159,7 +160,8 @@ def with_common(*own: Setting[Any], radix: float | None, layout: str) -> tuple[S
         ENCODING,
         FORMAT,
     )
-    return tuple({setting.name: setting for setting in (*first, *own, *last)}.values())
+    every: tuple[Any, ...] = (*first, *own, *last)
+    return tuple({setting.name: setting for setting in every}.values())
 
 
 @dataclass(frozen=True)
@@ -179,7 +181,7 @@ def read_pairs(grid: Grid, headers: Iterable[tuple[str, str]]) -> list[Entry]:
     top = left = 0
     for row, cells in enumerate(grid.cells[:50]):
         texts = [normal(as_text(cell)) for cell in cells]
-        if found := [at for at, pair in enumerate(zip(texts, texts[1:])) if pair in wanted]:
+        if found := [at for at, pair in enumerate(itertools.pairwise(texts)) if pair in wanted]:
             top, left = row + 1, found[0]
             break
     entries = []

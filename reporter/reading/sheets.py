@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from reporter.problems import Log, listed
 from reporter.reading import rows
@@ -15,7 +16,7 @@ from reporter.reading.numbers import is_dash, is_no_value
 from reporter.reading.settings import DECIMAL_MARK, GROUP_BY, KEEP_ROWS, Settings
 from reporter.reading.shape import Block, complain_of_header, extract, find_header
 from reporter.reading.typed import typed
-from reporter.schema import Blank, Holds, Many, Sheet
+from reporter.schema import Blank, Holds, Many, Setting, Sheet
 
 
 @dataclass(frozen=True)
@@ -129,19 +130,21 @@ class Reading:
         settings = self.settings
         conditions = list(settings[KEEP_ROWS])
         known = listed((f'"{block.headers[name]}"' for name in block.columns), 12)
-        wanted = [(GROUP_BY, name) for name in settings[GROUP_BY]]
+        wanted: list[tuple[Setting[Any], str]] = [(GROUP_BY, name) for name in settings[GROUP_BY]]
         wanted += [(KEEP_ROWS, condition.column) for condition in conditions]
         absent = [(setting, name) for setting, name in wanted if not block.find(name)]
         for setting, name in absent:
             settings.refuse(
                 setting,
-                f'names "{name}", which is not a filled column of {block.sheet}. Its columns are {known}.',
+                f'names "{name}", which is not a filled column of {block.sheet}. Its columns are '
+                f"{known}.",
             )
         if unsplit := self.split_by and not block.find(self.split_by):
             self.log.refuse(
                 None,
                 None,
-                f'--split-by names "{self.split_by}", which is not a column of {block.sheet}. Its columns are {known}.',
+                f'--split-by names "{self.split_by}", which is not a column of {block.sheet}. Its '
+                f"columns are {known}.",
             )
         if absent or unsplit:
             return None
@@ -153,7 +156,8 @@ class Reading:
             ]
             if group_by:
                 self.log.warn(
-                    f"{block.sheet}: Group by is blank, so the rows were classified by {listed(group_by)}."
+                    f"{block.sheet}: Group by is blank, so the rows were classified by "
+                    f"{listed(group_by)}."
                 )
         split = [block.find(self.split_by)] if self.split_by else []
         return [
@@ -180,12 +184,14 @@ class Reading:
                 self.log.refuse(
                     block.sheet,
                     block.header_cell(name),
-                    f'"{name}" is not a column that is read. If it is "{close}", rename it so; if not, give it a name less like that.',
+                    f'"{name}" is not a column that is read. If it is "{close}", rename it so; if '
+                    "not, give it a name less like that.",
                     name,
                 )
         if unused:
             self.log.warn(
-                f"{block.sheet}: columns that were not used: {listed((block.headers[n] for n in unused), 12)}."
+                f"{block.sheet}: columns that were not used: "
+                f"{listed((block.headers[n] for n in unused), 12)}."
             )
         for name, declared in block.fields.items():
             silent = declared.blank is Blank.UNKNOWN and declared.many is not Many.TIMES

@@ -148,7 +148,8 @@ def _declaration(
     choices = ", ".join(declarations)
     if not named:
         raise refusal(
-            f"No analysis is named. Set Analysis on the Settings sheet, or give --analysis, as one of: {choices}."
+            "No analysis is named. Set Analysis on the Settings sheet, or give --analysis, as one "
+            f"of: {choices}."
         )
     entry = named[-1]
     found = nearest(as_text(entry.value), declarations, cutoff=1)
@@ -183,7 +184,10 @@ def _renames(book: Book, request: Request, declaration: Declaration, log: Log) -
             if as_text(entry.value):
                 renames[ours or entry.name] = as_text(entry.value)
         elif at > 0 or not entries or nearest(entry.name, known, cutoff=0.8):  # else it is a header
-            message = f'"{entry.name}" is not one of our columns. Put ours first, from: {listed(known, 30)}.'
+            message = (
+                f'"{entry.name}" is not one of our columns. Put ours first, from: '
+                f"{listed(known, 30)}."
+            )
             log.refuse(entry.sheet, entry.name_cell, message, entry.name)
     return renames
 
@@ -201,7 +205,8 @@ def _main_sheet(
         name = book.find(request.sheet)
         if name is None:
             raise refusal(
-                f'{book.name} has no sheet "{request.sheet}". Its sheets are {listed(book.names, 12)}.'
+                f'{book.name} has no sheet "{request.sheet}". Its sheets are '
+                f"{listed(book.names, 12)}."
             )
         return name, _best_fit(book.head(name), mains, reading)[1]
     named = [(found, sheet) for sheet in mains if (found := book.find(sheet.name))]
@@ -217,7 +222,10 @@ def _main_sheet(
     if len(fitting) == 1:
         return fitting[0]
     if fitting:
-        message = f"Several sheets hold data: {listed(name for name, _ in fitting)}. Keep one filled, or choose it with --sheet."
+        message = (
+            f"Several sheets hold data: {listed(name for name, _ in fitting)}. Keep one filled, or "
+            "choose it with --sheet."
+        )
     elif len(fits) == 1 and not named:
         return others[0], fits[others[0]][1]
     else:

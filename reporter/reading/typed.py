@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,8 @@ def typed(
         log.refuse(
             block.sheet,
             None,
-            f"There are over {MOST_GROUPS:,} groups, which is the limit. Check Group by, or use Keep rows.",
+            f"There are over {MOST_GROUPS:,} groups, which is the limit. Check Group by, or use "
+            "Keep rows.",
         )
         raise log.error()
     if sheet.keys_unique and keys:
@@ -174,7 +176,8 @@ def _refuse_repeats(data: Data, keys: list[str]) -> None:
     data.refuse(
         repeats,
         name,
-        "repeats row {first}. Remove one of the two, or name in Group by the column that tells them apart{hint}.",
+        "repeats row {first}. Remove one of the two, or name in Group by the column that tells "
+        "them apart{hint}.",
         first=first,
         hint=f" ({listed(spare, 3)}?)" if spare else "",
     )
@@ -188,7 +191,7 @@ def _add_bands(data: Data, other_keys: list[str]) -> None:
     texts = frame["Age"].to_numpy()[order].tolist()
     edges = [0, *(np.flatnonzero(np.diff(run[order])) + 1), len(order)] if len(order) else []
     bands = np.zeros((len(order), 3))
-    known: dict[tuple[str, ...], tuple[object, dict[int, str]]] = {}
+    known: dict[tuple[str, ...], tuple[Any, dict[int, str]]] = {}
     blamed: dict[str, list[int]] = {}
     for start, stop in itertools.pairwise(edges):
         labels = tuple(texts[start:stop])

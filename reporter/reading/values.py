@@ -1,6 +1,7 @@
 """Parsers for the values of settings. Each raises ValueError with the remedy."""
 
 import datetime
+import itertools
 import re
 from collections.abc import Callable
 from typing import Any
@@ -113,7 +114,7 @@ def year_ranges(cell: object) -> tuple[tuple[int, int], ...]:
             raise UnreadableError("is not a list of years. Write it as 3-4, 5-6; the first is 1.")
         ranges.append((int(match[1]), int(match[2] or match[1])))
     ranges.sort()
-    if any(after[0] <= before[1] for before, after in zip(ranges, ranges[1:])):
+    if any(after[0] <= before[1] for before, after in itertools.pairwise(ranges)):
         raise UnreadableError("puts a year in two pools. Give each year to one pool only.")
     return tuple(ranges)
 

@@ -1,4 +1,5 @@
-"""Excel 97-2003 workbooks (.xls). xlrd tells an error cell from a blank, which calamine does not."""
+"""Excel 97-2003 workbooks (.xls). xlrd tells an error cell from a blank, which calamine does
+not."""
 
 import io
 from pathlib import Path

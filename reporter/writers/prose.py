@@ -55,7 +55,8 @@ class Teller:
     @property
     def facts(self) -> Mapping[str, Any]:
         facts = self.report.results.facts
-        return facts[self.prefix] if self.prefix in facts else facts  # type: ignore[no-any-return]
+        own: Mapping[str, Any] = facts.get(self.prefix, facts)
+        return own
 
     @property
     def several(self) -> bool:
@@ -144,12 +145,16 @@ class Teller:
     def limits(
         self, row: Record, column: str, decimals: int = 1, scale: float = 1, named: str = ""
     ) -> str:
-        """' (95% limits 1.2 to 3.4)', or nothing. `named` puts the value first: ' (ratio 2.1, …)'."""
+        """' (95% limits 1.2 to 3.4)', or nothing. `named` puts the value first: ' (ratio 2.1,
+        …)'."""
         lower, upper = (row[f"{column}_{side}"] * scale for side in ("lower", "upper"))
         if is_missing(lower) or is_missing(upper):
             return ""
         value = f"{named} {self.n(row[column] * scale, decimals)}, " if named else ""
-        return f" ({value}{self.report.level} limits {self.n(lower, decimals)} to {self.n(upper, decimals)})"
+        return (
+            f" ({value}{self.report.level} limits {self.n(lower, decimals)} to "
+            f"{self.n(upper, decimals)})"
+        )
 
     def p(self, value: float) -> str:
         if is_missing(value):

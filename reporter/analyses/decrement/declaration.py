@@ -34,7 +34,8 @@ HORIZON: Setting[float | None] = Setting(
 )
 TAIL_YEARS = Setting(
     "Tail years",
-    "Those still active at the horizon are shared among the causes as the exits of this many last years were.",
+    "Those still active at the horizon are shared among the causes as the exits of this many last "
+    "years were.",
     values.whole(1, 100),
     3,
 )
@@ -46,7 +47,8 @@ RELAPSE_GROUP = Setting(
 )
 STANDARDIZED = values.yes_or_no(
     "Counts are standardized",
-    "Choose yes if the counts come from a finished table, such as one out of 10,000. There are then no confidence limits.",
+    "Choose yes if the counts come from a finished table, such as one out of 10,000. There are "
+    "then no confidence limits.",
 )
 
 _EXITS = (
@@ -55,7 +57,8 @@ _EXITS = (
     Field(
         "Exits: <name>",
         Holds.EVENTS,
-        "Any other way of leaving. Put its name in the header, as Exits: transferred, and add a column for each.",
+        "Any other way of leaving. Put its name in the header, as Exits: transferred, and add a "
+        "column for each.",
         required=False,
         many=Many.NAMED,
         headers=("Exits: other",),
@@ -69,7 +72,8 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Cohorts",
-            "One row for each year of notification and calendar year, as a register's yearly returns give them.",
+            "One row for each year of notification and calendar year, as a register's yearly "
+            "returns give them.",
             (
                 Field(
                     "Cohort",
@@ -166,7 +170,8 @@ DECLARATION = Declaration(
         ),
         Sheet(
             "Relapses",
-            "The chance that a cured patient relapses, for an estimate of all who are ill at the horizon.",
+            "The chance that a cured patient relapses, for an estimate of all who are ill at the "
+            "horizon.",
             (
                 Field(
                     "Year since cure", Holds.WHOLE, "1 is the first year after the cure.", key=True

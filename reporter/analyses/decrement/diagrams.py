@@ -29,6 +29,7 @@ def figures(tables: Mapping[str, Table], counts: Counts) -> list[Figure]:
         )
         more = panels_note(flow, MOST_DIAGRAMS)
         more += f" The last {MOST_YEARS} calendar years." * (flow["year"].nunique() > MOST_YEARS)
+        unseen = " Those who left observation are not shown." * bool(cohorts["Withdrawn"].any())
         groups = list(flow["group"])
         found += [
             Figure(
@@ -48,7 +49,8 @@ def figures(tables: Mapping[str, Table], counts: Counts) -> list[Figure]:
                     _lexis(rows, list(counts.causes.values()), panel_title(group, groups))
                     for group, rows in first_groups(cohorts, MOST_DIAGRAMS)
                 ],
-                f"Each cohort runs down to the right. Bold figures are the active cases, or the new ones at the left edge; inside each cell are the {order}.{more}",
+                "Each cohort runs down to the right. Bold figures are the active cases, or the "
+                f"new ones at the left edge; inside each cell are the {order}.{unseen}{more}",
                 raw=True,
             ),
             Figure(
@@ -58,7 +60,8 @@ def figures(tables: Mapping[str, Table], counts: Counts) -> list[Figure]:
                     _decline(rows, list(counts.causes.values()), panel_title(group, groups))
                     for group, rows in first_groups(cohorts)
                 ],
-                f"One line for each cohort. Parallel lines mean equal rates of decline.{panels_note(flow)}",
+                "One line for each cohort. Parallel lines mean equal rates of "
+                f"decline.{panels_note(flow)}",
                 raw=True,
             ),
         ]
@@ -95,19 +98,23 @@ def _flow(rows: pd.DataFrame, causes: list[str], title: str) -> Diagram:
     ]
     for x, row in enumerate(rows.to_dict("records")):
         shapes += [
-            Shape([(x, 2), (x + 1, 2), (x + 1, 4), (x, 4)], closed=True, shade=0.08),
+            Shape(
+                [(x + 0.24, 2), (x + 0.76, 2), (x + 0.76, 4), (x + 0.24, 4)],
+                closed=True,
+                shade=0.08,
+            ),
             Shape([(x + 0.5, 1), (x + 0.5, 2)], arrow=True),
             Shape([(x + 0.5, 4), (x + 0.5, 5)], arrow=True),
         ]
         labels += [
             Label(x + 0.5, 0.5, row["new"]),
             Label(x + 0.5, 3, f"{row['year']:g}", face="italic"),
-            Label(x, 3, row["start"], face="bold", backed=True),
+            Label(x, 3, row["start"], face="bold"),
         ]
         labels += [
             Label(x + 0.5, 5.5 + line, row[column]) for line, column in enumerate(exits.values())
         ]
-    labels.append(Label(len(rows), 3, rows["end"].iloc[-1], face="bold", backed=True))
+    labels.append(Label(len(rows), 3, rows["end"].iloc[-1], face="bold"))
     lines = 5.2 + len(exits)
     return Diagram((-1, len(rows) + 0.3), (-0.1, lines), lines * 11, shapes, labels, title)
 

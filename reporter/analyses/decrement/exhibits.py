@@ -114,7 +114,10 @@ def _gross(tables: Mapping[str, Table], wide: pd.DataFrame, facts: Facts) -> Tab
         )
         footer[f"exits{at}"] = footer["group"].map(rows["total"])
     frame["estimated"] = last & frame["exits0"].notna()
-    note = f"Estimated exits after {facts['horizon']:.4g} years, shared as those of the last {facts['tail_years']:.4g} years were."
+    note = (
+        f"Estimated exits after {facts['horizon']:.4g} years, shared as those of the last "
+        f"{facts['tail_years']:.4g} years were."
+    )
     exits = tables["decrements"].column("exits", between=True, note=note, noted_rows="estimated")
     columns = (tables["gross"].column("active"), *_each_cause(facts, exits, exits_label))
     plural = "s" * (len(facts["groups"]) > 1)
@@ -206,7 +209,8 @@ def _ratio_table() -> Table:
     keys = (Column("tenth", "", decimals=1, symbol="q"), Column("more", "", decimals=2))
     ratio = Column("ratio", "Second decimal of q", decimals=3, safe=True)
     notes = (
-        "The share of a band's exits that come before the anniversary, when the share q of its patients leave in the year.",
+        "The share of a band's exits that come before the anniversary, when the share q of its "
+        "patients leave in the year.",
     )
     return Table(
         "ratios",
@@ -348,5 +352,8 @@ def lookup(tables: Mapping[str, Table], facts: Facts) -> Lookup:
         ),
         caution=""
         if facts["real"]
-        else "The counts are standardized, so the number of patients behind these figures is not known.",
+        else (
+            "The counts are standardized, so the number of patients behind these figures is not "
+            "known."
+        ),
     )

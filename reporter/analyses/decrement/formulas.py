@@ -76,7 +76,8 @@ class Formulas:
         if row.previous is None:
             return None
         own_rate = row.value("cause") == DEATH and self.model.settings[RATES] == YEAR_END
-        q = f"({band['exits'] if own_rate else _all(band, 'counts', 'exits', 'start')}/{band['exposed']})"
+        leaving = band["exits"] if own_rate else _all(band, "counts", "exits", "start")
+        q = f"({leaving}/{band['exposed']})"
         steady = f"IF({q}<0.001,1/2+{q}/6+{q}^2/12,IF({q}>=1,1,({q}+LN(1-{q})*(1-{q}))/{q}^2))"
         split = self._split(row)
         return (
@@ -92,11 +93,10 @@ class Formulas:
 
     def entering(self, row: Row) -> str:
         before = row.previous
-        return (
-            f"MAX({before['entering']}-{_all(before, 'elementary_groups', 'standardized', 'band')},0)"
-            if before
-            else self._radix
-        )
+        if before is None:
+            return self._radix
+        gone = _all(before, "elementary_groups", "standardized", "band")
+        return f"MAX({before['entering']}-{gone},0)"
 
     def standardized(self, row: Row) -> str:
         band = self._band(row)
@@ -113,7 +113,8 @@ class Formulas:
     def exits(self, row: Row) -> str:
         if not self.model.counts.by_band:
             counted = row.find("counts", "group", "cause", "start")
-            return f"{row.find('gross', 'group', 'start')['active']}*{counted['exits']}/{counted['exposed']}"
+            active = row.find("gross", "group", "start")["active"]
+            return f"{active}*{counted['exits']}/{counted['exposed']}"
         band = row.find("elementary_groups", "group", "cause", band=row.value("start"))
         later = band.next
         following = (
@@ -146,7 +147,10 @@ class Formulas:
                 else f"{own}/({active}-{each[DEATH]})"
             )
         else:
-            rate = f"IF({own}=0,0,IF({exits}/{active}>1-1E-12,1,1-(1-{exits}/{active})^({own}/{exits})))"
+            rate = (
+                f"IF({own}=0,0,IF({exits}/{active}>1-1E-12,1,1-(1-{exits}/{active})^({own}/{exits}"
+                ")))"
+            )
         return rounded(rate, self.model.settings[RATE_DECIMALS])
 
     def force(self, row: Row) -> str:
@@ -158,7 +162,8 @@ class Formulas:
 
     def partial(self, row: Row) -> str:
         before = row.previous["partial"] if row.previous else self._radix
-        return f"IF({before}=0,0,{before}-{whole(before + '*' + row['rate'], self.model.settings[RATE_DECIMALS])})"
+        leaving = whole(f"{before}*{row['rate']}", self.model.settings[RATE_DECIMALS])
+        return f"IF({before}=0,0,{before}-{leaving})"
 
     def _shared(self, row: Row, marked: Mask, **keys: object) -> list[Row]:
         rows = row.select("decrements", "group", **keys)

@@ -101,7 +101,8 @@ def _durations(data: Data, frame: pd.DataFrame) -> pd.DataFrame:
         and (uneven := width > width.groupby(frame["group"]).transform("min") + 1e-9).any()
     ):
         data.log.warn(
-            f"The intervals are not equally long ({', '.join(data.cells(uneven, 'From'))}), and the last "
+            f"The intervals are not equally long ({', '.join(data.cells(uneven, 'From'))}), and "
+            "the last "
             "was taken to be as long as the one before. If a row is not missing, add the column To."
         )
     return frame.assign(start=start, end=end).reset_index(drop=True)
@@ -111,8 +112,10 @@ def _warn_unless_continuous(data: Data, expected: pd.Series) -> None:
     off = (data.frame["Active"] - expected).abs() > 0.5
     if off.any() and data.whole:
         data.log.warn(
-            f"Active is not what the row before it leaves ({', '.join(data.cells(off, 'Active'))}). Each "
-            "row's rates rest on its own counts. Check for a typing error, or for patients to enter as Withdrawn."
+            "Active is not what the row before it leaves "
+            f"({', '.join(data.cells(off, 'Active'))}). Each "
+            "row's rates rest on its own counts. Check for a typing error, or for patients to "
+            "enter as Withdrawn."
         )
 
 
@@ -130,13 +133,15 @@ def _check_cohorts(data: Data, left: pd.Series) -> None:
     data.refuse(
         same_cohort & (frame["Active"] > before + 1e-6),
         "Active",
-        "is more than the {before} that this cohort had earlier, and a cohort cannot grow. Correct one of the two.",
+        "is more than the {before} that this cohort had earlier, and a cohort cannot grow. Correct "
+        "one of the two.",
         before=before,
     )
     _warn_unless_continuous(data, data.before(left).where(follows))
     if (skipped := same_cohort & ~follows).any():
         data.log.warn(
-            f"A cohort skips a calendar year before {', '.join(data.cells(skipped, 'Year'))}. Is a row missing?"
+            f"A cohort skips a calendar year before {', '.join(data.cells(skipped, 'Year'))}. Is a "
+            "row missing?"
         )
 
 
@@ -150,14 +155,16 @@ def _check_bands(data: Data, band: pd.Series) -> None:
     data.refuse(
         place == first_gap,
         column,
-        "is in band {band}, but this group has no band {gap}. Bands run 0, 1, 2 from the year of notification: add the missing rows.",
+        "is in band {band}, but this group has no band {gap}. Bands run 0, 1, 2 from the year of "
+        "notification: add the missing rows.",
         band=band,
         gap=first_gap,
     )
     data.refuse(
         (grouped.transform("max") == 0) & ~data.frame["group"].duplicated(),
         column,
-        "is in the year of notification, and this group has no later year. A table needs the next calendar year too.",
+        "is in the year of notification, and this group has no later year. A table needs the next "
+        "calendar year too.",
     )
 
 

@@ -194,8 +194,10 @@ def _warn_of_jumps(study: Study, model: Model) -> None:
             )
             where = f" in {listed(groups)}" if len(model.steps.names) > 1 else ""
             study.log.warn(
-                f"The force of {cause} changes over twofold from band {pairs}{where}. The division at the "
-                "anniversary assumes a steady force; give the true counts on the Splits sheet if you have them."
+                f"The force of {cause} changes over twofold from band {pairs}{where}. The division "
+                "at the "
+                "anniversary assumes a steady force; give the true counts on the Splits sheet if "
+                "you have them."
             )
 
 
@@ -252,7 +254,8 @@ def _homogeneity(study: Study, counts: Counts, cohorts: pd.DataFrame) -> Table:
     if unlike := list(names[p_value < 0.05]):
         where = f" of {listed(unlike)}" if len(names) > 1 else ""
         study.log.warn(
-            f"The cohorts{where} do not decline alike (test of homogeneity, P < 0.05), so the pooled table is an average of unlike years."
+            f"The cohorts{where} do not decline alike (test of homogeneity, P < 0.05), so the "
+            "pooled table is an average of unlike years."
         )
     return tests_table(
         by_group(list(names), test="homogeneity", statistic=statistic, df=df, p_value=p_value),

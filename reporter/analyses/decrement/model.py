@@ -129,11 +129,12 @@ class Model:
 
     def by_horizon(self, exits: Floats) -> Floats:
         summed: Floats = np.where(self.shared[:, :, None], exits, 0).sum(axis=1)
-        return np.where(self.shared.any(axis=1)[:, None], summed, np.nan)
+        return np.where(self.shared.any(axis=1, keepdims=True), summed, np.nan)
 
     @cached_property
     def left_at_horizon(self) -> Floats:
-        return np.maximum(self.radix - self.by_horizon(self.exits).sum(axis=1), 0).round(9)
+        left: Floats = np.maximum(self.radix - self.by_horizon(self.exits).sum(axis=1), 0)
+        return left.round(9)
 
     def tail(self, exits: Floats) -> Floats:
         left = np.where(

@@ -102,7 +102,8 @@ def _check(study: Study, model: Model) -> None:
         data.refuse(
             differs,
             "From",
-            "starts an interval that another group ends at {usual}. Give all groups the same intervals.",
+            "starts an interval that another group ends at {usual}. Give all groups the same "
+            "intervals.",
             usual=usual,
         )
     if not model.inside.any():
@@ -125,7 +126,8 @@ def _check(study: Study, model: Model) -> None:
                 )
             if settings[setting][-1][1] > model.reach.max() + 1e-9:
                 study.log.warn(
-                    f"{setting.name} names years beyond the table, which ends at {model.reach.max():.4g}."
+                    f"{setting.name} names years beyond the table, which ends at "
+                    f"{model.reach.max():.4g}."
                 )
     study.log.stop_if_problems()
 
@@ -141,7 +143,8 @@ def _warn(study: Study, model: Model, real: bool) -> None:
         log.warn(f"The table of {listed(cut)} stops where nobody is under observation.")
     if (model.reach > model.horizon + 1e-9).any():
         log.warn(
-            f"The groups are compared at {model.horizon:.4g} years, the longest time for which all were followed."
+            f"The groups are compared at {model.horizon:.4g} years, the longest time for which all "
+            "were followed."
         )
     elif asked and model.horizon < asked - 1e-9 and (model.left_at_horizon > 0).any():
         log.warn(
@@ -150,7 +153,8 @@ def _warn(study: Study, model: Model, real: bool) -> None:
     if untold := shape.where(np.isnan(model.tail(model.exits)).any(axis=1) & (model.reach > 0)):
         where = f" in {listed(untold)}" if len(shape.names) > 1 else ""
         log.warn(
-            f"Too many are still active after {model.horizon:.4g} years{where}, or too few left in the last years, "
+            f"Too many are still active after {model.horizon:.4g} years{where}, or too few left in "
+            "the last years, "
             "to estimate what becomes of them. The shares are those reached by then."
         )
     if real:
@@ -159,7 +163,8 @@ def _warn(study: Study, model: Model, real: bool) -> None:
             if sparse := shape.where(events[:, at] < FEW_EXITS):
                 where = f" in {listed(sparse)}" if len(shape.names) > 1 else ""
                 log.warn(
-                    f"Fewer than {FEW_EXITS} exits by {cause} were observed{where}, so those rates are uncertain."
+                    f"Fewer than {FEW_EXITS} exits by {cause} were observed{where}, so those rates "
+                    "are uncertain."
                 )
 
 
@@ -235,7 +240,8 @@ def _decrements(model: Model, real: bool) -> Table:
             "Rate",
             Kind.PERCENT,
             max((model.settings[RATE_DECIMALS] or 3) - 2, 0),
-            f"The chance of leaving by this cause in the interval if no other acted ({model.settings[RATES]}).",
+            "The chance of leaving by this cause in the interval if no other acted "
+            f"({model.settings[RATES]}).",
             formula=formulas.rate,
             limits=True,
         ),
@@ -328,7 +334,10 @@ def _outcomes(model: Model, real: bool) -> Table:
             "tail",
             "Later exits",
             decimals=places,
-            meaning="The still active, shared as the last years' exits were; empty if over a tenth are still active.",
+            meaning=(
+                "The still active, shared as the last years' exits were; empty if over a tenth are "
+                "still active."
+            ),
             formula=formulas.tail,
         ),
         Column(

@@ -19,7 +19,8 @@ def analyse(study: Study) -> Results:
         "Life table of a follow-up study",
         lambda model: [exposure(every_age), *cause_deaths(model)],
     )
-    tables, causes = {table.id: table for table in results.tables}, mortality.causes
+    tables = {table.id: table for table in results.tables}
+    causes = {cause: mortality.causes[cause] for cause in results.facts["causes"]}
     return replace(
         results,
         sizes=every_age.groupby("group")["Entrants"].sum().to_dict(),

@@ -17,7 +17,8 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Follow-up",
-            "One row for each age band, from the youngest at which anyone joined. Everyone is counted by their age when it happened.",
+            "One row for each age band, from the youngest at which anyone joined. Everyone is "
+            "counted by their age when it happened.",
             (
                 replace(SEX, in_template=False),
                 AGE,

@@ -45,7 +45,8 @@ def read_follow_up(study: Study) -> tuple[pd.DataFrame, inputs.Mortality]:
     data.refuse(
         (leaving > there + 1e-6) & (frame["present"] >= 0) & data.whole,
         "Deaths",
-        "makes {leaving} who die or withdraw, of only {there} who are present or join. Correct the counts at this age or a younger one.",
+        "makes {leaving} who die or withdraw, of only {there} who are present or join. Correct the "
+        "counts at this age or a younger one.",
         leaving=leaving,
         there=there,
     )
@@ -82,7 +83,8 @@ def exposure(frame: pd.DataFrame) -> Table:
         return f"{row.previous['present']}+{change(row.previous)}" if row.previous else "0"
 
     def person_years(row: Row) -> str:
-        return f"{row.value('width'):.15g}*({row['present']}+({change(row)})/2+{source(row).optional('Entered and died')}/3)"
+        both = source(row).optional("Entered and died")
+        return f"{row.value('width'):.15g}*({row['present']}+({change(row)})/2+{both}/3)"
 
     columns = (
         count(
@@ -141,7 +143,9 @@ def cause_deaths(model: Model) -> list[Table]:
             "by_headcount",
             "By head count",
             decimals=1,
-            meaning="Of 1,000 run down by this cause alone, with its deaths over the people exposed.",
+            meaning=(
+                "Of 1,000 run down by this cause alone, with its deaths over the people exposed."
+            ),
         ),
         Column(
             "by_person_years",
@@ -159,7 +163,10 @@ def cause_deaths(model: Model) -> list[Table]:
             "by_share",
             "By share",
             decimals=1,
-            meaning="The cause's share of the life table's deaths, per 1,000. Only this is the number who die of it.",
+            meaning=(
+                "The cause's share of the life table's deaths, per 1,000. Only this is the number "
+                "who die of it."
+            ),
         ),
     )
     title, chart = (
@@ -224,7 +231,8 @@ def printed(tables: Mapping[str, Table], causes: Mapping[str, str]) -> list[Exhi
         counts = tables["cause_deaths"]
         rows = counts.frame[counts.frame["cause"] == shown[0][0]]
         notes = (
-            "Only the last column is the number who die of the cause in a population that dies of all causes.",
+            "Only the last column is the number who die of the cause in a population that dies of "
+            "all causes.",
         )
         title = f"Four counts of the deaths from {shown[0][0]} among 1,000 people"
         found.append(

@@ -88,7 +88,8 @@ def _curves(study: Study, frame: pd.DataFrame) -> list[Table]:
     constants = {}
     if len(set(infection[usable])) < FEWEST_FOR_CURVE:
         study.log.warn(
-            f"No curve against childhood infection was fitted: it needs {FEWEST_FOR_CURVE} generations with both figures."
+            f"No curve against childhood infection was fitted: it needs {FEWEST_FOR_CURVE} "
+            "generations with both figures."
         )
     else:
         *fitted, bounded = method.fit_infection_curve(infection[usable], g[usable])
@@ -96,13 +97,15 @@ def _curves(study: Study, frame: pd.DataFrame) -> list[Table]:
             constants["fitted"] = tuple(fitted)
         else:
             study.log.warn(
-                "Daw's curve against childhood infection does not suit these data: the best fit has no ceiling above the rates. It is left out."
+                "Daw's curve against childhood infection does not suit these data: the best fit "
+                "has no ceiling above the rates. It is left out."
             )
     if given := study.settings[CURVE_CONSTANTS]:
         constants["given"] = given
         if given[2] <= np.nanmax(infection):
             study.log.warn(
-                "The third of the Curve constants is not above every rate of infection, so the given curve has no value for some."
+                "The third of the Curve constants is not above every rate of infection, so the "
+                "given curve has no value for some."
             )
     drawn = {
         source: method.infection_curve(infection, *values) for source, values in constants.items()
@@ -204,7 +207,10 @@ def _logistic_table(fitted: method.Logistic) -> Table:
             "suits",
             "Suits the data",
             Kind.TEXT,
-            meaning="It turns well within the births observed, stays above 0, and explains 95% of the variation.",
+            meaning=(
+                "It turns well within the births observed, stays above 0, and explains 95% of the "
+                "variation."
+            ),
             safe=True,
         ),
     )

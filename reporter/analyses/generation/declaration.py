@@ -42,13 +42,15 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Rates",
-            "One row for each period and one column for each age band. The bands must be as wide as the periods are apart.",
+            "One row for each period and one column for each age band. The bands must be as wide "
+            "as the periods are apart.",
             (
                 _PERIOD,
                 Field(
                     "0-4, 5-14, …",
                     Holds.NUMBER,
-                    "The death rate at these ages; see Rate per. Change the headers to your own bands.",
+                    "The death rate at these ages; see Rate per. Change the headers to your own "
+                    "bands.",
                     blank=Blank.UNKNOWN,
                     many=Many.AGES,
                     headers=("0-4", *(f"{age}-{age + 9}" for age in range(5, 75, 10)), "75+"),
@@ -63,7 +65,8 @@ DECLARATION = Declaration(
         ),
         Sheet(
             "Counts",
-            "One row for each period and age band. Single years are merged to the width of the bands.",
+            "One row for each period and age band. Single years are merged to the width of the "
+            "bands.",
             (
                 _PERIOD,
                 AGE,
@@ -71,7 +74,8 @@ DECLARATION = Declaration(
                 Field(
                     "Population",
                     Holds.PEOPLE,
-                    "The person-years of the whole period: for five years, five times the mean population.",
+                    "The person-years of the whole period: for five years, five times the mean "
+                    "population.",
                 ),
             ),
             (
@@ -83,7 +87,8 @@ DECLARATION = Declaration(
         ),
         Sheet(
             "Infection",
-            "A measure of infection in childhood for each period. Without it, the youngest band's death rate is used.",
+            "A measure of infection in childhood for each period. Without it, the youngest band's "
+            "death rate is used.",
             (_PERIOD, Field("Rate", Holds.NUMBER, "The measure, in any unit.")),
             (("Period", "Rate"), ("1991-2000", 52), ("2001-10", 37)),
             main=False,

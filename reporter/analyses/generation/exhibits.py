@@ -127,7 +127,10 @@ def _both_ways(frame: pd.DataFrame, rate: Column, facts: Facts) -> Figure:
                     graded=True,
                 )
             )
-    note = f"The same rates, joined along the rows and along the diagonals. Later curves are darker; not all are drawn.{panels_note(frame, MOST_PAIRS)}"
+    note = (
+        "The same rates, joined along the rows and along the diagonals. Later curves are darker; "
+        f"not all are drawn.{panels_note(frame, MOST_PAIRS)}"
+    )
     return Figure(
         "both_ways",
         "Mortality by age, in each period and in each generation",
@@ -168,7 +171,10 @@ def _heat_map(frame: pd.DataFrame, rate: Column, facts: Facts) -> Figure:
                 panel_title(group, facts["groups"]),
             )
         )
-    note = f"A generation runs up to the right; the dashed line follows the base generation.{panels_note(frame, MOST_PAIRS)}"
+    note = (
+        "A generation runs up to the right; the dashed line follows the base "
+        f"generation.{panels_note(frame, MOST_PAIRS)}"
+    )
     return Figure("heat_map", "Death rates on the Lexis plane", panels, note)
 
 

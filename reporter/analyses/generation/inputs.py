@@ -63,8 +63,11 @@ def read_rates(study: Study) -> Grid:
             data.cell(*uneven["sources"].iloc[0][0])
             if "deaths" in cells
             else data.block.header_cell(data.raw_name(uneven["sources"].iloc[0][0][1])),
-            f"The periods are {step:g} years apart, but the bands from age {listed(f'{age:g}' for age in uneven['age'])} are not as wide, so a diagonal is not one "
-            "generation. Give bands of that width, set First age, or give Counts in years that can be merged.",
+            f"The periods are {step:g} years apart, but the bands from age "
+            f"{listed(f'{age:g}' for age in uneven['age'])} are not as wide, so a diagonal is not "
+            "one "
+            "generation. Give bands of that width, set First age, or give Counts in years that can "
+            "be merged.",
         )
     study.log.stop_if_problems()
     cells["middle"] = (cells["period_start"] + cells["period_end"]) / 2
@@ -80,7 +83,8 @@ def _from_counts(data: Data) -> pd.DataFrame:
     possible = over & ((frame["age"] >= OPEN_FROM) | (frame["Deaths"] <= _FEW_DEATHS))
     if possible.any():
         data.log.warn(
-            f"Deaths exceed the person-years in {', '.join(data.cells(possible, 'Deaths'))}. That can happen in a small or old band, but check the counts."
+            f"Deaths exceed the person-years in {', '.join(data.cells(possible, 'Deaths'))}. That "
+            "can happen in a small or old band, but check the counts."
         )
     data.refuse(
         over & ~possible,
@@ -99,7 +103,8 @@ def _from_rates(data: Data) -> pd.DataFrame:
         if not is_age(name):
             data.refuse_header(
                 name,
-                "is a date that Excel made from an age band. Format the cell as Text and type the band again.",
+                "is a date that Excel made from an age band. Format the cell as Text and type the "
+                "band again.",
             )
     names = sorted(filter(is_age, data.series(Many.AGES)), key=lambda name: parse_age(name).low)
     spans, faults = fit_together([parse_age(name) for name in names])
@@ -155,7 +160,8 @@ def _check_periods(data: Data) -> float:
     )
     if (np.diff(starts) > step).any():
         data.log.warn(
-            f"{data.name} has no period starting in {starts[:-1][np.diff(starts) > step][0] + step:g}, so the generations have gaps."
+            f"{data.name} has no period starting in "
+            f"{starts[:-1][np.diff(starts) > step][0] + step:g}, so the generations have gaps."
         )
     return step
 
@@ -163,7 +169,8 @@ def _check_periods(data: Data) -> float:
 def _squared(
     study: Study, cells: pd.DataFrame, step: float, first: float | None
 ) -> tuple[pd.DataFrame, float]:
-    """Merge periods to the width of the bands, or bands to the periods', where they divide evenly."""
+    """Merge periods to the width of the bands, or bands to the periods', where they divide
+    evenly."""
     compared = cells[cells["age"] >= (first or 0)]
     width = float((compared if len(compared) else cells)["width"].mode().iloc[-1])
     contiguous = (cells["period_end"] - cells["period_start"] == step).all()
@@ -178,7 +185,8 @@ def _squared(
         study.log.warn(f"The years were merged into periods of {width:g}, to match the age bands.")
         if (covered < width).any():
             study.log.warn(
-                f"Years that do not fill such a period were left out: {listed(cells['period'][covered < width])}."
+                "Years that do not fill such a period were left out: "
+                f"{listed(cells['period'][covered < width])}."
             )
         names = [f"{begin:g}-{begin + width - 1:g}" for begin in begins]
         cells, step = (
@@ -191,7 +199,8 @@ def _squared(
             study.log.refuse(
                 study.main.name,
                 None,
-                f"The years fill fewer than two periods of {width:g} years. Add years, or use narrower age bands.",
+                f"The years fill fewer than two periods of {width:g} years. Add years, or use "
+                "narrower age bands.",
             )
             raise study.log.error()
     elif step > width and step % width == 0:

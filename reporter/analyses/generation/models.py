@@ -22,7 +22,8 @@ _TESTS = {
 
 
 def tables(study: Study, grid: Grid) -> tuple[list[Table], dict[str, str]]:
-    """Also each group's verdict: birth, calendar, both-birth, both-calendar, either, drift or unknown."""
+    """Also each group's verdict: birth, calendar, both-birth, both-calendar, either, drift or
+    unknown."""
     level = study.settings[CONFIDENCE]
     models, tests, drifts, verdicts = [], [], [], {}
     failed, thinned, unlogged = [], [], []
@@ -73,7 +74,8 @@ def tables(study: Study, grid: Grid) -> tuple[list[Table], dict[str, str]]:
     for groups, text in (
         (
             failed,
-            "The models could not all be fitted to {}: they need two ages and two periods with deaths in most cells, and a table that is not too large.",
+            "The models could not all be fitted to {}: they need two ages and two periods with "
+            "deaths in most cells, and a table that is not too large.",
         ),
         (
             thinned,

@@ -66,7 +66,8 @@ def _base(study: Study, grid: Grid) -> float:
     elif asked is not None and asked not in seen.index:
         study.settings.refuse(
             BASE_GENERATION,
-            f"is not the mean year of birth of a generation. Choose from: {listed((f'{year:g}' for year in seen.index), 30)}.",
+            "is not the mean year of birth of a generation. Choose from: "
+            f"{listed((f'{year:g}' for year in seen.index), 30)}.",
         )
     study.log.stop_if_problems()
     return float(seen.idxmax() if asked is None else asked)
@@ -133,7 +134,8 @@ def _generations(study: Study, grid: Grid, base: float) -> Table:
         limits = log_limits(ratio, variance, study.settings[CONFIDENCE])
     if (based["rate"] == 0).any():
         study.log.warn(
-            f"The base generation, {base:g}, has no deaths at some ages, so there are no ratios at those. Another Base generation may serve better."
+            f"The base generation, {base:g}, has no deaths at some ages, so there are no ratios at "
+            "those. Another Base generation may serve better."
         )
 
     def ratio_formula(row: Row) -> str | None:
@@ -230,7 +232,10 @@ def _peaks(grid: Grid) -> list[Table]:
         "central_age",
         "Age of peak mortality",
         Kind.PLAIN,
-        meaning="The middle of the band with the highest rate; empty if it borders on ages not observed.",
+        meaning=(
+            "The middle of the band with the highest rate; empty if it borders on ages not "
+            "observed."
+        ),
         safe=True,
     )
     return [

@@ -1,6 +1,7 @@
 """Groups against a reference population or group, and each group in one row."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def find_reference(study: Study, model: Model) -> Reference | None:
         study.log.refuse(
             data.name,
             None,
-            f"There are no rows for {listed(unmatched)}. Add them, with the labels of {study.main.name}.",
+            f"There are no rows for {listed(unmatched)}. Add them, with the labels of "
+            f"{study.main.name}.",
         )
     study.log.stop_if_problems()
     place = {name: at for at, name in enumerate(own.shape.names)}
@@ -68,7 +70,8 @@ def find_reference(study: Study, model: Model) -> Reference | None:
         study.log.refuse(
             data.name,
             None,
-            f"It starts at age {own.bands.age[:, 0].max():g}, later than {study.main.name}. Add the younger ages, or set First age.",
+            f"It starts at age {own.bands.age[:, 0].max():g}, later than {study.main.name}. Add "
+            "the younger ages, or set First age.",
         )
     return Reference(own, rows, None)
 
@@ -81,7 +84,8 @@ def comparison_tables(
         reference.model.bands.age[reference.rows], model.bands.age, equal_nan=True
     ):
         study.log.warn(
-            "The reference has other age bands. It was brought to yours with a constant force of mortality within each of its own."
+            "The reference has other age bands. It was brought to yours with a constant force of "
+            "mortality within each of its own."
         )
     compared = reference.others(model)[model.shape.row]
     difference, ratio = table.e - aligned.e, divide(table.m, aligned.m)
@@ -215,7 +219,10 @@ def summary_table(
     table, level = model.table, study.settings[CONFIDENCE]
     e = table.e[:, 0]
     lower, upper = normal_limits(e, model.variance[:, 0], level)
-    values = {"age": model.bands.age[:, 0], **limited("e", e, (np.maximum(lower, 0), upper))}
+    values: dict[str, Any] = {
+        "age": model.bands.age[:, 0],
+        **limited("e", e, (np.maximum(lower, 0), upper)),
+    }
 
     def first_e(row: Row) -> str | None:
         found = row.find("life_table", "group", "age")
@@ -356,7 +363,10 @@ def _rate_columns(values: dict[str, Floats], compared: bool) -> list[Column]:
             "unreliable",
             "Unreliable",
             Kind.TEXT,
-            meaning=f"The population is {SMALL_POPULATION:,} or less, or the limits are over {WIDE_LIMITS} years apart.",
+            meaning=(
+                f"The population is {SMALL_POPULATION:,} or less, or the limits are over "
+                f"{WIDE_LIMITS} years apart."
+            ),
             safe=True,
         ),
     ]

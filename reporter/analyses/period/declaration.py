@@ -12,7 +12,8 @@ RATE_PER = Setting(
 )
 YEARS_OF_DEATHS = Setting(
     "Years of deaths",
-    "The number of years over which the deaths were counted, if Population is one year's. Leave it at 1 if Population is person-years.",
+    "The number of years over which the deaths were counted, if Population is one year's. Leave it "
+    "at 1 if Population is person-years.",
     values.between(0.01, 200),
     1.0,
 )
@@ -26,7 +27,8 @@ FIRST_AGE: Setting[float | None] = Setting(
 LAST_BAND = replace(
     values.choice(
         "Last band",
-        "Whether the last band holds everyone from that age up (open), or the table stops with it (closed).",
+        "Whether the last band holds everyone from that age up (open), or the table stops with it "
+        "(closed).",
         "open",
         "closed",
         default=None,
@@ -50,7 +52,8 @@ STANDARD = replace(
 )
 INFANT_RULE = values.choice(
     "Infant rule",
-    "How long infants who die have lived: a tenth of a year, or by a rule that needs the Sex column.",
+    "How long infants who die have lived: a tenth of a year, or by a rule that needs the Sex "
+    "column.",
     "fixed",
     COALE_DEMENY,
     ANDREEV_KINGKADE,
@@ -95,7 +98,8 @@ SEX = Field(
 CAUSES = Field(
     "Deaths: <cause>",
     Holds.EVENTS,
-    "The deaths from one cause. Put its name in the header, as Deaths: cancer, and add a column for each.",
+    "The deaths from one cause. Put its name in the header, as Deaths: cancer, and add a column "
+    "for each.",
     required=False,
     many=Many.NAMED,
     headers=("Deaths: cancer",),
@@ -192,7 +196,8 @@ _MORTALITY = (
 _SOURCES = (("Population", "Deaths"), ("Rate",), ("Probability",), ("Survivors",))
 REFERENCE = Sheet(
     "Reference",
-    "A population to compare with, in any of the forms that a life table can be made from. Its bands may differ from yours.",
+    "A population to compare with, in any of the forms that a life table can be made from. Its "
+    "bands may differ from yours.",
     tuple(
         replace(
             field, in_template=field.name in ("Age", "Population", "Deaths", "Rate", "Probability")
@@ -226,7 +231,8 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Population",
-            "One row for each age band. Give Population with Deaths, or Rate, or Probability, or Survivors; the first of these that is filled is used.",
+            "One row for each age band. Give Population with Deaths, or Rate, or Probability, or "
+            "Survivors; the first of these that is filled is used.",
             _MORTALITY,
             (
                 ("Age", "Population", "Deaths", "Deaths: cancer"),

@@ -28,12 +28,15 @@ def exhibits(tables: Mapping[str, Table], facts: Facts) -> list[Exhibit]:
             *figures(tables, facts),
         )
     worked = len(life.frame) <= MOST_ROWS_WORKED
-    causes = facts["causes"][:MOST_CAUSES_WORKED] if worked else []
+    causes = facts["causes"][: min(MOST_ROWS_WORKED // len(life.frame), MOST_CAUSES_WORKED)]
     return printable(
         _brief(tables["summary"], facts) if len(facts["groups"]) > 1 else None,
         _english(life) if "exposure" not in tables else None,
         _calculation(life)
-        if worked and "person_years" in life.frame and "exposure" not in tables
+        if worked
+        and len(facts["groups"]) == 1
+        and "person_years" in life.frame
+        and "exposure" not in tables
         else None,
         _causes(tables, facts) if len(facts["causes"]) * len(facts["groups"]) > 1 else None,
         *(_without(tables, facts, at) for at in range(len(causes))),
@@ -147,7 +150,10 @@ def _expectation(name: str, **more: Any) -> Column:
     )
 
 
-_TREATMENTS_NOTE = "In the open band: (I) its years still to live are scaled up by 1/(1 − r); (II) its life expectancy is left as it was; (III) its death rate is cut by the share r."
+_TREATMENTS_NOTE = (
+    "In the open band: (I) its years still to live are scaled up by 1/(1 − r); (II) its life "
+    "expectancy is left as it was; (III) its death rate is cut by the share r."
+)
 
 
 def _without(tables: Mapping[str, Table], facts: Facts, at: int) -> Table:
@@ -182,6 +188,12 @@ def _without(tables: Mapping[str, Table], facts: Facts, at: int) -> Table:
             _expectation(name, spanner=after, how=f"{{T_{name}}}/{{without_l}}"),
         ]
     columns.append(_expectation(RATE, spanner=after))
+    lacking = [column for column in columns if frame[column.name].isna().all()]
+    notes = (
+        _TREATMENTS_NOTE
+        + " A treatment that would be infinite, or would shorten life, is left out."
+        * bool(lacking),
+    )
     frame.loc[frame["open"], ["without_d", "without_L"]] = float("nan")
     footer = totals(frame, "d", "own", "rest")
     return ungrouped(
@@ -190,8 +202,8 @@ def _without(tables: Mapping[str, Table], facts: Facts, at: int) -> Table:
             f"The life table without {cause}",
             frame,
             (GROUP, AGE),
-            tuple(columns),
-            notes=(_TREATMENTS_NOTE,),
+            tuple(column for column in columns if column not in lacking),
+            notes=notes,
             footer=footer,
         )
     )
@@ -223,6 +235,8 @@ def _expectations(tables: Mapping[str, Table], facts: Facts) -> Table:
             on=["group", "age"],
             how="left" if facts["causes"] else "inner",
         )
+        is_reference = frame["group"] == facts["reference"]
+        frame["reference_e"] = frame["reference_e"].mask(is_reference, frame["e"])
         levels.insert(0, levels[0].but(name="reference_e", label="Reference"))
         gaps.append(("e", "reference_e", "Over the reference"))
     for name in (

@@ -154,7 +154,13 @@ def _rates(tables: Mapping[str, Table], facts: Facts) -> Figure:
     return Figure(
         "rates",
         "Death rates by age, on a logarithmic scale",
-        [Plot(_AGE, Axis("Deaths per 1,000 a year", log=True), series)],
+        [
+            Plot(
+                Axis(_AGE.label, limits=(facts["first_age"], None)),
+                Axis("Deaths per 1,000 a year", log=True),
+                series,
+            )
+        ],
         note,
     )
 
@@ -235,5 +241,6 @@ def _gap(tables: Mapping[str, Table], facts: Facts) -> Figure:
         "gap",
         title,
         panels,
-        f"A bar above the line adds to life expectancy, against {facts['reference'] or 'the reference'}.{panels_note(frame, MOST_PANELS)}",
+        "A bar above the line adds to life expectancy, against "
+        f"{facts['reference'] or 'the reference'}.{panels_note(frame, MOST_PANELS)}",
     )

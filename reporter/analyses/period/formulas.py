@@ -35,7 +35,7 @@ class TableFormulas:
     def source(self, row: Row) -> Row:
         return row.find(INPUT + self.mortality.sheet, "row")
 
-    def l(self, row: Row) -> str:
+    def survivors(self, row: Row) -> str:
         before = row.previous
         return f"{before['l']}-{before['d']}" if before else f"{self.settings[RADIX]:.15g}"
 
@@ -130,7 +130,10 @@ class LifeFormulas(TableFormulas):
         if row.value("open"):
             return f"1/{row['m']}"
         a = self._assumed(row)
-        return f"IF(N({row['m']})*{a}<={HIGH_RATE},{a},1/{row['m']}-{row.value('width'):.15g}*(1-{row['q']})/{row['q']})"
+        return (
+            f"IF(N({row['m']})*{a}<={HIGH_RATE},{a},1/{row['m']}-{row.value('width'):.15g}"
+            f"*(1-{row['q']})/{row['q']})"
+        )
 
     def L(self, row: Row) -> str | None:
         if row.value("open") and not self._from_rates and pd.isna(row.value("a")):
@@ -179,12 +182,14 @@ class CauseFormulas(TableFormulas):
         e = {RATE: f"{full['e']}/{rest}", SCALED: f"{full['T']}/({rest}*{row['l']})"}.get(
             treatment, full["e"]
         )
-        return f"IF({row['l']}=0,0,IF({e}>={full['e']}*(1-1E-9),{self._whole(row['l'] + '*' + e)},NA()))"
+        lived = self._whole(f"{row['l']}*{e}")
+        return f"IF({row['l']}=0,0,IF({e}>={full['e']}*(1-1E-9),{lived},NA()))"
 
     def L(self, row: Row) -> str:
         full = self._all(row)
         if row.value("open"):
-            return f"IFERROR({self._open_lived(row, self.settings[OPEN_INTERVAL])},{self._whole(row['l'] + '*' + full['e'])})"
+            unchanged = self._whole(f"{row['l']}*{full['e']}")
+            return f"IFERROR({self._open_lived(row, self.settings[OPEN_INTERVAL])},{unchanged})"
         n, a = f"{row.value('width'):.15g}", full["a"]
         if self.settings[ELIMINATION] != ACTUARIAL:
             a = f"({n}+(1-{row['share']})*{full['q']}/{row['q']}*({a}-{n}))"

@@ -70,7 +70,8 @@ def read_mortality(study: Study, data: Data) -> Mortality:
         data.refuse(
             frame["Survivors"] > before,
             "Survivors",
-            "is more than the {before} at the age before, and survivors cannot rise. Correct one of the two.",
+            "is more than the {before} at the age before, and survivors cannot rise. Correct one "
+            "of the two.",
             before=before,
         )
         data.refuse(
@@ -103,7 +104,9 @@ def open_bands(study: Study, data: Data) -> pd.Series:
         ends = frame["Probability"] == 1
         if (short := frame["open"] & ~ends).any():
             data.log.warn(
-                f"The last probability is below 1 ({', '.join(data.cells(short, 'Probability'))}), so the table stops short although its label is open. To close it, set Last band to open."
+                f"The last probability is below 1 ({', '.join(data.cells(short, 'Probability'))}), "
+                "so the table stops short although its label is open. To close it, set Last band "
+                "to open."
             )
         return last & ends & (frame["open"] | frame["bare"])
     assumed = frame["bare"] & (frame["age"] >= OPEN_FROM)
@@ -112,12 +115,14 @@ def open_bands(study: Study, data: Data) -> pd.Series:
     data.refuse(
         frame["bare"] & ~assumed & data.whole,
         "Age",
-        "could be the last band of a table that stops, or hold everyone older. Write it as {age}+, or set Last band to open or closed.",
+        "could be the last band of a table that stops, or hold everyone older. Write it as {age}+, "
+        "or set Last band to open or closed.",
         age=frame["age"],
     )
     if assumed.any():
         data.log.warn(
-            f"{data.name}: the last band, from age {frame['age'][assumed].iloc[0]:g}, was taken to hold everyone older. If it does not, set Last band to closed."
+            f"{data.name}: the last band, from age {frame['age'][assumed].iloc[0]:g}, was taken to "
+            "hold everyone older. If it does not, set Last band to closed."
         )
     return frame["open"] | assumed
 
@@ -164,7 +169,8 @@ def checked_causes(data: Data) -> dict[str, str]:
         and (over := frame[list(causes.values())].sum(axis=1) > frame["Deaths"] + 1e-6).any()
     ):
         data.log.warn(
-            f"The causes add up to more than all deaths ({', '.join(data.cells(over, 'Deaths'))}), so some must overlap. Each is treated by itself."
+            f"The causes add up to more than all deaths ({', '.join(data.cells(over, 'Deaths'))}), "
+            "so some must overlap. Each is treated by itself."
         )
     return causes
 
@@ -178,12 +184,15 @@ def _check_counts(study: Study, data: Data, frame: pd.DataFrame) -> None:
     data.refuse(
         over & ~oldest,
         "Deaths",
-        "is more than the population of {population}. Correct one of the two; if the deaths are of several years, set Years of deaths.",
+        "is more than the population of {population}. Correct one of the two; if the deaths are of "
+        "several years, set Years of deaths.",
         population=frame["population"],
     )
     if (over & oldest).any():
         study.log.warn(
-            f"Deaths exceed the population in the oldest bands ({', '.join(data.cells(over & oldest, 'Deaths'))}). That can happen, but check the counts."
+            "Deaths exceed the population in the oldest bands "
+            f"({', '.join(data.cells(over & oldest, 'Deaths'))}). That can happen, but check the "
+            "counts."
         )
 
 
@@ -195,7 +204,8 @@ def _given_years(data: Data, frame: pd.DataFrame) -> dict[str, pd.Series]:
         if (closed & (frame["width"] != 1) & years.notna()).any() and not (years[closed] > 1).any():
             data.refuse_header(
                 "ax",
-                "could be years or a fraction of the band. Rename the column Years lived or Fraction lived.",
+                "could be years or a fraction of the band. Rename the column Years lived or "
+                "Fraction lived.",
             )
     column = "Years lived" if data.has("Years lived") else "ax"
     data.refuse(

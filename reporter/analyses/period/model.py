@@ -14,6 +14,8 @@ from reporter.methods.limits import poisson_variance
 from reporter.problems import Log, listed
 from reporter.reading.settings import RADIX, RATE_DECIMALS, Settings
 
+_FEW_DEATHS = 5
+
 
 @dataclass(frozen=True)
 class Model:
@@ -108,7 +110,8 @@ class Model:
         }
 
     def cause_variances(self, cause: str) -> tuple[Floats, Floats]:
-        """Of the lifetime risk and of the gain, with the cause's deaths and the rest as Poisson counts."""
+        """Of the lifetime risk and of the gain, with the cause's deaths and the rest as Poisson
+        counts."""
         own = self.given(self.mortality.causes[cause])
 
         def estimate(counts: Floats, groups: Indices) -> Floats:
@@ -155,33 +158,48 @@ class Model:
         empty = self.given("person_years") == 0
         tell(
             empty,
-            "There is nobody at ages {ages}{where}, so there is no life expectancy. Join that band to a neighbour, or set First age.",
+            "There is nobody at ages {ages}{where}, so there is no life expectancy. Join that band "
+            "to a neighbour, or set First age.",
         )
         if self.has_rates:
             tell(
                 bands.open & (table.m == 0),
-                "There are no deaths in the open band, {ages}{where}, so there is no life expectancy. Start the open band at a younger age, or add more years.",
+                "There are no deaths in the open band, {ages}{where}, so there is no life "
+                "expectancy. Start the open band at a younger age, or add more years.",
             )
             tell(
                 bands.inside & ~bands.open & life_table.is_high(table.m, self.assumed_a),
-                "The death rate at ages {ages}{where} is too high for so wide a band, and the usual formula was replaced by one that keeps the probability below 1. Narrower bands would be better.",
+                "The death rate at ages {ages}{where} is too high for so wide a band, and the "
+                "usual formula was replaced by one that keeps the probability below 1. Narrower "
+                "bands would be better.",
+            )
+            tell(
+                bands.open & (self.deaths > 0) & (self.deaths < _FEW_DEATHS),
+                f"The open band, {{ages}}{{where}}, has fewer than {_FEW_DEATHS} deaths. Its life "
+                "expectancy is very uncertain, and carries into that of every age.",
             )
         needed = self.by_gompertz & (table.l > 0)
         tell(
             needed & ~np.isnan(table.a),
-            "The open band, {ages}{where}, has no rate, so its life expectancy was extrapolated by a Gompertz line through the bands before it. Give it under Years lived if you know it.",
+            "The open band, {ages}{where}, has no rate, so its life expectancy was extrapolated by "
+            "a Gompertz line through the bands before it. Give it under Years lived if you know "
+            "it.",
         )
         tell(
             needed & np.isnan(table.a),
-            "The open band, {ages}{where}, has no rate, and none can be extrapolated, so there is no life expectancy. Give it under Years lived.",
+            "The open band, {ages}{where}, has no rate, and none can be extrapolated, so there is "
+            "no life expectancy. Give it under Years lived.",
         )
         tell(
             ~table.is_complete,
-            "The table stops before everyone has died{where}, so it has no life expectancy, only the years lived up to its end.",
+            "The table stops before everyone has died{where}, so it has no life expectancy, only "
+            "the years lived up to its end.",
         )
         for cause, without in self.eliminated.items() if not whose else ():
             name = cause.replace("{", "{{").replace("}", "}}")
             tell(
                 without.fell_back,
-                f"Without {name}, the open band's life expectancy by the {self.settings[OPEN_INTERVAL]} treatment is infinite or falls{{where}}, so the conservative one was used.",
+                f"Without {name}, the open band's life expectancy by the "
+                f"{self.settings[OPEN_INTERVAL]} treatment is infinite or falls{{where}}, so the "
+                "conservative one was used.",
             )

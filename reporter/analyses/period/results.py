@@ -46,14 +46,20 @@ def build(
     ):
         where = f" of {listed(doubtful)}" if len(model.shape.names) > 1 else ""
         study.log.warn(
-            f"The life expectancy{where} is unreliable: it rests on {comparing.SMALL_POPULATION:,} people or person-years "
+            f"The life expectancy{where} is unreliable: it rests on {comparing.SMALL_POPULATION:,} "
+            "people or person-years "
             f"or fewer, or its limits are over {comparing.WIDE_LIMITS} years apart."
         )
     closed = model.bands.inside & ~model.bands.open
     facts = {
         "groups": model.shape.names,
         "labels_are_names": mortality.sheet == "Population",
-        "causes": list(model.shares),
+        "causes": sorted(
+            model.shares,
+            key=lambda cause: (
+                -np.nansum(model.eliminated[cause].chosen.e[:, 0] - model.table.e[:, 0])
+            ),
+        ),
         "source": mortality.source,
         "has_deaths": mortality.has_deaths,
         "first_age": float(model.bands.age[:, 0].min()),

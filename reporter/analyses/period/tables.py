@@ -63,9 +63,9 @@ def _running_columns(formulas: TableFormulas, q: Formula, lived: Formula) -> tup
             "l",
             "Survivors",
             decimals=places,
-            meaning=f"Of {settings[RADIX]:,.10g}, those alive at this age: l − d of the row before.",
+            meaning=f"Of {settings[RADIX]:,.10g}, those alive at this age: the last l − d.",
             symbol="l_x",
-            formula=formulas.l,
+            formula=formulas.survivors,
         ),
         Column(
             "d",
@@ -287,7 +287,7 @@ def _eliminated_columns(formulas: CauseFormulas) -> tuple[Column, ...]:
         Column(
             "share",
             "Share of deaths",
-            decimals=6,
+            decimals=6 if settings[RATE_DECIMALS] else 4,
             meaning="This cause's deaths over all deaths in the band, r.",
             symbol="r_x",
             formula=formulas.share,
@@ -309,7 +309,10 @@ def _eliminated_columns(formulas: CauseFormulas) -> tuple[Column, ...]:
             "gain",
             "Gain",
             decimals=2,
-            meaning=f"In life expectancy, by the {settings[OPEN_INTERVAL]} treatment. Gains of several causes do not add up.",
+            meaning=(
+                f"In life expectancy, by the {settings[OPEN_INTERVAL]} treatment. Gains of several "
+                "causes do not add up."
+            ),
             unit="years",
             formula=formulas.gain,
             limits=True,

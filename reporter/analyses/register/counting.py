@@ -83,12 +83,14 @@ def counted(study: Study, by_period: bool = False) -> Counted:
         study.log.refuse(
             patients.name,
             None,
-            f"No patient can be used ({reasons or 'the list is empty'}). Check the list, Keep rows and the study's dates.",
+            f"No patient can be used ({reasons or 'the list is empty'}). Check the list, Keep rows "
+            "and the study's dates.",
         )
         raise study.log.error()
     if any(records[reason] for reason in count.bad_reasons):
         study.log.warn(
-            "Bad rows were left out, as the setting asks. The account of records gives the reasons; run with Bad rows = stop to see the cells."
+            "Bad rows were left out, as the setting asks. The account of records gives the "
+            "reasons; run with Bad rows = stop to see the cells."
         )
     if any(BLANK in labels for labels in shown):
         study.log.warn(f"Patients with no label in a grouping column form the group {BLANK}.")

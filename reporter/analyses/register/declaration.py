@@ -37,7 +37,8 @@ STUDY_START: Setting[datetime.date | None] = Setting(
 )
 STUDY_END: Setting[datetime.date | None] = Setting(
     "Study end",
-    "Observation ends on this day. Later exits, and censored patients with no end date, are censored then.",
+    "Observation ends on this day. Later exits, and censored patients with no end date, are "
+    "censored then.",
     values.date,
     None,
     default_text="each patient's end",
@@ -76,7 +77,8 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Patients",
-            "One row for each patient. Give dates, or Time. Add any columns that you want to group by. No row reaches the results.",
+            "One row for each patient. Give dates, or Time. Add any columns that you want to group "
+            "by. No row reaches the results.",
             (
                 Field(
                     ID,

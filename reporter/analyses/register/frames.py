@@ -44,7 +44,8 @@ def causes_of_exit(counted: Counted) -> dict[str, int]:
 
 
 def intervals(counted: Counted) -> pd.DataFrame:
-    """Times are in years. Exits other than death count among the withdrawn, and as exit<outcome>."""
+    """Times are in years. Exits other than death count among the withdrawn, and as
+    exit<outcome>."""
     tallies = counted.count.tallies
     left, late = exits(counted)[:, :-1], tallies.late.of(counted.members)[:, :-1]
     entering = tallies.from_start.of(counted.members) + preceding(
@@ -136,7 +137,8 @@ def _cohorts(counted: Counted, causes: dict[str, int]) -> pd.DataFrame | None:
 
 
 def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str], float] | None:
-    """Every age observed, the causes' columns, and the first age from which a life table can be made."""
+    """Every age observed, the causes' columns, and the first age from which a life table can be
+    made."""
     tallies, members = counted.count.tallies, counted.members
     time, deaths = tallies.by_age.of(members), tallies.age_deaths.of(members)
     if not time.any():
@@ -154,13 +156,16 @@ def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str]
     )
     candidates = np.flatnonzero(sound & (AGE_EDGES <= _OLDEST_OPEN_BAND))
     last = max(candidates.max(initial=0), seen)
-    thin = np.flatnonzero(((judged_time <= 0) | (judged_deaths > judged_time)).any(axis=0)[:last])
+    thin = np.flatnonzero(
+        ((judged_time <= 0) | (judged_deaths > judged_time))[:, :last].any(axis=0)
+    )
     first = max(thin.max(initial=-1) + 1, seen)
     if (asked := study.settings[FIRST_AGE]) is not None:
         if asked not in AGE_EDGES[: last + 1]:
             study.settings.refuse(
                 FIRST_AGE,
-                f"is not the start of a band. Give 0, 1 or a multiple of 5, up to {AGE_EDGES[last]:g}.",
+                "is not the start of a band. Give 0, 1 or a multiple of 5, up to "
+                f"{AGE_EDGES[last]:g}.",
             )
             raise study.log.error()
         first = max(int(np.searchsorted(AGE_EDGES, asked)), seen)
@@ -205,7 +210,7 @@ def _deaths_by_cause(counted: Counted) -> dict[str, Floats]:
 
 def by_period_and_age(counted: Counted) -> pd.DataFrame | None:
     tallies = counted.count.tallies
-    if not tallies.cell_time or tallies.cell_deaths is None:
+    if not tallies.cell_time:
         return None
     columns = {}
     for name, sums in (("Deaths", tallies.cell_deaths), ("Population", tallies.cell_time)):

@@ -240,7 +240,7 @@ def _add_age_and_year(stays: Stays, batch: Batch, start: Floats | None, middle: 
     numbers = batch.numbers
 
     def exact(values: Floats) -> Floats:
-        return np.nan_to_num(values + 0.5 * (values % 1 == 0) * middle)
+        return np.nan_to_num(np.where((values % 1 == 0) & middle, values + 0.5, values))
 
     if start is not None:
         stays.year = calendar_time(start)

@@ -1,4 +1,5 @@
-"""One report from the counts: the register's own tables, and the other analyses' by their own code."""
+"""One report from the counts: the register's own tables, and the other analyses' by their own
+code."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -109,15 +110,18 @@ def _warn(study: Study, counted: Counted, rivals: list[str]) -> None:
             * bool(rates)
         )
         log.warn(
-            f"Exits by {listed(rivals)} compete with death, so survival is hypothetical: it is what it would be if nobody left that way.{withheld}"
+            f"Exits by {listed(rivals)} compete with death, so survival is hypothetical: it is "
+            f"what it would be if nobody left that way.{withheld}"
         )
     if tallies.on_anniversaries.of(counted.members).any():
         log.warn(
-            "Some exits fall exactly at an interval's end. Kaplan-Meier and the incidence count them at that time; the life table counts them in the next interval."
+            "Some exits fall exactly at an interval's end. Kaplan-Meier and the incidence count "
+            "them at that time; the life table counts them in the next interval."
         )
     if tallies.events.grid > 1:
         log.warn(
-            f"There are over {MOST_TIMES:,} distinct times, so for Kaplan-Meier and the incidence they were rounded up to a fine grid."
+            f"There are over {MOST_TIMES:,} distinct times, so for Kaplan-Meier and the incidence "
+            "they were rounded up to a fine grid."
         )
     if rates:
         dated = study.patients and study.patients.fields.keys() & {"Start date", "Year"}

@@ -71,7 +71,8 @@ def product_limit(counted: Counted, causes: dict[str, int], level: float) -> tup
                 _share(
                     "survival",
                     "Survival",
-                    "From each patient's exact time, with other exits as withdrawals. It counts deaths at exactly this time.",
+                    "From each patient's exact time, with other exits as withdrawals. It counts "
+                    "deaths at exactly this time.",
                 ),
             ),
             sheet="Kaplan-Meier",
@@ -86,7 +87,8 @@ def product_limit(counted: Counted, causes: dict[str, int], level: float) -> tup
                 _share(
                     "incidence",
                     "Cumulative incidence",
-                    "The share who have left by this cause, allowing for the others (Aalen-Johansen).",
+                    "The share who have left by this cause, allowing for the others "
+                    "(Aalen-Johansen).",
                 ),
             ),
             sheet="Incidence",
@@ -194,7 +196,8 @@ def net_survival(
         _share(
             "pohar_perme",
             "Pohar Perme",
-            "Survival if the excess mortality alone acted, with each patient weighted by 1/expected survival.",
+            "Survival if the excess mortality alone acted, with each patient weighted by "
+            "1/expected survival.",
         ),
     )
     return Table(

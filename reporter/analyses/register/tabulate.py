@@ -95,7 +95,8 @@ def _survival(study: Study, count: Counted, settings: dict[str, object]) -> Shee
     }
     if len(frames.causes_of_exit(count)) > 1:
         study.log.warn(
-            "Other exits compete with death, and are counted as withdrawn, so this survival is hypothetical."
+            "Other exits compete with death, and are counted as withdrawn, so this survival is "
+            "hypothetical."
         )
     return {"Intervals": _picked(frames.intervals(count), names)}
 
@@ -147,7 +148,8 @@ def _trend(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
     frame = frames.intervals(count)
     if "entered" in frame:
         raise refusal(
-            "The trend template has no place for patients who enter late. Clear Study start, or run the register itself, whose report has level and shape."
+            "The trend template has no place for patients who enter late. Clear Study start, or "
+            "run the register itself, whose report has level and shape."
         )
     frame = frame.assign(
         alive=frame["entering"] - frame["deaths"] - frame["withdrawn"],

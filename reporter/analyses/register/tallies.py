@@ -1,6 +1,7 @@
 """Everything that is kept of the patients: counts and sums that add up."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -26,15 +27,16 @@ class Range:
 
 
 def rows_of(stays: Stays, rows: Indices) -> Stays:
-    arrays = {part.name: getattr(stays, part.name) for part in fields(stays)}
-    return replace(
-        stays,
-        **{name: values[rows] for name, values in arrays.items() if isinstance(values, np.ndarray)},
-    )
+    arrays: dict[str, Any] = {part.name: getattr(stays, part.name) for part in fields(stays)}
+    taken: dict[str, Any] = {
+        name: v[rows] for name, v in arrays.items() if isinstance(v, np.ndarray)
+    }
+    return Stays(**taken)
 
 
 class Tallies:
-    """`edges` are the intervals' ends in months. The band after the last holds those who reach the horizon."""
+    """`edges` are the intervals' ends in months. The band after the last holds those who reach the
+    horizon."""
 
     def __init__(
         self, edges: Floats, outcomes: int, rates: PopulationRates | None, by_period: bool
@@ -51,7 +53,8 @@ class Tallies:
         )
         self.by_cause = Sparse()
         self.lexis = Sparse()
-        self.cell_time, self.cell_deaths = (Sparse(), Sparse()) if by_period else (None, None)
+        self._by_period = by_period
+        self.cell_time, self.cell_deaths = Sparse(), Sparse()
         self.net = net_survival.NetSums(rates.grid, edges) if rates else None
         self.ages, self.years = Range(), Range()
 
@@ -104,7 +107,7 @@ class Tallies:
         self.entered_and_died.add(group[died], last[died], (first == last)[died].astype(float))
         if cause is not None:
             self.by_cause.add(group[died], cause[died] << BITS | last[died])
-        if self.cell_time is not None and self.cell_deaths is not None and stays.year is not None:
+        if self._by_period and stays.year is not None:
             born = stays.year - age
             self.cell_deaths.add(group[died], _cell(born[died], old[died]))
             while len(group):

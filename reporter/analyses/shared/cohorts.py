@@ -166,7 +166,8 @@ def _by_calendar_year(
     if not data.has("Cohort") or years[0] < _FIRST_CALENDAR_YEAR:
         data.refuse_header(
             names[-1],
-            "is a calendar year, where anniversaries are needed. Head the columns 1, 2, 3 and so on.",
+            "is a calendar year, where anniversaries are needed. Head the columns 1, 2, 3 and so "
+            "on.",
         )
         raise data.log.error()
     began = pd.to_numeric(data.frame["Cohort"], errors="coerce")
@@ -174,7 +175,8 @@ def _by_calendar_year(
     data.refuse(
         unknown,
         "Cohort",
-        "is not a year, which it must be when the columns are calendar years. Give the year of treatment.",
+        "is not a year, which it must be when the columns are calendar years. Give the year of "
+        "treatment.",
     )
     for at in np.flatnonzero(np.diff(years) != 1):
         data.refuse_header(
@@ -226,7 +228,10 @@ def _settle_dashes(study: Study, alive: Floats, headers: NDArray[np.object_]) ->
         alive[dashed] = 0
     elif study.settings[DASHES] is None:
         dashed[:, 1:] &= alive[:, :-1] > 0
-        why = "could mean that none are left, or that the year is not yet observed. Type 0 or leave it blank, or set Dashes mean."
+        why = (
+            "could mean that none are left, or that the year is not yet observed. Type 0 or leave "
+            "it blank, or set Dashes mean."
+        )
         _blame(data, dashed, headers, why, {})
 
 
@@ -241,14 +246,18 @@ def _check_survivors(data: Data, alive: Floats, headers: NDArray[np.object_]) ->
         {},
     )
     before = np.column_stack([np.full(len(alive), np.nan), alive[:, :-1]])
-    why = "is more than the {before} alive just before it, and survivors cannot rise. Correct one of the two."
+    why = (
+        "is more than the {before} alive just before it, and survivors cannot rise. Correct one of "
+        "the two."
+    )
     _blame(data, alive > before + 1e-9, headers, why, {"before": before})
     unseen = pd.Series(~seen[:, 1:].any(axis=1), data.frame.index)
     if unseen.all():
         data.log.refuse(data.name, None, "No row has survivors on an anniversary. Fill them in.")
     elif unseen.any():
         data.log.warn(
-            f"Rows with no anniversary yet add nothing: {', '.join(data.cells(unseen, 'Patients'))}."
+            "Rows with no anniversary yet add nothing: "
+            f"{', '.join(data.cells(unseen, 'Patients'))}."
         )
 
 
@@ -291,21 +300,24 @@ def _with_losses(cohorts: Cohorts, losses: Data) -> Cohorts:
         losses.log.refuse(
             losses.name,
             None,
-            'Nothing is filled in under "Lost" or "Excluded deaths". Fill one in, or empty the sheet.',
+            'Nothing is filled in under "Lost" or "Excluded deaths". Fill one in, or empty the '
+            "sheet.",
         )
         return cohorts
     together = withdrawn.groupby([unit, step]).transform("sum")
     losses.refuse(
         together > gone + 1e-9,
         "Lost" if losses.has("Lost") else "Excluded deaths",
-        "makes {together} withdrawn, but only {gone} are missing on the next anniversary. The survivors must not include those who left.",
+        "makes {together} withdrawn, but only {gone} are missing on the next anniversary. The "
+        "survivors must not include those who left.",
         together=together,
         gone=gone,
     )
     unobserved = gone.isna() & (unit >= 0)
     if unobserved.any():
         losses.log.warn(
-            f"Losses in a year that was not observed whole were left out: {', '.join(losses.cells(unobserved, 'Year'))}."
+            "Losses in a year that was not observed whole were left out: "
+            f"{', '.join(losses.cells(unobserved, 'Year'))}."
         )
     frame = pd.DataFrame({"group": losses.frame["group"], "step": step, "withdrawn": withdrawn})[
         gone.notna()

@@ -88,7 +88,8 @@ def ranked(table: Table, column: str) -> Table:
     if len(known) > MOST_RANKED:
         half = MOST_RANKED // 2 - 5
         notes += (
-            f"The {half} highest and the {half} lowest of {len(known):,} groups. The workbook has them all.",
+            f"The {half} highest and the {half} lowest of {len(known):,} groups. The workbook has "
+            "them all.",
         )
         known = pd.concat([known.head(half), known.tail(half)])
     rank = table.keys[0].but(name="rank", label="Rank", kind=Kind.PLAIN)

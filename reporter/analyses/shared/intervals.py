@@ -51,7 +51,8 @@ def check_intervals(data: Data, end: pd.Series) -> None:
         data.refuse(
             start < previous - 1e-9,
             "From",
-            "overlaps the interval that ends at {end}. Start each interval where the one before ends.",
+            "overlaps the interval that ends at {end}. Start each interval where the one before "
+            "ends.",
             end=previous,
         )
     if data.has("Late entrants") and not data.has("Person-time"):
@@ -61,7 +62,8 @@ def check_intervals(data: Data, end: pd.Series) -> None:
     late = previous.isna() & (start > 0)
     if late.any() and data.whole:
         data.log.warn(
-            f"The first interval does not start at 0 ({', '.join(data.cells(late, 'From'))}), so the "
+            f"The first interval does not start at 0 ({', '.join(data.cells(late, 'From'))}), so "
+            "the "
             "results hold for those who reach its start."
         )
 

@@ -34,7 +34,8 @@ def in_groups_of(extra: Data | None, main: Data) -> Data | None:
         extra.log.refuse(
             extra.name,
             None,
-            f"The rows do not say which group they belong to. Add the column {lacking}, as on {main.name}.",
+            f"The rows do not say which group they belong to. Add the column {lacking}, as on "
+            f"{main.name}.",
         )
         return None
     found = label_keys(extra.labels, extra.group_by).map(groups.set_index("key")["group"])

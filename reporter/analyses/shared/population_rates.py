@@ -16,7 +16,8 @@ from reporter.schema import Field, Holds, Sheet
 
 REFERENCE = Sheet(
     "Reference",
-    "The death rates of the general population, by age, and by calendar year and sex if you have them.",
+    "The death rates of the general population, by age, and by calendar year and sex if you have "
+    "them.",
     (
         Field(
             "Sex",
@@ -74,7 +75,8 @@ class PopulationRates:
     def either_sex(self, log: Log) -> int:
         if len(self.sexes) > 1:
             log.warn(
-                "Reference is by sex, but the patients have no Sex column, so the mean of its rates was used."
+                "Reference is by sex, but the patients have no Sex column, so the mean of its "
+                "rates was used."
             )
         return len(self.grid.rates) - 1
 
@@ -83,15 +85,18 @@ class PopulationRates:
     ) -> None:
         if self.years and (years[0] < self.years[0] - 1e-6 or years[1] > self.years[1] + 1e-6):
             log.warn(
-                f"Reference covers the years {self.years[0]:g} to {self.years[1] - 1:g}. Outside them, the nearest year's rates were used."
+                f"Reference covers the years {self.years[0]:g} to {self.years[1] - 1:g}. Outside "
+                "them, the nearest year's rates were used."
             )
         if ages[1] > self.ages[1] + 1e-6:
             log.warn(
-                f"Reference stops at age {self.ages[1]:g}. Beyond it, the oldest age's rates were used."
+                f"Reference stops at age {self.ages[1]:g}. Beyond it, the oldest age's rates were "
+                "used."
             )
         if ages[0] < self.ages[0] - 1e-6:
             log.warn(
-                f"Reference starts at age {self.ages[0]:g}. Below it, the youngest age's rates were used."
+                f"Reference starts at age {self.ages[0]:g}. Below it, the youngest age's rates "
+                "were used."
             )
 
 
@@ -110,7 +115,8 @@ def read_population_rates(study: Study) -> PopulationRates | None:
         data.refuse(
             (rate > _HIGHEST_LIKELY_RATE) & (frame["age"] < 90),
             "Rate",
-            "is too high for a yearly death rate. If the rates are per 1,000 or per 100,000, set Rate per.",
+            "is too high for a yearly death rate. If the rates are per 1,000 or per 100,000, set "
+            "Rate per.",
         )
     else:  # a closing probability of 1 has no rate; the age before lends its own
         rate = (

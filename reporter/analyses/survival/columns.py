@@ -31,7 +31,8 @@ def life_table_columns(
 
     def deaths(row: Row) -> str:
         if cohorts:
-            return f"{row['entering']}-({cohorts.alive_formula(row, row.value('step'), later=1)})-{row['withdrawn']}"
+            alive = cohorts.alive_formula(row, row.value("step"), later=1)
+            return f"{row['entering']}-({alive})-{row['withdrawn']}"
         return source(row)["Deaths"]
 
     def at_risk(row: Row) -> str:

@@ -19,7 +19,8 @@ def read_intervals(study: Study) -> tuple[pd.DataFrame, Cohorts | None]:
         study.log.refuse(
             study.sheets["Losses"].name,
             None,
-            "Losses goes with the Cohorts sheet. With Intervals, count them under Withdrawn, and empty this sheet.",
+            "Losses goes with the Cohorts sheet. With Intervals, count them under Withdrawn, and "
+            "empty this sheet.",
         )
     check_intervals(data, data.frame["To"])
     frame = data.frame.rename(columns={"From": "start", "To": "end", "Deaths": "deaths"})
@@ -65,7 +66,8 @@ def _entering(data: Data) -> pd.Series:
     fewer = given < expected - 1e-6
     if fewer.any():
         data.log.warn(
-            f"Fewer enter an interval than the one before left ({', '.join(data.cells(fewer, 'Entering'))}). "
+            "Fewer enter an interval than the one before left "
+            f"({', '.join(data.cells(fewer, 'Entering'))}). "
             "The rest were taken to have left observation between the two."
         )
     return present

@@ -85,7 +85,8 @@ def _warn(
 ) -> None:
     if empty := shape.where(table.at_risk <= 0):
         study.log.warn(
-            f"Nobody is at risk in an interval of {listed(empty)}, so there is no estimate from there on."
+            f"Nobody is at risk in an interval of {listed(empty)}, so there is no estimate from "
+            "there on."
         )
     thin = (
         (table.at_risk > 0) & (table.at_risk < FEW_AT_RISK) & (table.times[:, 1:] <= horizon + 1e-9)
@@ -93,11 +94,13 @@ def _warn(
     if groups := shape.where(thin):
         where = "" if len(shape.names) == 1 else f" in {listed(groups)}"
         study.log.warn(
-            f"Fewer than {FEW_AT_RISK} patients are at risk{where} in some intervals, so the later figures are uncertain."
+            f"Fewer than {FEW_AT_RISK} patients are at risk{where} in some intervals, so the later "
+            "figures are uncertain."
         )
     if (table.reach > horizon + 1e-9).any():
         study.log.warn(
-            f"The groups are compared at {horizon:.4g} {unit if horizon != 1 else unit[:-1]}, the longest time for which all were followed."
+            f"The groups are compared at {horizon:.4g} {unit if horizon != 1 else unit[:-1]}, the "
+            "longest time for which all were followed."
         )
 
 
@@ -238,7 +241,8 @@ def _at_times(
     for time, frame in zip(times, frames):
         if asked and (short := list(frame["group"][frame["survival"].isna()])):
             study.log.warn(
-                f"Report at asks for {time:g} {unit}, for which there is no estimate in {listed(short)}."
+                f"Report at asks for {time:g} {unit}, for which there is no estimate in "
+                f"{listed(short)}."
             )
     return Table(
         "survival_at",
@@ -290,7 +294,8 @@ def _comparison(
         result = actuarial.log_rank(*actuarial.on_shared_intervals(table, deaths))
     if np.isnan(result[0]):
         study.log.warn(
-            f"There is no log-rank test: it needs deaths in intervals that the groups share, and at most {MOST_GROUPS_TESTED:,} groups."
+            "There is no log-rank test: it needs deaths in intervals that the groups share, and "
+            f"at most {MOST_GROUPS_TESTED:,} groups."
         )
     return [
         Table(

@@ -10,7 +10,8 @@ from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, She
 PAPER, LIKELIHOOD = "paper", "likelihood"
 ESTIMATOR = values.choice(
     "Estimator",
-    "Buhl and Nyboe's own needs every group followed to the end, with someone left and nobody withdrawn. Otherwise likelihood is used.",
+    "Buhl and Nyboe's own needs every group followed to the end, with someone left and nobody "
+    "withdrawn. Otherwise likelihood is used.",
     PAPER,
     LIKELIHOOD,
 )
@@ -27,7 +28,8 @@ DECLARATION = Declaration(
     (
         Sheet(
             "Survivors",
-            "One row for each class of patient, with the survivors after 1, 2, … years. Classify by any columns "
+            "One row for each class of patient, with the survivors after 1, 2, … years. Classify "
+            "by any columns "
             "that you like. For the levels alone, the last year's column is enough.",
             (
                 *_CLASSES,
@@ -36,7 +38,8 @@ DECLARATION = Declaration(
                 Field(
                     "Mean age",
                     Holds.NUMBER,
-                    "At diagnosis, for the comparison with Reference. Blank means the middle of Age.",
+                    "At diagnosis, for the comparison with Reference. Blank means the middle of "
+                    "Age.",
                     False,
                     Blank.UNKNOWN,
                     pooling=Pooling.AVERAGED,
@@ -44,7 +47,8 @@ DECLARATION = Declaration(
                 Field(
                     "Treated: <name>",
                     Holds.EVENTS,
-                    "Patients given one treatment, named in the header. These counts are only tabulated.",
+                    "Patients given one treatment, named in the header. These counts are only "
+                    "tabulated.",
                     False,
                     Blank.ZERO,
                     many=Many.NAMED,

@@ -31,7 +31,9 @@ def exhibits(tables: Mapping[str, Table], classes: pd.DataFrame, facts: Facts) -
         others = []
     level_table = levels.but(
         columns=(
-            *levels.pick("patients", "survivors", "force"),
+            *levels.pick(
+                "patients", *["survivors"] * (not levels.column("survivors").decimals), "force"
+            ),
             levels.column("annual_rate", limits=False),
             *levels.pick("ratio")[: main is not None],
         )
@@ -204,5 +206,8 @@ def lookup(tables: Mapping[str, Table]) -> Lookup:
         base="alive",
         facts=("observed",),
         answers=(Answer("Still alive", "alive"), Answer("Has died", "dead", "gained")),
-        caution="They come from the group's level and the shape that all groups share, and do not follow a changed count.",
+        caution=(
+            "They come from the group's level and the shape that all groups share, and do not "
+            "follow a changed count."
+        ),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from reporter.analyses.shared.cohorts import Cohorts, read_cohorts
 from reporter.analyses.shared.population_rates import PopulationRates, read_population_rates
 from reporter.methods.arrays import Floats, divide, log
-from reporter.reading.bands import AgeLabel, fit_together, parse_age, parse_period
+from reporter.reading.bands import fit_together, parse_age, parse_period
 from reporter.reading.cells import UnreadableError
 from reporter.reading.data import Data
 from reporter.reading.study import Study
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ def read_groups(study: Study) -> Groups:
     ]
     if data.whole and (repeats := pd.concat([frame["group"], *labels], axis=1).duplicated()).any():
         data.log.warn(
-            f"Rows with the same labels were added together: {', '.join(data.cells(repeats, 'Patients'))}."
+            "Rows with the same labels were added together: "
+            f"{', '.join(data.cells(repeats, 'Patients'))}."
         )
     classes = data.labels[list(data.group_by)].groupby(frame["group"], sort=False).first()
     treated = frame.groupby("group", sort=False)[list(data.named("Treated").values())].sum()
@@ -55,9 +59,7 @@ def read_groups(study: Study) -> Groups:
     )
 
 
-def _parsed(
-    data: Data, name: str, parser: Callable[[object], object], rows: pd.Series
-) -> dict[str, object]:
+def _parsed(data: Data, name: str, parser: Callable[[object], T], rows: pd.Series) -> dict[str, T]:
     found = {}
     for label in data.frame[name][rows].unique():
         try:
@@ -76,10 +78,11 @@ def _starting_ages(data: Data) -> pd.Series:
         data.log.refuse(
             data.name,
             None,
-            "Reference needs the patients' ages. Add the column Age, or fill in Mean age in every row.",
+            "Reference needs the patients' ages. Add the column Age, or fill in Mean age in every "
+            "row.",
         )
         return ages
-    labels: dict[str, AgeLabel] = _parsed(data, "Age", parse_age, ages.isna())  # type: ignore[assignment]
+    labels = _parsed(data, "Age", parse_age, ages.isna())
     ordered = sorted(set(labels.values()), key=lambda label: label.low)
     spans, faults = fit_together(ordered)
     middles = {}
@@ -96,7 +99,9 @@ def _starting_ages(data: Data) -> pd.Series:
         if label.open or (label.high is None and label is ordered[-1])
     ]:
         data.log.warn(
-            f"The ages {unbounded[0]} have no middle, and were taken as {middles[labels[unbounded[0]]]:g}. Fill in Mean age for a better comparison with Reference."
+            f"The ages {unbounded[0]} have no middle, and were taken as "
+            f"{middles[labels[unbounded[0]]]:g}. Fill in Mean age for a better comparison with "
+            "Reference."
         )
     return ages.fillna(
         data.frame["Age"]
@@ -115,12 +120,13 @@ def _reference_force(data: Data, rates: PopulationRates) -> Callable[[float], pd
             frame["Period"]
             .map({label: np.mean(span) for label, span in periods.items()})
             .to_numpy(float)
-        )  # type: ignore[call-overload]
+        )
     elif rates.varies_by_year:
         data.log.refuse(
             data.name,
             None,
-            "Reference is by calendar year, so the patients need a Period. Add that column, or keep one year in Reference.",
+            "Reference is by calendar year, so the patients need a Period. Add that column, or "
+            "keep one year in Reference.",
         )
     sex = (
         frame["Sex"].map(rates.sex_index)

@@ -77,15 +77,18 @@ def build(study: Study, groups: Groups) -> Results:
     classes = groups.classes.reindex(model.names)
     if not fitted.converged:
         study.log.warn(
-            "The likelihood fit did not settle, as happens when the deaths are very few. The levels and the shape are doubtful."
+            "The likelihood fit did not settle, as happens when the deaths are very few. The "
+            "levels and the shape are doubtful."
         )
     if lost := [name for name, level in zip(model.names, fitted.level) if np.isnan(level)]:
         study.log.warn(
-            f"There is no level for {listed(lost)}: nobody was at risk, or all died in the first year."
+            f"There is no level for {listed(lost)}: nobody was at risk, or all died in the first "
+            "year."
         )
     if none := [name for name, level in zip(model.names, fitted.level) if level == 0]:
         study.log.warn(
-            f"Nobody died in {listed(none)}, so the level there is 0, and no ratio to it can be formed."
+            f"Nobody died in {listed(none)}, so the level there is 0, and no ratio to it can be "
+            "formed."
         )
     tables = [
         _levels(model, fitted, at, groups),
@@ -159,13 +162,15 @@ def _model(study: Study, counts: pd.DataFrame) -> _Model:
         estimator = LIKELIHOOD
         if not study.patients:
             study.log.warn(
-                "The likelihood estimator was used: the paper's needs every group followed to the end, with someone left and nobody withdrawn."
+                "The likelihood estimator was used: the paper's needs every group followed to the "
+                "end, with someone left and nobody withdrawn."
             )
     at_risk, deaths, ends = np.nan_to_num(at_risk), np.nan_to_num(deaths), np.nanmax(end, axis=0)
     steps = method.estimable_intervals(at_risk, deaths)
     if 0 < steps < len(ends):
         study.log.warn(
-            f"The levels are those of the first {ends[steps - 1]:g} years. After that nobody is at risk, or all who are die."
+            f"The levels are those of the first {ends[steps - 1]:g} years. After that nobody is at "
+            "risk, or all who are die."
         )
     kept = slice(max(steps, 1))
     return _Model(
@@ -268,7 +273,8 @@ def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int)
         adjusted is None or any(np.isnan(ratio).any() for ratio, _ in adjusted)
     ):
         study.log.warn(
-            "Some adjusted ratios cannot be estimated: the factors cannot be told apart, the deaths are too few, or the levels are too many."
+            "Some adjusted ratios cannot be estimated: the factors cannot be told apart, the "
+            "deaths are too few, or the levels are too many."
         )
     frames = []
     for at, (name, (codes, levels)) in enumerate(coded.items()):
@@ -292,7 +298,9 @@ def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int)
         "adjusted_ratio",
         "Adjusted ratio",
         decimals=2,
-        meaning="The force over that at the reference group's level, with the other factors held fixed.",
+        meaning=(
+            "The force over that at the reference group's level, with the other factors held fixed."
+        ),
         limits=True,
         safe=True,
     )
@@ -399,7 +407,8 @@ def _tests(study: Study, model: _Model) -> Table:
     deviance, df, p_value = method.fit_test(model.at_risk, model.deaths, ~np.isnan(model.survivors))
     if p_value < 0.05:
         study.log.warn(
-            "The groups do not share one shape (test of fit, P < 0.05), so a single level sums up each of them only roughly."
+            "The groups do not share one shape (test of fit, P < 0.05), so a single level sums up "
+            "each of them only roughly."
         )
     elif df and np.isnan(p_value) and model.deaths.any():
         study.log.warn(

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -47,7 +48,7 @@ def assemble(
         return f"\x03{exhibit_id}\x03" if exhibit_id in report.exhibits else None
 
     with blaming_templates(look.template_folder):
-        prose = templates.get_template(f"analyses/{report.analysis}.html").module
+        prose: Any = templates.get_template(f"analyses/{report.analysis}.html").module
         context = {
             "r": Teller(report, page.layout.style, cite),
             "report": report,
@@ -59,7 +60,7 @@ def assemble(
             elements_of(str(prose.findings(context["r"])))
             if page.layout.summary == "across"
             else []
-        )  # type: ignore[attr-defined]
+        )
         texts = _texts(body, report, page)
         leaves = (
             compose(page, texts, _title_height(report, page, summary)) if paged else _flowing(texts)
@@ -112,7 +113,8 @@ def _css_text(text: str) -> Markup:
 
 
 def _with_languages(html: str) -> str:
-    """The prose is English, and is hyphenated so; runs of Han need their own language for their shapes."""
+    """The prose is English, and is hyphenated so; runs of Han need their own language for their
+    shapes."""
     head, mark, body = html.partition("<body")
     language = fonts.language_of(body)
     if language is None:
@@ -133,6 +135,7 @@ def _texts(body: list[Element], report: Report, page: layouts.Page) -> list[Text
     names: dict[str, str] = {}
     counts = {"Table": 0, "Fig.": 0}
     texts = []
+    in_annex = together = False
     for element, following in zip(body, [*body[1:], None]):
         floats: list[Float] = []
         for exhibit_id in _CITATION.findall(element.html):
@@ -151,14 +154,12 @@ def _texts(body: list[Element], report: Report, page: layouts.Page) -> list[Text
         cited = Element(
             element.tag, element.classes, _CITATION.sub(lambda match: names[match[1]], element.html)
         )
-        leads_on = (
-            element.is_heading
-            or "leads-on" in element.classes
-            or (
-                following is not None
-                and "formula" in following.classes
-                and "formula" not in element.classes
-            )
+        in_annex |= "annex" in element.classes
+        together = "together" in element.classes if element.is_heading else together
+        leads_on = element.is_heading or (
+            following is not None
+            and not following.is_heading
+            and (together or ("formula" in following.classes and "formula" not in element.classes))
         )
         texts.append(
             Text(
@@ -167,6 +168,7 @@ def _texts(body: list[Element], report: Report, page: layouts.Page) -> list[Text
                 leads_on,
                 tuple(floats),
                 "annex" in element.classes,
+                in_annex,
             )
         )
     return texts
@@ -192,7 +194,8 @@ def _title_height(report: Report, page: layouts.Page, summary: list[Element]) ->
 
 
 def _flowing(texts: list[Text]) -> list[Leaf]:
-    """Each table and figure straight after the paragraph that names it; pages break where they fall."""
+    """Each table and figure straight after the paragraph that names it; pages break where they
+    fall."""
     leaves = [Leaf(0)]
     for text in texts:
         if leaves[-1].floats:

@@ -10,6 +10,8 @@ from reporter.writers.report.fonts import wrapped
 from reporter.writers.report.layouts import Page
 
 _SPACED_NUMBER = re.compile(r"\d+(?:\u2009\d{3})+")
+# When only the comma after a tag overruns a line, WeasyPrint breaks after the line's first word.
+_STOP_AFTER_TAG = re.compile(r"(</(?:i|a|span)>)([,.;:]+)")
 _VOID = {"br", "hr", "img", "wbr"}
 
 
@@ -68,6 +70,7 @@ def elements_of(source: str) -> list[Element]:
             inner = _SPACED_NUMBER.sub(
                 r'<span class="whole">\g<0></span>', without_gaps(rest.removesuffix("</p>"))
             )
+            inner = _STOP_AFTER_TAG.sub(r"\2\1", inner)
             element = Element("p", element.classes, f"{opening}>{inner}</p>")
         empty = element.tag == "p" and not element.text
         lone = element.is_heading and (

@@ -56,7 +56,8 @@ def find() -> Path:
     program = next((path for path in candidates if path.is_file()), None)
     if program is None:
         raise NoPrinterError(
-            f"A PDF needs Pango, or Edge, Chrome or Chromium, and none was found. To install one: {install_line()}"
+            "A PDF needs Pango, or Edge, Chrome or Chromium, and none was found. To install one: "
+            f"{install_line()}"
         )
     return program
 
@@ -84,5 +85,6 @@ def print_page(program: Path, html: str, target: Path) -> None:
             shutil.move(folder / "report.pdf", target)
         except (OSError, subprocess.SubprocessError) as error:
             raise NoPrinterError(
-                f"WeasyPrint could not load, and {program.stem} could not print. To mend that: {install_line()}"
+                f"WeasyPrint could not load, and {program.stem} could not print. To mend that: "
+                f"{install_line()}"
             ) from error

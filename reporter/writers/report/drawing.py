@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from typing import Any
 
 import matplotlib
 from markupsafe import Markup
@@ -15,7 +16,7 @@ from reporter.writers.report.figures import KEY_WIDTH, LINE, PANEL_GAP, SIZE, Se
 from reporter.writers.report.fonts import FAMILIES, shortened, text_width
 from reporter.writers.report.sketch import Box, Sketch
 
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.family": "STIXGeneral",
     "font.size": SIZE,
@@ -69,9 +70,9 @@ def _draw_panels(sketch: Sketch, shown: SetFigure) -> None:
         elif isinstance(panel, Diagram):
             panels.draw_diagram(sketch, box, panel)
         elif isinstance(panel, HeatMap):
-            panels.draw_heat_map(sketch, box, panel)
+            panels.draw_heat_map(sketch, box, panel, shared[panel.legend])
         else:
-            panels.draw_ranking(sketch, box, panel)
+            panels.draw_ranking(sketch, box, panel, shared[panel.x.label])
 
 
 def _draw_legend(sketch: Sketch, shown: SetFigure) -> None:

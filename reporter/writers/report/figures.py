@@ -12,7 +12,7 @@ SIZE = 7.8
 LINE = 9.6
 PANEL_GAP = 14.0
 KEY_WIDTH = 24.0  # of a legend's sample of a line, with the space after it
-_WIDEST_PLOT = 400.0
+_WIDEST_PLOT = 380.0
 
 
 def names_of(panel: Panel) -> list[str]:
@@ -40,7 +40,7 @@ class SetFigure:
     @property
     def fits_half(self) -> bool:
         panel = self.figure.panels[0]
-        simple = isinstance(panel, Plot) and len(panel.series) <= 4 and len(panel.at_risk) <= 1
+        simple = isinstance(panel, Plot) and len(names_of(panel)) <= 6 and len(panel.at_risk) <= 1
         return len(self.figure.panels) == 1 and simple
 
     @property
@@ -74,7 +74,9 @@ class SetFigure:
             for series in plot.series
             if series.label
         )
-        return widest <= self.panel_width * 0.23 and not bars
+        return any(plot.graded for plot in plots) or (
+            widest <= self.panel_width * 0.23 and not bars
+        )
 
     @property
     def legend(self) -> list[list[tuple[str, str]]]:
@@ -100,7 +102,7 @@ class SetFigure:
         if isinstance(panel, Ranking):
             return len(panel.labels) * 10.5 * min(max(self.stretch, 0.88), 1.2) + 34 + title
         plot = (
-            min(max(self.panel_width * 0.6, 112), 200 if isinstance(panel, HeatMap) else 178)
+            min(max(self.panel_width * 0.6, 112), 200 if isinstance(panel, HeatMap) else 165)
             * self.stretch
         )
         at_risk = len(panel.at_risk) if isinstance(panel, Plot) else 0

@@ -107,6 +107,7 @@ def missing_font_notice(letters: set[str]) -> str:
         _SCRIPT_FONTS.get(script, f"Noto Sans {script.title()}") for script in scripts
     )
     return (
-        f"No installed font has the characters {''.join(sorted(letters)[:8])}, so they print as boxes. "
+        f"No installed font has the characters {''.join(sorted(letters)[:8])}, so they print as "
+        "boxes. "
         f"Install a font that has them, such as {' or '.join(list(fonts)[:3])}, and run again."
     )

@@ -30,12 +30,17 @@ class Printed:
     letters: list[str] = field(default_factory=list)  # of the notes, cell by cell
     head_letter: str = ""
     braces: list[object] = field(default_factory=list)
+    repeats: set[int] = field(default_factory=set)
     number: str = ""
     how: str = ""
 
     @property
     def is_text(self) -> bool:
         return self.column.kind is Kind.TEXT
+
+    @property
+    def plain_symbol(self) -> str:
+        return "" if self.is_limits else re.sub(r"[_^{}]", "", self.column.symbol)
 
     @property
     def symbol(self) -> Markup:
@@ -157,7 +162,7 @@ def printed_columns(
         and any(found.column.symbol for found in printed)
     ):
         _number(printed, layout.shows_how)
-    _blank_repeats(printed, sections)
+    _mark_repeats(printed, sections)
     return printed, sections, [(letter, note) for note, letter in letters.items()]
 
 
@@ -194,14 +199,14 @@ def _number(printed: list[Printed], shows_how: bool) -> None:
             found.how = "=\u00a0" + found.column.how.format(**numbers)
 
 
-def _blank_repeats(printed: list[Printed], sections: list[str]) -> None:
+def _mark_repeats(printed: list[Printed], sections: list[str]) -> None:
     """An outer label is printed once for the rows that share it."""
     stubs = [found for found in printed if found.is_stub]
     outer = list(zip(sections, *(stub.cells for stub in stubs)))
     for depth, stub in enumerate(stubs[:-1], 2):
         for row, (before, this) in enumerate(itertools.pairwise(outer), 1):
             if stub.is_text and before[:depth] == this[:depth]:
-                stub.cells[row] = ""
+                stub.repeats.add(row)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from reporter.writers.report.tables import SetTable
 
 Float = SetTable | SetFigure
 GAP = 15.0
-_MOST_STRETCH = 1.25
+_MOST_STRETCH = 1.2
 _SAFETY = 8.0
+_FEWEST_LINES = 9  # for text to start below tables and figures
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Text:
     leads_on: bool = False  # a heading, or a line that introduces a formula
     floats: tuple[Float, ...] = ()  # those that it is the first to name
     starts_annex: bool = False
+    in_annex: bool = False
 
 
 @dataclass
@@ -38,9 +40,14 @@ class Band:
         return max(shown.height for shown in self.floats)
 
     def stretched(self, stretch: float) -> "Band":
-        return Band(
-            [replace(f, stretch=stretch) if isinstance(f, SetFigure) else f for f in self.floats]
-        )
+        """Beside a table, a figure grows no taller than it."""
+        table = max((f.height for f in self.floats if isinstance(f, SetTable)), default=None)
+
+        def fitted(figure: SetFigure) -> SetFigure:
+            too_tall = table is not None and replace(figure, stretch=stretch).height > table
+            return replace(figure, stretch=min(stretch, 0.85) if too_tall else stretch)
+
+        return Band([fitted(f) if isinstance(f, SetFigure) else f for f in self.floats])
 
 
 @dataclass
@@ -57,7 +64,8 @@ class Leaf:
         return [shown for part in self.parts if isinstance(part, Band) for shown in part.floats]
 
     def with_text(self, unit: list[Text]) -> "Leaf":
-        """Text joins the page's block, above the bands that it named. The annex comes after them."""
+        """Text joins the page's block, above the bands that it named. The annex comes after
+        them."""
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
         if not blocks or (unit[0].starts_annex and blocks[-1] + 1 < len(self.parts)):
             return replace(self, parts=[*self.parts, unit])
@@ -122,14 +130,14 @@ class _Composer:
                 continue
             if self._add_band(leaf):
                 continue
-            annex_too_soon = self._waiting and self._texts and self._texts[0].starts_annex
+            annex_too_soon = self._waiting and self._texts and self._texts[0].in_annex
             if not leaf.landscape and not annex_too_soon and self._add_text(leaf):
                 continue
             if self._add_cut_table(leaf):
                 continue
             if (
                 not leaf.landscape
-                and self._left(leaf) > leaf.room / 5
+                and self._left(leaf) > leaf.room / 3.5
                 and leaf.parts
                 and self._add_text(leaf)
             ):
@@ -157,6 +165,10 @@ class _Composer:
                 break
         if not unit or self._left(leaf.with_text(unit)) + GAP < 0:
             return False
+        opens_block = len(leaf.with_text(unit).parts) > len(leaf.parts) > 0
+        sliver = self._left(leaf) < _FEWEST_LINES * self._page.layout.leading
+        if opens_block and sliver and len(unit) < len(self._texts):
+            return False
         self._take_text(leaf, unit)
         return True
 
@@ -166,7 +178,7 @@ class _Composer:
             self._waiting += self._texts.popleft().floats
 
     def _add_band(self, leaf: Leaf) -> bool:
-        for shown in self._next_in_line():
+        for shown in sorted(self._next_in_line(), key=lambda shown: not shown.landscape):
             if shown.landscape != leaf.landscape and not (leaf.landscape and leaf.parts):
                 continue
             for members in self._with_partners(shown):
@@ -206,7 +218,7 @@ class _Composer:
             worth_it = (
                 left > whole_page / 6
                 if shown.height > whole_page - _SAFETY
-                else left > whole_page / 3 and len(shown.rows) > 16
+                else left > whole_page / 4.5 and len(shown.rows) > 20
             )
             if worth_it and (pieces := shown.cut(left)):
                 leaf.parts.append(Band([pieces[0]]))

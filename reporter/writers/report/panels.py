@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reporter.document.figure import Axis, Diagram, HeatMap, Ranking
+from reporter.document.figure import Axis, Diagram, Floats, HeatMap, Ranking
 from reporter.writers.report.figures import SIZE
 from reporter.writers.report.fonts import shortened, text_width
 from reporter.writers.report.plots import mixed
@@ -12,18 +12,10 @@ _INK = "#14304f"
 _DIAGRAM_SIZE = 7.2
 
 
-def draw_ranking(sketch: Sketch, room: Box, ranking: Ranking) -> None:
+def draw_ranking(sketch: Sketch, room: Box, ranking: Ranking, values: Floats) -> None:
     count = len(ranking.labels)
     labels = [shortened(label, SIZE, room.width * 0.42) for label in ranking.labels]
     box = room.inset(max((text_width(label, SIZE) for label in labels), default=0) + 8, 2, 10, 27)
-    values = np.concatenate(
-        [
-            ranking.values,
-            ranking.lower,
-            ranking.upper,
-            [] if ranking.rule is None else [ranking.rule],
-        ]
-    )
     frame = Frame(
         box,
         scale_for(ranking.x, values, max(int(box.width / 42), 3), sketch.style),
@@ -50,9 +42,9 @@ def draw_ranking(sketch: Sketch, room: Box, ranking: Ranking) -> None:
     sketch.x_axis(frame, ranking.x.label, room)
 
 
-def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap) -> None:
+def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> None:
     y_scale = scale_for(heat.y, heat.y_edges, 8, sketch.style, rounded=False)
-    shades = scale_for(Axis("", log=True), heat.values.ravel(), 6, sketch.style)
+    shades = scale_for(Axis("", log=True), values, 6, sketch.style)
     box = room.inset(y_scale.widest_tick + 20, 5, shades.widest_tick + 36, 26)
     frame = Frame(
         box,

@@ -1,4 +1,5 @@
-"""Lines, areas and bars. Dashes, markers and lightness tell series apart, so grey print does too."""
+"""Lines, areas and bars. Dashes, markers and lightness tell series apart, so grey print does
+too."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
-from reporter.document.figure import Floats, Panel, Plot, Series
+from reporter.document.figure import Floats, HeatMap, Panel, Plot, Ranking, Series
+from reporter.writers.report import line_labels
 from reporter.writers.report.figures import KEY_WIDTH, LINE, SIZE
 from reporter.writers.report.fonts import shortened, text_width
 from reporter.writers.report.sketch import Box, Frame, Sketch, scale_for
@@ -109,11 +111,28 @@ def _values(plot: Plot) -> Floats:
 
 
 def shared_ranges(panels: Sequence[Panel]) -> dict[str, Floats]:
-    """Panels whose vertical axes have one label have one scale."""
+    """Panels whose values have one label have one scale."""
     shared: dict[str, Floats] = {}
     for panel in panels:
         if isinstance(panel, Plot):
-            shared[panel.y.label] = np.append(shared.get(panel.y.label, []), _values(panel))
+            label, values = panel.y.label, _values(panel)
+        elif isinstance(panel, Ranking):
+            label, values = (
+                panel.x.label,
+                np.concatenate(
+                    [
+                        panel.values,
+                        panel.lower,
+                        panel.upper,
+                        [] if panel.rule is None else [panel.rule],
+                    ]
+                ),
+            )
+        elif isinstance(panel, HeatMap):
+            label, values = panel.legend, panel.values.ravel()
+        else:
+            continue
+        shared[label] = np.append(shared.get(label, []), values)
     return shared
 
 
@@ -125,7 +144,7 @@ def draw_plot(
     y_scale = scale_for(
         plot.y, shared[plot.y.label], max(int((room.height - below) / 22), 4), sketch.style
     )
-    left = y_scale.widest_tick + 20
+    left = y_scale.widest_tick + 22
     if len(plot.at_risk) > 1:
         left = max(
             left,
@@ -134,7 +153,7 @@ def draw_plot(
         )
     right = (
         max(text_width(series.label, SIZE) for series in plot.series) + 9
-        if direct and plot.series
+        if direct and plot.series and not plot.graded
         else 8
     )
     box = room.inset(left, 5, right, below)
@@ -142,7 +161,9 @@ def draw_plot(
     x_axis, step = plot.x, _bar_step(xs)
     if any(series.kind == "bars" for series in plot.series) or plot.x.ticks:
         x_axis = replace(x_axis, limits=(xs.min() - step * 0.6, xs.max() + step * 0.6))
-    rounded = any(series.kind == "points" for series in plot.series) and x_axis.limits[1] is None
+    rounded = x_axis.limits[1] is None and (
+        x_axis.years or any(series.kind == "points" for series in plot.series)
+    )
     frame = Frame(
         box,
         scale_for(
@@ -158,8 +179,15 @@ def draw_plot(
     if plot.rule is not None:
         sketch.line([box.left, box.right], frame.y([plot.rule] * 2), 0.5)
     sketch.x_axis(frame, plot.x.label, room)
-    if direct:
-        _label_ends(sketch, frame, plot, names)
+    if plot.graded:
+        line_labels.where_clear(sketch, frame, plot)
+    elif direct:
+        colours = (
+            "black" if s.kind == "area" else _line_look(plot, s, names)["colour"]
+            for s in plot.series
+        )
+        middles = ((low + high) / 2 for low, high in _stacked(plot))
+        line_labels.at_ends(sketch, frame, list(zip(plot.series, middles, colours)))
     if plot.at_risk:
         _draw_at_risk(sketch, frame, room, plot.at_risk)
 
@@ -238,55 +266,6 @@ def draw_key(
         sketch.line(
             [x, (x + end) / 2, end], [y] * 3, markevery=[1], **_line_look(plot, series, names)
         )
-
-
-def _label_ends(sketch: Sketch, frame: Frame, plot: Plot, names: list[str]) -> None:
-    """Each name at its line's end; names that would collide are moved apart, and led back by a line."""
-    ends: dict[int, list[tuple[float, float, Series]]] = {}
-    for series, (low, high) in zip(plot.series, _stacked(plot)):
-        x, y = frame.x(series.x), frame.y((low + high) / 2)
-        known = np.flatnonzero(~np.isnan(y))
-        if series.label and len(known):
-            end = known[-1]
-            ends.setdefault(round(x[end] / 12), []).append((float(y[end]), float(x[end]), series))
-    for column in ends.values():
-        column.sort(key=lambda end: end[0])
-        pitch = min(SIZE + 0.6, (frame.box.height + 6) / len(column))
-        for (y, x, series), placed in zip(
-            column,
-            _apart([end[0] for end in column], pitch, frame.box.top - 1, frame.box.bottom - 3),
-        ):
-            colour = (
-                "black"
-                if series.kind == "area" or plot.graded
-                else _line_look(plot, series, names)["colour"]
-            )
-            if abs(placed - y) > 2.5:
-                sketch.line([x + 1, x + 5], [y, placed], 0.3, "#777777")
-            sketch.text(
-                x + 6,
-                placed,
-                series.label,
-                "left",
-                size=min(SIZE, pitch),
-                colour=colour,
-                backed=x < frame.box.right - 12,
-            )
-
-
-def _apart(wanted: list[float], pitch: float, top: float, bottom: float) -> list[float]:
-    """The nearest positions that are at least `pitch` apart."""
-    clusters: list[list[float]] = []
-    for at, y in enumerate(wanted):
-        clusters.append([y - at * pitch])
-        while len(clusters) > 1 and np.mean(clusters[-2]) > np.mean(clusters[-1]):
-            last = clusters.pop()
-            clusters[-1] += last
-    lowest = bottom - (len(wanted) - 1) * pitch
-    shifted = [
-        min(max(float(np.mean(cluster)), top), lowest) for cluster in clusters for _ in cluster
-    ]
-    return [y + at * pitch for at, y in enumerate(shifted)]
 
 
 def _draw_at_risk(sketch: Sketch, frame: Frame, room: Box, rows: Sequence[Series]) -> None:

@@ -55,7 +55,8 @@ class Scale:
         if self.log:
             logs: Floats = np.log(np.where(numbers > 0, numbers, np.nan) / self.low)
             return logs / math.log(self.high / self.low)
-        return (numbers - self.low) / (self.high - self.low)
+        shares: Floats = (numbers - self.low) / (self.high - self.low)
+        return shares
 
     @property
     def widest_tick(self) -> float:
@@ -225,6 +226,6 @@ class Sketch:
                 self.line([box.left, box.right], [y, y], 0.3, GRID)
             self.line([box.left - 3, box.left], [y, y])
             self.text(box.left - 5, y, text, "right")
-        x = max(box.left - frame.y_scale.widest_tick - 13, room.left + 4)
+        x = max(box.left - frame.y_scale.widest_tick - 15, room.left + 4)
         size = min(SIZE, SIZE * (box.height + 6) / max(text_width(label, SIZE), 1))
         self.text(x, (box.top + box.bottom) / 2, label, size=size, upright=True)

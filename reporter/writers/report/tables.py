@@ -139,8 +139,11 @@ class SetTable:
             heights.append((1 + max(hows)) * self.leading + 4)
         return sum(heights) + self.caption_lines * CAPTION_LEADING + 5
 
+    def _text(self, column: Printed, row: int) -> str:
+        return "" if row in column.repeats and row != self.rows.start else column.cells[row]
+
     def _row_height(self, row: int) -> float:
-        texts = ((c.cells[row], w) for c, w in zip(self.columns, self.widths) if c.is_text)
+        texts = ((self._text(c, row), w) for c, w in zip(self.columns, self.widths) if c.is_text)
         lines = max(
             (len(wrapped(text, self.size, width - _PADDING + 0.5)) for text, width in texts),
             default=1,
@@ -198,6 +201,7 @@ class SetTable:
             row
             for row in range(max(stop - 6, self.rows.start + 4), stop + 1)
             if self.sections[row] != self.sections[row - 1]
+            or (self.columns[0].repeats and row not in self.columns[0].repeats)
         ]
         stop = max(starts, default=stop)
         if stop - self.rows.start < 4:
@@ -244,7 +248,7 @@ class SetTable:
                 return None
             span = len(pool)
         return Cell(
-            column.cells[row],
+            self._text(column, row),
             classes + " between" * column.column.between,
             column.letters[row] if column.letters else "",
             span,
@@ -256,14 +260,21 @@ def _is_nan(value: object) -> bool:
 
 
 def _needs(column: Printed, size: float) -> tuple[float, float, float]:
-    """The width of a column's widest cell, the least that it can be set in, and a comfortable one."""
+    """The width of a column's widest cell, the least that it can be set in, and a comfortable
+    one."""
     cells = max((text_width(text, size) for text in {*column.cells, *column.foot}), default=0)
     figures = (
         max((text_width(text, size) for text in column.cells), default=0)
         if column.is_stub
         else cells
     )
-    words = [column.path[-1], f"({column.unit})" if column.unit else "", column.how]
+    words = [
+        column.path[-1],
+        f"({column.unit})" if column.unit else "",
+        column.how,
+        column.plain_symbol,
+        column.number,
+    ]
     word = min(max(longest_word(text, size) for text in words), 80)
     extras = 14 * (len(set(column.braces)) < len(column.braces)) + 6 * any(column.letters)
     least = max(

@@ -27,7 +27,12 @@ class Placed:
 
     @cached_property
     def columns(self) -> list[WideColumn]:
-        rows, wide = spread(self.table, self.table.all_columns)
+        frame = self.table.frame
+        columns = (
+            c.but(limits=c.limits and frame[f"{c.name}_lower"].notna().any())
+            for c in self.table.columns
+        )
+        rows, wide = spread(self.table, self.table.but(columns=tuple(columns)).all_columns)
         return [*(WideColumn(key, (), rows) for key in stub_keys(self.table)), *wide]
 
     @cached_property
@@ -50,6 +55,9 @@ class Placed:
         if column is None:
             raise AbsentError(name)
         return self.header + 1 + self._wide_row[position], column
+
+    def reference(self, position: int, name: str) -> str:
+        return f"{sheet_reference(self.sheet)}!{address(*self.cell(position, name))}"
 
     @cached_property
     def _values(self) -> dict[str, list[Any]]:

@@ -19,7 +19,7 @@ INK = "#1F3A5F"
 _HEADER = {
     "bold": True,
     "text_wrap": True,
-    "valign": "bottom",
+    "valign": "vcenter",
     "font_color": "#FFFFFF",
     "bg_color": INK,
 }
@@ -27,10 +27,10 @@ _ROLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 15, "font_color": INK, "valign": "vcenter"},
     "heading": {"bold": True, "font_size": 12, "font_color": INK, "bottom": 1, "bottom_color": INK},
-    "prose": {"text_wrap": True, "valign": "top"},
-    "lead": {"text_wrap": True, "valign": "top", "font_size": 12},
-    "aside": {"italic": True, "font_color": "#555555", "valign": "top"},
-    "notice": {"bold": True, "font_color": "#A61C00", "valign": "top"},
+    "prose": {"text_wrap": True, "valign": "vcenter"},
+    "lead": {"text_wrap": True, "valign": "vcenter", "font_size": 12},
+    "aside": {"italic": True, "font_color": "#555555", "valign": "vcenter"},
+    "notice": {"bold": True, "font_color": "#A61C00", "valign": "vcenter"},
     "header": _HEADER,
     "optional header": {
         **_HEADER,
@@ -44,9 +44,9 @@ _ROLES: dict[str, dict[str, Any]] = {
         "border": 1,
         "border_color": "#BBBBBB",
         "align": "left",
-        "valign": "top",
+        "valign": "vcenter",
     },
-    "link": {"font_color": "#0B57A4", "underline": 1, "valign": "top"},
+    "link": {"font_color": "#0B57A4", "underline": 1, "valign": "vcenter"},
     "fault": {"bg_color": "#FFD9D4", "bold": True, "border": 2, "border_color": "#A61C00"},
 }
 LINE_POINTS = 15
@@ -61,11 +61,11 @@ def text_width(text: str) -> float:
 def lines_needed(text: str, width: float) -> int:
     lines, used = 1, 0.0
     for word in text.split():
-        size = text_width(word) * 0.98
+        size = text_width(word) * 0.95
         if used and used + size > width:
             lines, used = lines + 1, 0
         lines += max(math.ceil(size / width) - 1, 0)
-        used += size % width + 0.6 if size > width else size + 0.6
+        used += size % width + 0.5 if size > width else size + 0.5
     return lines
 
 
@@ -76,7 +76,7 @@ class Book:
         self._styles: dict[Any, Any] = {}
         self._taken = {"history"}  # Excel keeps this name for itself
 
-    def style(self, role: str = "plain", **more: Any) -> Any:
+    def style(self, role: str = "plain", /, **more: Any) -> Any:
         key = (role, *sorted(more.items()))
         if key not in self._styles:
             self._styles[key] = self.workbook.add_format(_ROLES[role] | more)

@@ -96,7 +96,7 @@ def chart_of(book: Book, placed: Placed) -> Any:
 def _set_axes(chart: Any, placed: Placed, x_name: str) -> None:
     table, declared = placed.table, placed.table.chart
     assert declared is not None
-    x, y = table.column(x_name), table.column(declared.columns[0])
+    y = table.column(declared.columns[0])
     plain = {"name_font": {"bold": False}}
     across: dict[str, Any] = {**plain, "name": _literal(x_title(placed)), "label_position": "low"}
     if not declared.bars:
@@ -133,5 +133,8 @@ def x_title(placed: Placed) -> str:
 def insert(sheet: Any, row: int, column: int, chart: Any, placed: Placed) -> None:
     declared = placed.table.chart
     assert declared is not None
-    description = f"{declared.title}: {declared.y_title} against {x_title(placed).lower()}. The figures are on the sheet {placed.sheet}."
+    description = (
+        f"{declared.title}: {declared.y_title} against {x_title(placed).lower()}. The figures are "
+        f"on the sheet {placed.sheet}."
+    )
     sheet.insert_chart(row, column, chart, {"description": description, "object_position": 2})

@@ -7,7 +7,13 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from reporter.document.style import is_missing
 from reporter.document.table import Answer, Kind, Lookup
 from reporter.writers.workbook.addresses import Placed
-from reporter.writers.workbook.book import Book, sheet_reference, text_width
+from reporter.writers.workbook.book import (
+    LINE_POINTS,
+    Book,
+    lines_needed,
+    sheet_reference,
+    text_width,
+)
 from reporter.writers.workbook.tables import cell_style, header_text, number_format
 
 MOST_ROWS = 200_000
@@ -69,7 +75,7 @@ class LookupSheet:
                 book.style("prose"),
             )
             style = book.style(
-                num_format=number_format(column), bold=True, align="left", valign="top"
+                num_format=number_format(column), bold=True, align="left", valign="vcenter"
             )
             sheet.write_formula(
                 row,
@@ -78,7 +84,10 @@ class LookupSheet:
                 style,
                 NO_VALUE if is_missing(value) else value,
             )
-        caution = "These are averages for a group, not a forecast for one person. The fewer the people observed, the less certain they are."
+        caution = (
+            "These are averages for a group, not a forecast for one person. The fewer the people "
+            "observed, the less certain they are."
+        )
         book.paragraph(
             sheet,
             row + 2,
@@ -102,7 +111,7 @@ class LookupSheet:
                 self._placed.header,
                 column,
                 f"Choices: {key.label}",
-                book.style("header", valign="top"),
+                book.style("header", valign="vcenter"),
             )
             for row, option in enumerate(options, self._placed.header + 1):
                 book.put(self._data_sheet, row, column, option, style)
@@ -139,10 +148,11 @@ class LookupSheet:
         chosen = {name: f"{here}!{cell}" for name, cell in self._choices.items()}
         same = "".join(f'({self._range(key.name)}&""={chosen[key.name]}&"")*' for key in outer)
         times, reached = self._range(time.name), chosen[time.name]
+        top = self._placed.header + 1
         working = (
             (
                 "Row chosen",
-                f"=SUMPRODUCT({same}(ABS({times}-{reached})<{_CLOSE})*(ROW({times})-{self._placed.header + 1}))",
+                f"=SUMPRODUCT({same}(ABS({times}-{reached})<{_CLOSE})*(ROW({times})-{top}))",
                 self._run[0] + 1,
             ),
             (
@@ -161,11 +171,11 @@ class LookupSheet:
                 self._placed.header,
                 column,
                 label,
-                self._book.style("header", valign="top"),
+                self._book.style("header", valign="vcenter"),
             )
             self._data_sheet.write_formula(self._placed.header + 1, column, formula, None, value)
             cells.append(
-                f"{sheet_reference(self._placed.sheet)}!{xl_rowcol_to_cell(self._placed.header + 1, column, True, True)}"
+                f"{sheet_reference(self._placed.sheet)}!{xl_rowcol_to_cell(top, column, True, True)}"
             )
         return cells[0], cells[1]
 
@@ -179,7 +189,9 @@ class LookupSheet:
             book.put(
                 sheet, top, column, label, book.style("header", align="right" if column else "left")
             )
-        sheet.set_row(top, 32)
+        sheet.set_row(
+            top, max(lines_needed(answer.label, 16) for answer in lookup.answers) * LINE_POINTS + 4
+        )
         time_style = book.style(num_format=cell_style(book, time, times).num_format, align="left")
         for step in range(1, max(map(len, self._placed.runs))):
             row, there = top + step, f"{place}+{step}"
@@ -200,7 +212,8 @@ class LookupSheet:
                     else f'[=0]"none";[<0.5]"under 1 in 100";{shown}',
                     align="right",
                 )
-                formula = f'=IF($A{row + 1}="","",IFERROR({self._formula(answer, place, there)},"{NO_VALUE}"))'
+                figure = self._formula(answer, place, there)
+                formula = f'=IF($A{row + 1}="","",IFERROR({figure},"{NO_VALUE}"))'
                 sheet.write_formula(
                     row, column, formula, style, "" if at is None else self._value(answer, at)
                 )

@@ -26,7 +26,10 @@ def write_notes(
         sheet.set_column(column, column, width)
     book.put(sheet, 0, 0, "Notes", book.style("title"))
     if report.inputs:
-        again = "The Settings and data sheets hold the input as it was understood, so this workbook can be run again."
+        again = (
+            "The Settings and data sheets hold the input as it was understood, so this workbook "
+            "can be run again."
+        )
     else:
         why = "counts are hidden" if report.hides_counts else "the input is a list of patients"
         again = (
@@ -46,7 +49,8 @@ def write_notes(
         ],
         "Reading the tables": [
             about_formulas,
-            "An empty cell has no estimate: nobody was at risk, the table stops before it, or limits cannot be had from such counts. "
+            "An empty cell has no estimate: nobody was at risk, the table stops before it, or "
+            "limits cannot be had from such counts. "
             f"Limits are {report.level} confidence limits."
             + " [c] is a small count that is hidden."
             * report.hides_counts,

@@ -21,7 +21,8 @@ def write_problems(error: InputError, source: str, path: Path) -> None:
             page,
             1,
             0,
-            "Mend them in the original file. The other sheets here are only a copy, with the bad cells framed.",
+            "Mend them in the original file. The other sheets here are only a copy, with the bad "
+            "cells framed.",
             book.style("aside"),
         )
         if error._confidential:
@@ -35,7 +36,7 @@ def write_problems(error: InputError, source: str, path: Path) -> None:
         for row, problem in enumerate(error.problems, 4):
             book.put(page, row, 0, problem.sheet, book.style("prose"))
             copy, places = copies.get(problem.sheet or "", ("", {}))
-            if problem.cell in places:
+            if problem.cell and problem.cell in places:
                 book.link(page, row, 1, copy, problem.cell, places[problem.cell])
             else:
                 book.put(page, row, 1, problem.cell, book.style("prose"))

@@ -12,7 +12,13 @@ from reporter.document.style import is_missing
 from reporter.document.table import Kind
 from reporter.writers.workbook import charts, lookup, summary
 from reporter.writers.workbook.addresses import MOST_ROWS, Placed, Sheets
-from reporter.writers.workbook.book import Book, new_book, sheet_reference
+from reporter.writers.workbook.book import (
+    LINE_POINTS,
+    Book,
+    lines_needed,
+    new_book,
+    sheet_reference,
+)
 from reporter.writers.workbook.notes import write_notes
 from reporter.writers.workbook.tables import write_table
 
@@ -92,8 +98,10 @@ def _about_formulas(report: Report, sheets: Sheets, rows: int) -> str:
     if sheets.live:
         where = "on a data sheet" if report.inputs else "in a table"
         return (
-            f"Click a figure to see its formula. Change a count {where}, and the formulas and charts follow; "
-            "the text, the limits and the other fixed columns do not, and a notice says so. Changed settings and new rows need a new run."
+            f"Click a figure to see its formula. Change a count {where}, and the formulas and "
+            "charts follow; "
+            "the text, the limits and the other fixed columns do not, and a notice says so. "
+            "Changed settings and new rows need a new run."
         )
     if rows > MOST_LIVE_ROWS:
         return (
@@ -135,6 +143,7 @@ def _write_settings(book: Book, sheet: Any, settings: Mapping[str, object]) -> N
     book.put(sheet, 0, 0, "Setting", book.style("header"))
     book.put(sheet, 0, 1, "Value", book.style("header"))
     for row, (name, value) in enumerate(settings.items(), 1):
+        sheet.set_row(row, lines_needed(str(value), 80) * LINE_POINTS + 2)
         book.put(sheet, row, 0, name, book.style("prose"))
         book.put(
             sheet,
@@ -168,7 +177,8 @@ def _watch_counts(book: Book, sheets: Sheets, live: Mapping[str, set[int]]) -> s
         for row, position in enumerate(wide.positions, 1):
             if position >= 0 and not is_missing(values[position]):
                 book.put(sheet, row, copy, values[position])
-        now = f"{sheet_reference(placed.sheet)}!{xl_range(placed.header + 1, at, placed.header + placed.rows, at)}"
+        cells = xl_range(placed.header + 1, at, placed.header + placed.rows, at)
+        now = f"{sheet_reference(placed.sheet)}!{cells}"
         sheet.write_formula(
             0, copy, f"=SUMPRODUCT(({now}<>{xl_range(1, copy, placed.rows, copy)})*1)", None, 0
         )

@@ -7,15 +7,14 @@ from reporter.document.report import Report
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Kind
 from reporter.document.wide import WideColumn
-from reporter.problems import address
 from reporter.writers.prose import plain_paragraphs
 from reporter.writers.workbook import charts
 from reporter.writers.workbook.addresses import Placed, Sheets
-from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed, sheet_reference
+from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed
 from reporter.writers.workbook.tables import cell_style, header_style, header_text
 
 MOST_ROWS = 24
-_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 26, 15, 6
+_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 25, 15, 6
 NOTICE_ROW = 2
 
 
@@ -82,7 +81,7 @@ def _write_headline(
                 sheet.write_formula(
                     row,
                     at,
-                    f"={sheet_reference(placed.sheet)}!{address(*placed.cell(position, column.name))}",
+                    f"={placed.reference(position, column.name)}",
                     look,
                     value,
                 )
@@ -114,10 +113,10 @@ def _write_headline(
                     top + 1 + position,
                     at,
                     "none" if any(map(is_missing, pair)) else text,
-                    book.style(align="right", valign="top"),
+                    book.style(align="right", valign="vcenter"),
                 )
             at += 1
-    sheet.set_row(top, 3 * LINE_POINTS)
+    sheet.set_row(top, 2 * LINE_POINTS + 4)
     if count == len(table.frame):
         return top + count
     book.put(

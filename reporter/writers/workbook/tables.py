@@ -30,7 +30,7 @@ def header_text(wide: WideColumn) -> str:
         text += f", {column.name}"
     text += f" ({column.unit})" if column.unit and column.scale == 1 else ""
     under = " / ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in wide.under)
-    return f"{under}: {text}" if under else text
+    return f"{text}: {under}" if under else text
 
 
 def _unique(headers: list[str]) -> list[str]:
@@ -45,16 +45,16 @@ def _unique(headers: list[str]) -> list[str]:
 
 def cell_style(book: Book, column: Column, values: list[Any], as_typed: bool = False) -> Any:
     if column.kind is Kind.TEXT:
-        return book.style(num_format="@", align="left", valign="top", text_wrap=True, indent=1)
+        return book.style(num_format="@", align="left", valign="vcenter", text_wrap=True, indent=1)
     if as_typed:
-        return book.style(align="right", valign="top")
+        return book.style(align="right", valign="vcenter")
     uneven = column.kind is Kind.PLAIN and any(
         isinstance(v, float) and round(v, 2) != round(v, 9)
         for v in values[:_ROWS_MEASURED]
         if not is_missing(v)
     )
     return book.style(
-        num_format="0.00" if uneven else number_format(column), align="right", valign="top"
+        num_format="0.00" if uneven else number_format(column), align="right", valign="vcenter"
     )
 
 
@@ -70,7 +70,7 @@ def column_width(column: Column, header: str, values: list[Any]) -> float:
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
     return min(
-        max(shown + 4, longest_word * 1.1 + 2.5, text_width(header) / 3 + 3, 10), _WIDEST_TEXT
+        max(shown + 4, longest_word * 1.1 + 2.5, text_width(header) / 2.6 + 4, 10), _WIDEST_TEXT
     )
 
 
@@ -111,7 +111,7 @@ def write_table(
     sheet.add_table(
         placed.header, 0, placed.header + max(placed.rows, 1), len(headers) - 1, options
     )
-    lines = max(lines_needed(text, (width - 1) / 1.08) for text, width in zip(headers, widths))
+    lines = max(lines_needed(text, width / 1.05) for text, width in zip(headers, widths))
     sheet.set_row(placed.header, (lines + (not sheets.live)) * LINE_POINTS + 4)
     sheet.freeze_panes(placed.header + 1, 0)
     sheet.repeat_rows(placed.header)
@@ -125,5 +125,5 @@ def write_table(
 
 def header_style(book: Book, column: Column) -> Any:
     if column.kind is Kind.TEXT:
-        return book.style("header", align="left", indent=1, valign="top")
-    return book.style("header", align="right", valign="top")
+        return book.style("header", align="left", indent=1, valign="vcenter")
+    return book.style("header", align="right", valign="vcenter")

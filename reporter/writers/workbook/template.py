@@ -13,7 +13,8 @@ Rows = Sequence[Sequence[object]]  # a header, then the data
 GROUP = Field(
     "Group",
     Holds.LABEL,
-    "To compare groups, name each row's group here. For several ways of grouping, add columns and list them in Group by.",
+    "To compare groups, name each row's group here. For several ways of grouping, add columns and "
+    "list them in Group by.",
     required=False,
 )
 _TEXT = (Holds.LABEL, Holds.AGE, Holds.PERIOD)
@@ -21,11 +22,11 @@ _LAST_ROW = 1_048_575
 _READ_ME_COLUMNS, _READ_ME_WIDTH = 8, 14
 # A fixed date makes the same input give the same file.
 _CREATED = datetime.datetime(2026, 1, 1)
+_NOT_NEGATIVE = {"validate": "decimal", "criteria": ">=", "value": 0}
 _RULES: dict[Holds, dict[str, Any]] = {
-    **dict.fromkeys(
-        (Holds.EVENTS, Holds.PEOPLE, Holds.NUMBER),
-        {"validate": "decimal", "criteria": ">=", "value": 0},
-    ),
+    Holds.EVENTS: _NOT_NEGATIVE,
+    Holds.PEOPLE: _NOT_NEGATIVE,
+    Holds.NUMBER: _NOT_NEGATIVE,
     Holds.PROBABILITY: {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 1},
     Holds.WHOLE: {"validate": "integer", "criteria": ">=", "value": 0},
     Holds.DATE: {"validate": "date", "criteria": ">=", "value": datetime.date(1900, 3, 1)},
@@ -97,10 +98,12 @@ def _write_read_me(book: Book, declaration: Declaration, sheets: list[Sheet], ab
     )
     steps = [
         *([about] if about else []),
-        f"1. Fill in {which}. Dark, bold headers are required; light, italic ones are not. Click a header for help.",
+        f"1. Fill in {which}. Dark, bold headers are required; light, italic ones are not. Click a "
+        "header for help.",
         "2. Look over Settings. A blank value takes the default that stands beside it.",
         "3. Save the workbook, and run:  reporter run FILE.xlsx",
-        "The results and the report appear beside this file, which is never changed. If anything is wrong, you are told the cell and what to do.",
+        "The results and the report appear beside this file, which is never changed. If anything "
+        "is wrong, you are told the cell and what to do.",
     ]
     row = 0
     for text in steps:
