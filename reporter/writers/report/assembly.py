@@ -37,9 +37,11 @@ def data_address(path: Path) -> str:
 
 
 def assemble(
-    report: Report, font_address: Callable[[Path], str] | None, paged: bool = True
+    report: Report, font_address: Callable[[Path], str] | None, spare: float | None
 ) -> Assembled:
-    """With no `font_address`, the reader's own Times sets the page."""
+    """With no `font_address`, the reader's own Times sets the page. `spare` is the height to keep
+    free on each page; with None, the text flows and pages break where they fall."""
+    paged = spare is not None
     look = report.look
     page = layouts.Page(layouts.LAYOUTS[look.layout], look.paper)
     templates = environment(look.template_folder)
@@ -63,7 +65,9 @@ def assemble(
         )
         texts = _texts(body, report, page)
         leaves = (
-            compose(page, texts, _title_height(report, page, summary)) if paged else _flowing(texts)
+            compose(page, texts, _title_height(report, page, summary), spare)
+            if spare is not None
+            else _flowing(texts)
         )
         floats = [shown for leaf in leaves for shown in leaf.floats]
         html = templates.get_template("document.html").render(

@@ -15,7 +15,6 @@ from reporter.writers.report.tables import SetTable
 Float = SetTable | SetFigure
 GAP = 15.0
 _MOST_STRETCH = 1.2
-_SAFETY = 8.0
 _FEWEST_LINES = 9  # for text to start below tables and figures
 
 
@@ -76,28 +75,31 @@ class Leaf:
         return replace(self, parts=parts)
 
 
-def compose(page: Page, texts: list[Text], title_height: float) -> list[Leaf]:
-    """Figures start a little flatter if that saves a page."""
+def compose(page: Page, texts: list[Text], title_height: float, spare: float) -> list[Leaf]:
+    """Each page keeps `spare` points free. Figures start a little flatter if that saves a page."""
     tries = (
-        _Composer(page, texts, stretches).compose(title_height)
+        _Composer(page, texts, stretches, spare).compose(title_height)
         for stretches in ((1, 0.9, 0.8), (0.8,))
     )
     return min(tries, key=len)
 
 
 class _Composer:
-    def __init__(self, page: Page, texts: list[Text], stretches: tuple[float, ...]) -> None:
+    def __init__(
+        self, page: Page, texts: list[Text], stretches: tuple[float, ...], spare: float
+    ) -> None:
+        self._spare = spare
         self._page = page
         self._stretches = stretches
         self._texts = deque(texts)
         self._waiting: list[Float] = []
 
     def compose(self, title_height: float) -> list[Leaf]:
-        leaves = [self._fill(Leaf(self._page.height - title_height - _SAFETY), first=True)]
+        leaves = [self._fill(Leaf(self._page.height - title_height - self._spare), first=True)]
         while self._texts or self._waiting:
             turned = any(shown.landscape for shown in self._next_in_line())
             room = self._page.landscape_height if turned else self._page.height
-            leaves.append(self._fill(Leaf(room - _SAFETY, turned)))
+            leaves.append(self._fill(Leaf(room - self._spare, turned)))
         for leaf in leaves:
             self._spread(leaf, 1 if leaf is leaves[-1] else _MOST_STRETCH)
         return leaves
@@ -106,7 +108,7 @@ class _Composer:
         """The height that one more part could take."""
         layout = self._page.layout
         # Two columns never balance exactly: a heading or a formula moves over whole.
-        slack = 2 * layout.leading if layout.columns == 2 else 0
+        slack = 1.4 * layout.leading if layout.columns == 2 else 0
         heights = (
             part.height
             if isinstance(part, Band)
@@ -217,7 +219,7 @@ class _Composer:
             )
             worth_it = (
                 left > whole_page / 6
-                if shown.height > whole_page - _SAFETY
+                if shown.height > whole_page - self._spare
                 else left > whole_page / 4.5 and len(shown.rows) > 20
             )
             if worth_it and (pieces := shown.cut(left)):

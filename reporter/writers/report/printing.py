@@ -14,10 +14,12 @@ from reporter.document.report import Report
 from reporter.writers.report import browser, fonts
 from reporter.writers.report.assembly import assemble, data_address
 
+_SPARE = (8.0, 40.0, 110.0)  # points left free on each page, try by try
+
 
 def write_html(report: Report, path: Path) -> list[str]:
     """One file that stands alone. It flows freely, since the reader's fonts are not known."""
-    path.write_text(assemble(report, font_address=None, paged=False).html, encoding="utf-8")
+    path.write_text(assemble(report, font_address=None, spare=None).html, encoding="utf-8")
     return []
 
 
@@ -28,22 +30,22 @@ def write_pdf(report: Report, path: Path) -> list[str]:
         program = browser.find()
         browser.print_page(
             program,
-            assemble(report, data_address, paged=not report.look.template_folder).html,
+            assemble(report, data_address, None if report.look.template_folder else _SPARE[1]).html,
             path,
         )
         return [f"WeasyPrint could not load, so the PDF was printed with {program.stem}."]
     folder = report.look.template_folder
     fetcher = _fetcher(weasyprint, folder)
     base = (folder.resolve().as_uri() + "/") if folder else "file:///"
-    for paged in (True, False):
+    for spare in (*_SPARE, None):
         with _complaints() as complaints:
-            page = assemble(report, Path.as_uri, paged)
+            page = assemble(report, Path.as_uri, spare)
             from weasyprint.text.fonts import FontConfiguration
 
             document = weasyprint.HTML(string=page.html, base_url=base, url_fetcher=fetcher).render(
                 font_config=FontConfiguration()
             )
-            # A user's styles can make things taller than was planned; then let the text flow.
+            # A fallback font or a user's styles can make a page run over; then plan more loosely.
             if page.pages in (None, len(document.pages)):
                 document.write_pdf(path)
                 break

@@ -122,7 +122,7 @@ class SetTable:
             ((n, h) for n, row in enumerate(self.heads) for h in row), key=lambda pair: pair[1].rows
         ):
             column = self.columns[head.first]
-            width = sum(self.widths[head.first : head.first + head.span]) - 5
+            width = sum(self.widths[head.first : head.first + head.span]) - 6.4
             lines = len(wrapped(head.text, self.size, width))
             if not head.is_spanner:
                 lines += bool(column.symbol) + (

@@ -173,10 +173,9 @@ class LookupSheet:
                 label,
                 self._book.style("header", valign="vcenter"),
             )
-            self._data_sheet.write_formula(self._placed.header + 1, column, formula, None, value)
-            cells.append(
-                f"{sheet_reference(self._placed.sheet)}!{xl_rowcol_to_cell(top, column, True, True)}"
-            )
+            self._data_sheet.write_formula(top, column, formula, None, value)
+            cell = xl_rowcol_to_cell(top, column, True, True)
+            cells.append(f"{sheet_reference(self._placed.sheet)}!{cell}")
         return cells[0], cells[1]
 
     def _write_answers(self, top: int, place: str, later: str) -> None:

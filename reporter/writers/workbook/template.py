@@ -90,7 +90,7 @@ def _write_read_me(book: Book, declaration: Declaration, sheets: list[Sheet], ab
     width = _READ_ME_COLUMNS * _READ_ME_WIDTH
     page.set_column(0, _READ_ME_COLUMNS - 1, _READ_ME_WIDTH)
     book.paragraph(page, 0, declaration.question, _READ_ME_COLUMNS, width, "title")
-    mains = [sheet.name for sheet in sheets if sheet.main]
+    mains = [sheet.name for sheet in sheets if sheet.main] or [declaration.sheets[0].name]
     which = (
         f"the sheet {mains[0]}"
         if len(mains) == 1
