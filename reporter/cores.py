@@ -1,5 +1,6 @@
 """Independent jobs on all cores."""
 
+import gc
 import multiprocessing
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +11,12 @@ import cloudpickle
 
 T = TypeVar("T")
 _MOST_ON_WINDOWS = 61
+
+
+def collect_garbage_rarely() -> None:
+    """For processes of our own. Imports, page layout and workbooks make millions of objects that
+    all stay alive, and looking through them again and again takes a quarter of a run."""
+    gc.set_threshold(500_000, 20, 20)
 
 
 def core_count() -> int:
@@ -28,7 +35,9 @@ def on_all_cores(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
     if workers < 2:
         yield from (job() for job in jobs)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    pool = ProcessPoolExecutor(
+        workers, multiprocessing.get_context("spawn"), collect_garbage_rarely
+    )
     try:
         for future in [pool.submit(_call, cloudpickle.dumps(job)) for job in jobs]:
             yield future.result()

@@ -53,8 +53,9 @@ class LifeLines:
                 / 12
             )
         self._rows |= dict(zip(keys.tolist(), itertools.count(len(self._rows))))
-        self.force = np.append(self.force, force)
-        self.growth = np.append(self.growth, np.exp(np.minimum(force, _HIGHEST_FORCE)))
+        self.force = np.append(self.force, force) if len(self.force) else force.ravel()
+        self.growth = np.minimum(self.force, _HIGHEST_FORCE)
+        np.exp(self.growth, out=self.growth)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class RawBatch:
 
 def _cell(value: Any) -> object:
     if isinstance(value, str):
-        return tidy_cell(text_cell(value))
+        return value if value[:1].isdigit() else tidy_cell(text_cell(value))
     if hasattr(value, "as_tuple"):  # a Decimal
         return float(value)
     return None if value != value else tidy_cell(value)

@@ -14,6 +14,7 @@ _MONTH_NAMES = (
 )
 _TIME = r"(?:[ t]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z|[-+]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)日?{_TIME}", re.A)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.A)
 _COMPACT = re.compile(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)", re.A)
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{{4}}|\d\d){_TIME}", re.A)
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
@@ -77,6 +78,8 @@ def parse_date(
 ) -> datetime.date:
     if isinstance(cell, Broken):
         raise cell.complaint()
+    if isinstance(cell, str) and (iso := _ISO.fullmatch(cell)):  # by far the commonest, so first
+        return _checked(int(iso[1]), int(iso[2]), int(iso[3]))
     if isinstance(cell, datetime.date):
         return _checked(cell.year, cell.month, cell.day)
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):

@@ -32,7 +32,9 @@ def is_dash(cell: object) -> bool:
 
 
 def is_no_value(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and plain(cell).casefold() in NO_VALUE)
+    if not isinstance(cell, str):
+        return cell is None
+    return not cell[:1].isdigit() and plain(cell).casefold() in NO_VALUE
 
 
 def _marks_that_fit(text: str) -> list[Mark]:

@@ -12,6 +12,7 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -171,6 +172,7 @@ class Teller:
         return Finding(value, lower, upper, no_difference)
 
 
+@lru_cache(maxsize=8)
 def environment(folder: Path | None) -> jinja2.Environment:
     """A user's templates come first, and can reach ours as "default/<name>"."""
     ours = jinja2.FileSystemLoader(resource_folder("templates"))

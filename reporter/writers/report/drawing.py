@@ -1,57 +1,19 @@
-"""A figure as SVG. Its text stays text, so the page's fonts set it, in any script."""
+"""A figure as SVG: its panels and its legend."""
 
-import io
-import re
-import warnings
-from typing import Any
-
-import matplotlib
 from markupsafe import Markup
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure as Canvas
 
 from reporter.document.figure import Diagram, HeatMap, Plot
 from reporter.writers.report import panels, plots
 from reporter.writers.report.figures import KEY_WIDTH, LINE, PANEL_GAP, SIZE, SetFigure
-from reporter.writers.report.fonts import FAMILIES, shortened, text_width
+from reporter.writers.report.fonts import shortened, text_width
 from reporter.writers.report.sketch import Box, Sketch
-
-_SETTINGS: dict[Any, Any] = {
-    "svg.fonttype": "none",
-    "font.family": "STIXGeneral",
-    "font.size": SIZE,
-    "text.parse_math": False,
-    "axes.linewidth": 0.6,
-    "hatch.linewidth": 0.4,
-}
 
 
 def draw(shown: SetFigure) -> Markup:
-    width, height = shown.width, shown.drawing_height
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update({**_SETTINGS, "svg.hashsalt": shown.id})
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        canvas = Canvas((width / 72, height / 72), dpi=72, frameon=False)
-        sketch = Sketch(canvas, width, height, shown.page.layout.style)
-        _draw_panels(sketch, shown)
-        _draw_legend(sketch, shown)
-        text = io.StringIO()
-        FigureCanvasSVG(canvas).print_svg(
-            text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )  # type: ignore[no-untyped-call]
-    svg = text.getvalue()
-    svg = re.sub(r'<g id="[^"]*">', "<g>", svg[svg.index("<svg") :])
-    svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.S)
-    return Markup(re.sub(r'(<[^<>]*?) style="([^"]*)"', _as_attributes, svg))
-
-
-def _as_attributes(match: re.Match[str]) -> str:
-    """Within HTML, WeasyPrint takes an SVG style for the page's CSS, and complains of it."""
-    pairs = (
-        part.split(": ", 1) for part in match[2].replace("'STIXGeneral'", FAMILIES).split("; ")
-    )
-    return match[1] + "".join(f' {name}="{value}"' for name, value in pairs)
+    sketch = Sketch(shown.width, shown.drawing_height, shown.page.layout.style)
+    _draw_panels(sketch, shown)
+    _draw_legend(sketch, shown)
+    return sketch.svg()
 
 
 def _draw_panels(sketch: Sketch, shown: SetFigure) -> None:

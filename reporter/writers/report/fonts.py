@@ -4,7 +4,7 @@ import importlib.util
 import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 FAMILIES = "'Report Serif', 'Report Fallback', 'Times New Roman', Times, serif"
@@ -45,6 +45,7 @@ def _advances(bold: bool) -> dict[str, float]:
         } | _SPACES
 
 
+@lru_cache(maxsize=1 << 15)
 def text_width(text: str, size: float, bold: bool = False) -> float:
     known = _advances(bold)
     return size * sum(

@@ -5,8 +5,8 @@ import numpy as np
 from reporter.document.figure import Axis, Diagram, Floats, HeatMap, Ranking
 from reporter.writers.report.figures import SIZE
 from reporter.writers.report.fonts import shortened, text_width
-from reporter.writers.report.plots import mixed
 from reporter.writers.report.sketch import GRID, Box, Frame, Scale, Sketch, scale_for
+from reporter.writers.report.svg import mixed
 
 _INK = "#14304f"
 _DIAGRAM_SIZE = 7.2
@@ -24,19 +24,11 @@ def draw_ranking(sketch: Sketch, room: Box, ranking: Ranking, values: Floats) ->
     for tick, _ in frame.x_scale.ticks:
         sketch.line(frame.x([tick] * 2), [box.top, box.bottom], 0.3, GRID)
     if ranking.rule is not None:
-        sketch.line(frame.x([ranking.rule] * 2), [box.top, box.bottom], 0.6, linestyle=(0, (3, 2)))
+        sketch.line(frame.x([ranking.rule] * 2), [box.top, box.bottom], 0.6, dashes=(3, 2))
     y = frame.y(np.arange(count))
     ends = np.column_stack([frame.x(ranking.lower), frame.x(ranking.upper), np.full(count, np.nan)])
     sketch.line(ends.ravel(), np.repeat(y, 3), 0.8, _INK)
-    sketch.line(
-        frame.x(ranking.values),
-        y,
-        colour=_INK,
-        linestyle="none",
-        marker="o",
-        markersize=3.6,
-        markeredgewidth=0,
-    )
+    sketch.markers(frame.x(ranking.values), y, _INK, radius=1.8)
     for label, level in zip(labels, y):
         sketch.text(box.left - 6, level, label, "right")
     sketch.x_axis(frame, ranking.x.label, room)
@@ -48,7 +40,7 @@ def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> N
     box = room.inset(y_scale.widest_tick + 20, 5, shades.widest_tick + 36, 26)
     frame = Frame(
         box,
-        scale_for(heat.x, heat.x_edges, max(int(box.width / 34), 3), sketch.style, rounded=False),
+        scale_for(heat.x, heat.x_edges, max(int(box.width / 30), 5), sketch.style, rounded=False),
         y_scale,
     )
     x, y = frame.x(heat.x_edges), frame.y(heat.y_edges)
@@ -66,7 +58,7 @@ def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> N
                 )
     for series in heat.lines:
         sketch.line(frame.x(series.x), frame.y(series.y), 1.6, "white")
-        sketch.line(frame.x(series.x), frame.y(series.y), 0.6, linestyle=(0, (4, 2)))
+        sketch.line(frame.x(series.x), frame.y(series.y), 0.6, dashes=(4, 2))
     sketch.y_axis(frame, heat.y.label, room, grid=False)
     sketch.x_axis(frame, heat.x.label, room)
     left, edges = box.right + 8, np.linspace(box.bottom, box.top, 41)
@@ -95,7 +87,7 @@ def draw_diagram(sketch: Sketch, room: Box, diagram: Diagram) -> None:
         if shape.closed:
             sketch.shape(x, y, mixed(_INK, 1 - shape.shade) if shape.shade else "none", "black")
         else:
-            sketch.line(x, y, 0.5, linestyle=(0, (2, 1.5)) if shape.dashed else "-")
+            sketch.line(x, y, 0.5, dashes=(2, 1.5) if shape.dashed else ())
         if shape.arrow:
             sketch.shape([x[-1] - 2, x[-1] + 2, x[-1]], [y[-1] - 4.5, y[-1] - 4.5, y[-1]], "black")
     unit = float(frame.x(1) - frame.x(0))

@@ -2,83 +2,76 @@
 too."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_hex, to_rgb
 
 from reporter.document.figure import Floats, HeatMap, Panel, Plot, Ranking, Series
 from reporter.writers.report import line_labels
 from reporter.writers.report.figures import KEY_WIDTH, LINE, SIZE
 from reporter.writers.report.fonts import shortened, text_width
 from reporter.writers.report.sketch import Box, Frame, Sketch, scale_for
+from reporter.writers.report.svg import Dashes, mixed
 
 _COLOURS = ("#14304f", "#b34a12", "#23705f", "#7a4c96", "#7d6c0c", "#555555")
-_DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (4.5, 1.8)),
-    (0, (1, 1.4)),
-    (0, (5, 1.5, 1, 1.5)),
-    (0, (8, 2.5)),
-    (0, (2.4, 1.4)),
+_DASHES = ((), (5, 2), (1.1, 1.6), (5.5, 1.7, 1.1, 1.7), (9, 3), (2.8, 1.6))
+_FILLS = (
+    "#c9d6e4",
+    "#f4f1e6",
+    "#54708f",
+    "#d9a583",
+    "#2f3b47",
+    "#8fb5a8",
+    "#ffffff",
+    "#7a5f93",
+    "#e3d58f",
+    "#8c3f14",
+    "#b5b5b5",
+    "#1d5245",
 )
-_MARKERS = "os^DvP"
-_FILLS = ("#c9d6e4", "#f4f1e6", "#54708f", "#d9a583", "#2f3b47", "#8fb5a8", "#e6e6e6", "#a994bb")
-_HATCHES = ("", "////", "....")
+_EDGE = "#222222"
+_MOST_MARKED_POINTS = 30
 
 
-def mixed(colour: str, white: float) -> str:
-    return to_hex(tuple(part + (1 - part) * white for part in to_rgb(colour)))  # type: ignore[arg-type]
+@dataclass(frozen=True)
+class _Pen:
+    colour: str
+    fill: str
+    dashes: Dashes
+    width: float
+    marker: int
 
 
-def _place(series: Series, names: list[str]) -> int:
-    return (
+def _pen(plot: Plot, series: Series, names: list[str]) -> _Pen:
+    if plot.graded:
+        at = [other.label for other in plot.series].index(series.label)
+        colour = mixed(_COLOURS[0], 0.55 * (1 - at / max(len(plot.series) - 1, 1)))
+        return _Pen(colour, colour, _DASHES[at % 2], 0.95, 0)
+    at = (
         series.style
         if series.style is not None
         else names.index(series.label)
         if series.label
         else 0
     )
+    return _Pen(_COLOURS[at % 6], _FILLS[at % len(_FILLS)], _DASHES[(at + at // 6) % 6], 1.15, at)
 
 
-def _line_look(plot: Plot, series: Series, names: list[str]) -> dict[str, Any]:
-    at = _place(series, names)
-    look: dict[str, Any] = {
-        "colour": _COLOURS[at % 6],
-        "linestyle": _DASHES[(at + at // 6) % 6],
-        "width": 1.15,
-    }
-    if plot.graded:
-        own = list(dict.fromkeys(other.label for other in plot.series))
-        at = own.index(series.label)
-        look = {
-            "colour": mixed(_COLOURS[0], 0.55 * (1 - at / max(len(own) - 1, 1))),
-            "linestyle": _DASHES[at % 2],
-            "width": 0.95,
-        }
-    if series.kind == "points":
-        look["linestyle"] = "none"
-    if (
-        series.kind == "points"
-        or (series.kind == "marked" and len(series.x) <= 30)
-        or np.isfinite(series.y).sum() == 1
-    ):
-        look |= {
-            "marker": "o" if plot.graded else _MARKERS[at % 6],
-            "markersize": 3.4 if series.kind == "points" else 2.6,
-            "markeredgewidth": 0,
-        }
-    return look
-
-
-def _fill_look(series: Series, names: list[str]) -> dict[str, Any]:
-    at = _place(series, names)
-    return {
-        "fill": _FILLS[at % len(_FILLS)],
-        "edge": "#222222",
-        "hatch": _HATCHES[at // len(_FILLS) % len(_HATCHES)] or None,
-    }
+def _stroke(
+    sketch: Sketch, x: Floats, y: Floats, series: Series, pen: _Pen, marked: slice = slice(None)
+) -> None:
+    """A point with no neighbour to be joined to is always marked."""
+    if series.kind != "points":
+        sketch.line(x, y, pen.width, pen.colour, pen.dashes)
+    every = series.kind == "points" or (
+        series.kind == "marked" and len(series.x) <= _MOST_MARKED_POINTS
+    )
+    gaps = np.pad(np.isnan(y), 1, constant_values=True)
+    shown = np.where(every | (gaps[:-2] & gaps[2:]), y, np.nan)
+    sketch.markers(
+        x[marked], shown[marked], pen.colour, pen.marker, 1.7 if series.kind == "points" else 1.35
+    )
 
 
 def _stacked(plot: Plot) -> list[tuple[Floats, Floats]]:
@@ -167,7 +160,7 @@ def draw_plot(
     frame = Frame(
         box,
         scale_for(
-            x_axis, xs, max(int(box.width / (34 if x_axis.years else 26)), 3), sketch.style, rounded
+            x_axis, xs, max(int(box.width / (34 if x_axis.years else 26)), 5), sketch.style, rounded
         ),
         y_scale,
     )
@@ -183,8 +176,7 @@ def draw_plot(
         line_labels.where_clear(sketch, frame, plot)
     elif direct:
         colours = (
-            "black" if s.kind == "area" else _line_look(plot, s, names)["colour"]
-            for s in plot.series
+            "black" if s.kind == "area" else _pen(plot, s, names).colour for s in plot.series
         )
         middles = ((low + high) / 2 for low, high in _stacked(plot))
         line_labels.at_ends(sketch, frame, list(zip(plot.series, middles, colours)))
@@ -202,7 +194,7 @@ def _draw_limits(
 ) -> None:
     if series.lower is None or series.upper is None:
         return
-    colour = _line_look(plot, series, names)["colour"]
+    colour = _pen(plot, series, names).colour
     x = frame.x(series.x)
     lower, upper = (
         np.clip(
@@ -216,7 +208,7 @@ def _draw_limits(
     known = ~np.isnan(x + lower + upper)
     if series.kind == "line" and known.sum() > 1:
         sketch.shape(
-            [*x[known], *x[known][::-1]], [*lower[known], *upper[known][::-1]], colour, alpha=0.13
+            [*x[known], *x[known][::-1]], [*lower[known], *upper[known][::-1]], colour, opacity=0.13
         )
     elif known.any():
         gaps = np.full(known.sum(), np.nan)
@@ -239,7 +231,7 @@ def _draw_series(
 ) -> None:
     x, (low, high) = frame.x(series.x), (frame.y(edge) for edge in edges)
     if series.kind == "area":
-        sketch.shape([*x, *x[::-1]], [*high, *low[::-1]], **_fill_look(series, names))
+        sketch.shape([*x, *x[::-1]], [*high, *low[::-1]], _pen(plot, series, names).fill, _EDGE)
     elif series.kind == "bars":
         half = min(float(frame.x(step) - frame.x(0)) * 0.38, 22)
         for middle, bottom, top in zip(x, low, high):
@@ -247,11 +239,12 @@ def _draw_series(
                 sketch.shape(
                     [middle - half, middle + half, middle + half, middle - half],
                     [bottom, bottom, top, top],
-                    **_fill_look(series, names),
+                    _pen(plot, series, names).fill,
+                    _EDGE,
                 )
     else:
         inside = (high >= frame.box.top - 1) & (high <= frame.box.bottom + 1)
-        sketch.line(x, np.where(inside, high, np.nan), **_line_look(plot, series, names))
+        _stroke(sketch, x, np.where(inside, high, np.nan), series, _pen(plot, series, names))
 
 
 def draw_key(
@@ -260,11 +253,19 @@ def draw_key(
     end = x + KEY_WIDTH - 5
     if series.kind in ("area", "bars"):
         sketch.shape(
-            [x + 6, end, end, x + 6], [y - 3, y - 3, y + 3, y + 3], **_fill_look(series, names)
+            [x + 6, end, end, x + 6],
+            [y - 3, y - 3, y + 3, y + 3],
+            _pen(plot, series, names).fill,
+            _EDGE,
         )
     else:
-        sketch.line(
-            [x, (x + end) / 2, end], [y] * 3, markevery=[1], **_line_look(plot, series, names)
+        _stroke(
+            sketch,
+            np.linspace(x, end, 3),
+            np.full(3, y),
+            series,
+            _pen(plot, series, names),
+            slice(1, 2),
         )
 
 

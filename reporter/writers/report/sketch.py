@@ -1,22 +1,17 @@
-"""Drawing in points from a figure's top left corner, and axes whose text we place ourselves."""
+"""Scales with round ticks, and the axes that show them."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure as Canvas
-from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon, Rectangle
-from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from reporter.document.figure import Axis, Floats
 from reporter.document.style import NumberStyle
 from reporter.writers.report.figures import SIZE
 from reporter.writers.report.fonts import shortened, text_width
+from reporter.writers.report.svg import Canvas
 
 GRID = "#dcdcdc"
 
@@ -82,10 +77,12 @@ def scale_for(
     if axis.ticks:
         return Scale(low, high, False, axis.ticks)
     whole = bool((known % 1 == 0).all()) or (not rounded and high - low >= 3)
-    ticks = np.asarray(
-        MaxNLocator(most_ticks, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
+    least = max((high - low) / most_ticks, whole)
+    unit = 10.0 ** math.floor(math.log10(least))
+    step = next(
+        unit * multiple for multiple in (1, 2, 5, 10) if unit * multiple >= least * (1 - 1e-9)
     )
-    step = ticks[1] - ticks[0]
+    ticks = step * np.arange(math.floor(low / step) - 1, math.ceil(high / step) + 2)
     if rounded:
         low = float(ticks[ticks <= low + step * 1e-6].max()) if axis.limits[0] is None else low
         high = float(ticks[ticks >= high - step * 1e-6].min()) if axis.limits[1] is None else high
@@ -130,75 +127,12 @@ class Frame:
         return self.box.bottom - self.y_scale.share(values) * self.box.height
 
 
-class Sketch:
-    """Artists go straight on the canvas: matplotlib's own axes cost more than all the rest, and
-    size their margins by fonts other than those that will set the text."""
+class Sketch(Canvas):
+    """A canvas that can draw axes."""
 
-    def __init__(self, canvas: Canvas, width: float, height: float, style: NumberStyle) -> None:
-        self._canvas = canvas
-        self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + canvas.transFigure
-        self._drawn = 0
+    def __init__(self, width: float, height: float, style: NumberStyle) -> None:
+        super().__init__(width, height)
         self.style = style
-
-    def _next(self) -> dict[str, Any]:
-        self._drawn += 1
-        return {"transform": self._points, "zorder": self._drawn}
-
-    def line(
-        self, x: ArrayLike, y: ArrayLike, width: float = 0.6, colour: str = "black", **look: Any
-    ) -> None:
-        self._canvas.add_artist(
-            Line2D(
-                x, y, linewidth=width, color=colour, solid_capstyle="butt", **self._next(), **look
-            )
-        )
-
-    def shape(self, x: ArrayLike, y: ArrayLike, fill: str, edge: str = "none", **look: Any) -> None:
-        self._canvas.add_artist(
-            Polygon(
-                np.column_stack([x, y]),
-                facecolor=fill,
-                edgecolor=edge,
-                linewidth=0.5,
-                **self._next(),
-                **look,
-            )
-        )
-
-    def text(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        align: str = "center",
-        face: str = "plain",
-        size: float = SIZE,
-        colour: str = "black",
-        backed: bool = False,
-        upright: bool = False,
-    ) -> None:
-        """(x, y) is on the text's middle line."""
-        if backed:
-            width = text_width(text, size, face == "bold") + 3
-            left = x - {"left": 1.5, "center": width / 2, "right": width - 1.5}[align]
-            self._canvas.add_artist(
-                Rectangle((left, y - size / 2), width, size, facecolor="white", **self._next())
-            )
-        x, y = (x + size * 0.3, y) if upright else (x, y + size * 0.33)
-        self._canvas.text(
-            x,
-            y,
-            text,
-            ha=align,
-            va="baseline",
-            size=size,
-            color=colour,
-            rotation=90 * upright,
-            rotation_mode="anchor",
-            weight="bold" if face == "bold" else "normal",
-            style="italic" if face == "italic" else "normal",
-            **self._next(),
-        )
 
     def x_axis(self, frame: Frame, label: str, room: Box) -> None:
         box = frame.box
@@ -219,11 +153,11 @@ class Sketch:
 
     def y_axis(self, frame: Frame, label: str, room: Box, grid: bool = True) -> None:
         box = frame.box
+        levels = [(float(frame.y(value)), text) for value, text in frame.y_scale.ticks]
+        for y, _ in levels if grid else ():
+            self.line([box.left, box.right], [y, y], 0.3, GRID)
         self.line([box.left] * 2, [box.top, box.bottom])
-        for value, text in frame.y_scale.ticks:
-            y = float(frame.y(value))
-            if grid and y < box.bottom - 1:
-                self.line([box.left, box.right], [y, y], 0.3, GRID)
+        for y, text in levels:
             self.line([box.left - 3, box.left], [y, y])
             self.text(box.left - 5, y, text, "right")
         x = max(box.left - frame.y_scale.widest_tick - 15, room.left + 4)

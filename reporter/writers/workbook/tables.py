@@ -61,9 +61,14 @@ def cell_style(book: Book, column: Column, values: list[Any], as_typed: bool = F
 def column_width(column: Column, header: str, values: list[Any]) -> float:
     sample = values[:_ROWS_MEASURED]
     if column.kind is not Kind.TEXT:
+        spaced = values[:: len(values) // _ROWS_MEASURED + 1]
         sample = [
             max(
-                (abs(v) for v in values if isinstance(v, int | float) and not is_missing(v)),
+                (
+                    abs(v)
+                    for v in (*sample, *spaced)
+                    if isinstance(v, int | float) and not is_missing(v)
+                ),
                 default=0,
             )
         ]
@@ -90,9 +95,12 @@ def write_table(
         style = cell_style(book, wide.column, values, as_typed)
         widths.append(column_width(wide.column, headers[at], values))
         sheet.set_column(at, at, widths[-1])
+        may_be_live = sheets.live and wide.column.formula
         for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
             value = values[position] if position >= 0 else None
-            if position >= 0 and (formula := sheets.formula(placed.table, position, wide.column)):
+            if not may_be_live and value.__class__ is float and value == value:
+                sheet.write_number(row, at, value, style)
+            elif position >= 0 and (formula := sheets.formula(placed.table, position, wide.column)):
                 sheet.write_formula(row, at, formula, style, "" if is_missing(value) else value)
                 live.add(at)
             elif not is_missing(value) or no_value:
