@@ -8,6 +8,7 @@ import pandas as pd
 from reporter.analyses.shared.columns import GROUP, count
 from reporter.analyses.shared.exhibits import MOST_RANKED, printable, ranked
 from reporter.analyses.trend.figures import MOST_CLASSES, figures, two_way
+from reporter.analyses.trend.formulas import Formulas
 from reporter.document.report import Exhibit
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
 
@@ -177,7 +178,7 @@ def _start_and_end(levels: Table, classes: pd.DataFrame, facts: Facts) -> Table:
     )
 
 
-def lookup(tables: Mapping[str, Table]) -> Lookup:
+def lookup(tables: Mapping[str, Table], formulas: Formulas) -> Lookup:
     fit, levels = tables["fit"], tables["levels"].frame
     starts = levels.assign(year=0.0, expected=levels["patients"], observed=levels["patients"])
     order = dict(zip(levels["group"], levels.index))
@@ -187,9 +188,9 @@ def lookup(tables: Mapping[str, Table]) -> Lookup:
     ).reset_index(drop=True)
     frame["alive"] = frame["expected"] / frame.groupby("group")["expected"].transform("first")
     columns = (
-        Column("alive", "Alive", Kind.PERCENT, 1),
-        Column("dead", "Dead", Kind.PERCENT, 1),
-        fit.column("observed", label="Patients alive then"),
+        Column("alive", "Alive", Kind.PERCENT, 1, formula=formulas.share_alive),
+        Column("dead", "Dead", Kind.PERCENT, 1, formula=formulas.share_dead),
+        fit.column("observed", label="Patients alive then", formula=formulas.still_alive),
     )
     return Lookup(
         Table(
@@ -206,8 +207,5 @@ def lookup(tables: Mapping[str, Table]) -> Lookup:
         base="alive",
         facts=("observed",),
         answers=(Answer("Still alive", "alive"), Answer("Has died", "dead", "gained")),
-        caution=(
-            "They come from the group's level and the shape that all groups share, and do not "
-            "follow a changed count."
-        ),
+        caution="They come from the group's level and the shape that all groups share.",
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.shared.exhibits import MOST_PANELS, curves, ranking
-from reporter.document.figure import Axis, Figure, Plot, Series
+from reporter.document.figure import Axis, Figure, Panel, Plot, Series
 from reporter.document.table import Table
 from reporter.methods.arrays import finite, log
 from reporter.reading.labels import JOIN
@@ -58,21 +58,24 @@ def figures(
     place = {label: float(at) for at, label in enumerate(order)}
     margins = tables["margins"].frame
     alone = margins[margins["factor"] == main].assign(x=lambda rows: rows["level"].map(place))
-    series = curves(
-        alone,
-        "factor",
-        "x",
-        "force",
-        100,
-        limits=True,
-        kind="marked" if main == "Period" else "points",
+    panel: Panel = Plot(
+        axis,
+        Axis(_FORCE, limits=(0, None)),
+        curves(alone, "factor", "x", "force", 100, limits=True, kind="marked"),
     )
+    if main != "Period":
+        panel = ranking(
+            tables["levels"].but(frame=alone.assign(group=alone["level"])),
+            "force",
+            Axis(_FORCE),
+            100,
+        )
     found.append(
         Figure(
             "by_main",
             f"Mortality by {main.lower()}",
-            [Plot(axis, Axis(_FORCE, limits=(0, None)), series)],
-            "Vertical lines are confidence limits.",
+            [panel],
+            "Each point has its confidence limits.",
             safe=True,
         )
     )

@@ -9,8 +9,8 @@ import pandas as pd
 from reporter.analyses.shared.columns import GROUP, by_group, by_step, count, limited, tests_table
 from reporter.analyses.trend.declaration import ESTIMATOR, LIKELIHOOD, PAPER
 from reporter.analyses.trend.exhibits import exhibits, lookup
+from reporter.analyses.trend.formulas import Formulas
 from reporter.analyses.trend.inputs import Groups
-from reporter.document.formulas import Row
 from reporter.document.report import Results
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods import level_shape as method
@@ -74,6 +74,7 @@ def build(study: Study, groups: Groups) -> Results:
     model = _model(study, groups.intervals)
     fitted, at = model.estimate(), model.names.index(reference)
     horizon = float(model.end[-1])
+    formulas = Formulas(groups.cohorts if model.estimator == PAPER else None, model.end, reference)
     classes = groups.classes.reindex(model.names)
     if not fitted.converged:
         study.log.warn(
@@ -91,15 +92,18 @@ def build(study: Study, groups: Groups) -> Results:
             "formed."
         )
     tables = [
-        _levels(model, fitted, at, groups),
+        _levels(model, fitted, at, formulas),
         *_margins(study, model, classes, at),
-        *_shape_and_fit(model, fitted),
+        *_shape_and_fit(model, fitted, formulas),
         _tests(study, model),
     ]
     if groups.reference_force:
         tables.append(
             _excess(
-                model, fitted, groups.reference_force(horizon).reindex(model.names).to_numpy(float)
+                model,
+                fitted,
+                groups.reference_force(horizon).reindex(model.names).to_numpy(float),
+                formulas,
             )
         )
     if len(groups.treated.columns):
@@ -140,7 +144,7 @@ def build(study: Study, groups: Groups) -> Results:
         sizes=dict(zip(model.names, model.patients)),
         facts=facts,
         exhibits=lambda: exhibits(by_id, classes, facts),
-        lookup=lambda: lookup(by_id),
+        lookup=lambda: lookup(by_id, formulas),
     )
 
 
@@ -185,8 +189,9 @@ def _model(study: Study, counts: pd.DataFrame) -> _Model:
     )
 
 
-def _levels(model: _Model, fitted: method.LevelAndShape, reference: int, groups: Groups) -> Table:
-    cohorts, last = groups.cohorts, len(model.end) - 1
+def _levels(
+    model: _Model, fitted: method.LevelAndShape, reference: int, formulas: Formulas
+) -> Table:
     limits = fitted.level_limits(model.level)
     frame = by_group(
         model.names,
@@ -198,28 +203,13 @@ def _levels(model: _Model, fitted: method.LevelAndShape, reference: int, groups:
         ),
         **limited("ratio", *fitted.ratios(reference, model.level)),
     )
-    live = cohorts is not None and model.estimator == PAPER
-
-    def alive(row: Row, step: int, later: int) -> str | None:
-        return cohorts.alive_formula(row, step, later) if cohorts and live else None
-
-    def force(row: Row) -> str | None:
-        return f"-LN({row['survivors']}/{row['patients']})/{model.end[-1]:.15g}" if live else None
-
-    def ratio(row: Row) -> str | None:
-        return (
-            f"{row['force']}/{row.find('levels', group=model.names[reference])['force']}"
-            if live
-            else None
-        )
-
     columns = (
         count(
             "patients",
             "Patients",
             "At the start.",
             model.patients,
-            formula=lambda row: alive(row, 0, 0),
+            formula=formulas.patients,
             total=True,
         ),
         count(
@@ -227,17 +217,17 @@ def _levels(model: _Model, fitted: method.LevelAndShape, reference: int, groups:
             "Survivors",
             f"After {model.end[-1]:g} years; with withdrawals, the number there would have been.",
             frame["survivors"],
-            formula=lambda row: alive(row, last, 1),
+            formula=formulas.survivors,
             total=True,
         ),
-        FORCE.but(formula=force),
+        FORCE.but(formula=formulas.force),
         Column(
             "annual_rate",
             "Annual death rate",
             Kind.PERCENT,
             1,
             "1 − exp(−K).",
-            formula=lambda row: f"1-EXP(-{row['force']})" if live else None,
+            formula=formulas.annual_rate,
             limits=True,
             safe=True,
         ),
@@ -246,7 +236,7 @@ def _levels(model: _Model, fitted: method.LevelAndShape, reference: int, groups:
             "Ratio",
             decimals=2,
             meaning=f"The force over that of {model.names[reference]}.",
-            formula=ratio,
+            formula=formulas.ratio,
             limits=True,
             safe=True,
         ),
@@ -342,13 +332,14 @@ def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int)
     return found
 
 
-def _shape_and_fit(model: _Model, fitted: method.LevelAndShape) -> list[Table]:
+def _shape_and_fit(model: _Model, fitted: method.LevelAndShape, formulas: Formulas) -> list[Table]:
     g = Column(
         "g",
         "Shape",
         decimals=2,
         meaning="The force in this interval over its mean in all.",
         symbol="g",
+        formula=formulas.shape,
         limits=True,
         safe=True,
     )
@@ -372,6 +363,7 @@ def _shape_and_fit(model: _Model, fitted: method.LevelAndShape) -> list[Table]:
             "Observed survivors",
             "With withdrawals, the number there would have been.",
             frame["observed"],
+            formula=formulas.observed,
             total=True,
         ),
         Column(
@@ -379,6 +371,7 @@ def _shape_and_fit(model: _Model, fitted: method.LevelAndShape) -> list[Table]:
             "Expected survivors",
             decimals=1,
             meaning="Patients × exp(−K × the sum of g so far).",
+            formula=formulas.expected,
         ),
     )
     return [
@@ -422,7 +415,9 @@ def _tests(study: Study, model: _Model) -> Table:
     return tests_table(pd.DataFrame(rows, columns=["test", "statistic", "df", "p_value"]))
 
 
-def _excess(model: _Model, fitted: method.LevelAndShape, expected: Floats) -> Table:
+def _excess(
+    model: _Model, fitted: method.LevelAndShape, expected: Floats, formulas: Formulas
+) -> Table:
     lower, upper = fitted.level_limits(model.level)
     frame = by_group(
         model.names,
@@ -436,12 +431,8 @@ def _excess(model: _Model, fitted: method.LevelAndShape, expected: Floats) -> Ta
         ),
     )
 
-    def level(row: Row) -> str | None:
-        found = row.find("levels", "group")
-        return found["force"] if pd.notna(found.value("force")) else None
-
     columns = (
-        FORCE.but(label="Patients’ force", limits=False, formula=level),
+        FORCE.but(label="Patients’ force", limits=False, formula=formulas.level),
         Column(
             "reference_force",
             "General population’s",
@@ -456,7 +447,7 @@ def _excess(model: _Model, fitted: method.LevelAndShape, expected: Floats) -> Ta
             Kind.PERCENT,
             1,
             "The patients' force less the general population's.",
-            formula=lambda row: level(row) and f"{row['force']}-{row['reference_force']}",
+            formula=formulas.excess,
             limits=True,
             safe=True,
         ),
@@ -465,7 +456,7 @@ def _excess(model: _Model, fitted: method.LevelAndShape, expected: Floats) -> Ta
             "Ratio",
             decimals=1,
             meaning="The patients' force over the general population's.",
-            formula=lambda row: level(row) and f"{row['force']}/{row['reference_force']}",
+            formula=formulas.excess_ratio,
             limits=True,
             safe=True,
         ),

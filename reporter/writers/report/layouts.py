@@ -85,6 +85,7 @@ LAYOUTS = {
             "worksheet",
             NumberStyle(),
             margin=50,
+            table_size=7.8,
             caption_on_one_line=True,
             numbered_columns=True,
             shows_how=True,
@@ -118,6 +119,11 @@ class Page:
     @property
     def landscape_width(self) -> float:
         return PAPERS[self.paper][1] - 2 * self.layout.margin
+
+    @property
+    def landscape_columns(self) -> float:
+        """A landscape page has three columns; this is their worth in the usual ones."""
+        return (self.landscape_width - 2 * GUTTER) / self.column_width * 0.97
 
     @property
     def landscape_height(self) -> float:

@@ -59,6 +59,11 @@ class Leaf:
     gap: float = GAP
 
     @property
+    def takes_text(self) -> bool:
+        """A landscape page is for its tables first."""
+        return bool(self.parts) or not self.landscape
+
+    @property
     def floats(self) -> list[Float]:
         return [shown for part in self.parts if isinstance(part, Band) for shown in part.floats]
 
@@ -109,10 +114,11 @@ class _Composer:
         layout = self._page.layout
         # Two columns never balance exactly: a heading or a formula moves over whole.
         slack = 1.4 * layout.leading if layout.columns == 2 else 0
+        columns = self._page.landscape_columns if leaf.landscape else layout.columns
         heights = (
             part.height
             if isinstance(part, Band)
-            else sum(text.height for text in part) / layout.columns + slack
+            else sum(text.height for text in part) / columns + slack
             for part in leaf.parts
         )
         return leaf.room - sum(heights) - GAP * len(leaf.parts)
@@ -133,7 +139,7 @@ class _Composer:
             if self._add_band(leaf):
                 continue
             annex_too_soon = self._waiting and self._texts and self._texts[0].in_annex
-            if not leaf.landscape and not annex_too_soon and self._add_text(leaf):
+            if leaf.takes_text and not annex_too_soon and self._add_text(leaf):
                 continue
             if self._add_cut_table(leaf):
                 continue

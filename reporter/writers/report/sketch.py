@@ -13,6 +13,7 @@ from reporter.writers.report.figures import SIZE
 from reporter.writers.report.fonts import shortened, text_width
 from reporter.writers.report.svg import Canvas
 
+_LONGEST_TICK = 44
 GRID = "#dcdcdc"
 
 
@@ -138,7 +139,11 @@ class Sketch(Canvas):
         box = frame.box
         self.line([box.left, box.right], [box.bottom] * 2)
         free_from = -math.inf
-        for value, text in frame.x_scale.ticks:
+        pitch = box.width / max(len(frame.x_scale.ticks), 1)
+        for value, label_text in frame.x_scale.ticks:
+            # Short labels that crowd are thinned; long ones would not be guessed, so are cut.
+            is_long = text_width(label_text, SIZE) > _LONGEST_TICK
+            text = shortened(label_text, SIZE, pitch * 0.9) if is_long else label_text
             x, half = float(frame.x(value)), text_width(text, SIZE) / 2
             self.line([x, x], [box.bottom, box.bottom + 3])
             if x - half > free_from:

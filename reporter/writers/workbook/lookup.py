@@ -66,6 +66,7 @@ class LookupSheet:
         )
         for name in lookup.facts:
             row += 1
+            figure = f"INDEX({self._range(name)},{place})"
             column, value = lookup.table.column(name), self._placed.values(name)[self._run[0]]
             book.put(
                 sheet,
@@ -80,7 +81,7 @@ class LookupSheet:
             sheet.write_formula(
                 row,
                 1,
-                f'=IF({place}=0,"",INDEX({self._range(name)},{place}))',
+                f'=IF({place}=0,"",IF(ISNUMBER({figure}),{figure},"{NO_VALUE}"))',
                 style,
                 NO_VALUE if is_missing(value) else value,
             )

@@ -1,0 +1,292 @@
+import json
+import logging
+import re
+from decimal import ROUND_HALF_UP, Decimal
+
+import pdfplumber
+import pytest
+
+import reporter
+from reporter.writers.prose import plain_paragraphs
+from reporter.writers.report import browser, printing
+from reporter.writers.report.layouts import LAYOUTS
+from tests.awkward import CASES, HOSTILE
+from tests.support import EXAMPLES, TEMPLATES, command, example, program, run
+
+HILL = TEMPLATES / "survival-1-hill.xlsx"
+OTHER_LAYOUTS = [
+    (name, layout)
+    for name, own in (("followup-1-hu", "worksheet"), ("decrement-2-cohorts", "bulletin"))
+    for layout in LAYOUTS
+    if layout != own
+]
+
+
+def text_of(path):
+    with pdfplumber.open(path) as pdf:
+        return "\n".join(page.extract_text(use_text_flow=True, x_tolerance=1) for page in pdf.pages)
+
+
+def assert_fit_to_print(result, path, caplog):
+    before = len(result.warnings)
+    with caplog.at_level(logging.WARNING):
+        result.save(path)
+    if any("No installed font" in warning for warning in result.warnings):
+        program("a Chinese font")
+    assert not caplog.records
+    assert len(result.warnings) == before
+    margin = LAYOUTS[result.settings["Layout"]].margin
+    with pdfplumber.open(path) as pdf:
+        assert pdf.metadata["Title"]
+        assert list(pdf.doc.get_outlines())
+        for page in pdf.pages:
+            letters = [letter for letter in page.chars if letter["text"].strip()]
+            assert min(letter["x0"] for letter in letters) > margin - 3
+            assert max(letter["x1"] for letter in letters) < page.width - margin + 3
+            body = max(
+                letter["bottom"] for letter in letters if letter["bottom"] < page.height - 45
+            )
+            assert page is pdf.pages[-1] or body > page.height * 0.52, (
+                f"page {page.page_number} is half empty"
+            )
+    assert not re.search(r"\b(nan|inf|None|Undefined)\b|[\x02\x03]", text_of(path))
+    html = result.save(path.with_suffix(".html")).read_text(encoding="utf-8")
+    named = set(re.findall(r'<a href="#(\w+)">(Table|Fig\.)\u00a0(\w+)', html))
+    shown = set(
+        re.findall(
+            r'<figure [^>]*?id="(\w+)".*?<span class="number">(Table|Fig\.) (\w+)<', html, re.S
+        )
+    )
+    assert named == shown
+    return {name for name, _, _ in shown}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_is_fit_to_print(tmp_path, caplog, name):
+    result = reporter.run(TEMPLATES / f"{name}.xlsx")
+    shown = assert_fit_to_print(result, tmp_path / "report.pdf", caplog)
+    assert name.startswith("register") or shown == set(result._report.exhibits)
+
+
+@pytest.mark.parametrize(("name", "layout"), OTHER_LAYOUTS)
+def test_any_analysis_prints_in_any_layout(tmp_path, caplog, name, layout):
+    assert_fit_to_print(
+        reporter.run(TEMPLATES / f"{name}.xlsx", settings={"Layout": layout}),
+        tmp_path / "report.pdf",
+        caplog,
+    )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_awkward_data_is_fit_to_print(tmp_path, caplog, name):
+    analysis, settings, sheets = CASES[name]
+    assert_fit_to_print(run(analysis, settings, **sheets), tmp_path / "report.pdf", caplog)
+    assert "tubercul" not in (tmp_path / "report.html").read_text(encoding="utf-8").lower()
+
+
+# Example → a table of the JSON, and the columns that stand together in a printed row, with their
+# scale and decimals.
+PRINTED = {
+    "survival-2-stages": (
+        "life_table",
+        [
+            ("at_risk", 1, 1),
+            ("deaths", 1, 0),
+            ("hazard", 1, 3),
+            ("survival", 100, 1),
+            ("survival_lower", 100, 1),
+        ],
+    ),
+    "decrement-2-cohorts": ("comparison", [("rate_ratio", 1, 2), ("rate_ratio_lower", 1, 2)]),
+    "period-1-districts": (
+        "life_table",
+        [("l", 1, 0), ("d", 1, 0), ("p", 1, 5), ("q", 1, 5), ("e", 1, 2)],
+    ),
+    "followup-1-hu": (
+        "life_table",
+        [("m", 1, 5), ("q", 1, 5), ("l", 1, 0), ("d", 1, 0), ("L", 1, 0), ("T", 1, 0), ("e", 1, 2)],
+    ),
+    "trend-1-buhl-nyboe": (
+        "excess",
+        [("force", 100, 1), ("reference_force", 100, 2), ("excess", 100, 1)],
+    ),
+    "generation-1-daw": ("models", [("deviance", 1, 3), ("df", 1, 0)]),
+    "register-2-net-survival": (
+        "net_survival",
+        [("expected", 100, 1), ("ederer2", 100, 1), ("ederer2_lower", 100, 1)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PRINTED)
+def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(tmp_path, name):
+    table, columns = PRINTED[name]
+    rows = json.loads(example(name).save(tmp_path / "out.json").read_text(encoding="utf-8"))[
+        "tables"
+    ][table]
+    printed = re.sub(
+        r"(?<!\d)\.(?=\d)",
+        "0.",
+        re.sub(
+            r"[,\s]",
+            lambda m: "" if m[0] == "," else " ",
+            text_of(example(name).save(tmp_path / "out.pdf")),
+        ).replace("·", "."),
+    )
+    assert rows
+    for row in rows:
+        figures = (
+            Decimal(f"{row[column] * scale:.12f}").quantize(
+                Decimal(1).scaleb(-places), ROUND_HALF_UP
+            )
+            for column, scale, places in columns
+        )
+        assert " ".join(map(str, figures)) in printed
+
+
+@pytest.mark.parametrize(
+    ("deaths", "word", "chance"),
+    [(160, "higher", False), (40, "lower", False), (104, "higher", True), (96, "lower", True)],
+)
+def test_the_wording_follows_the_sign_and_the_limits(tmp_path, deaths, word, chance):
+    result = run(
+        "decrement", Durations=f"Group,From,Active,Deaths\nA,0,1000,100\nB,0,1000,{deaths}"
+    )
+    printed = " ".join(re.sub(r"[-‐]\n", "", text_of(result.save(tmp_path / "out.pdf"))).split())
+    assert f"{word} than in the A group" in printed
+    assert f"{'lower' if word == 'higher' else 'higher'} than" not in printed
+    assert ("may be chance" in printed) == chance
+
+
+@pytest.mark.parametrize(
+    ("deaths", "words"), [(5, "longer than"), (40, "shorter than"), (20, "the same as")]
+)
+def test_life_expectancy_is_called_longer_only_when_it_is(deaths, words):
+    result = run(
+        "period",
+        Population=f"Age,Population,Deaths\n60-79,1000,{deaths}\n80+,500,50",
+        Reference="Age,Rate\n60-79,0.02\n80+,0.1",
+    )
+    assert words in plain_paragraphs(result._report, "findings")[0]
+
+
+def test_each_layout_has_its_papers_marks(tmp_path):
+    assert re.search(
+        r"TABLE III.*0 ·94 ·06 1,000 60",
+        text_of(example("survival-1-hill").save(tmp_path / "a.pdf")),
+        re.S,
+    )
+    assert "= (4)/(8)" in text_of(example("followup-1-hu").save(tmp_path / "b.pdf"))
+    with pdfplumber.open(tmp_path / "b.pdf") as pdf:
+        assert [page.width > page.height for page in pdf.pages].count(True) >= 1
+    with pdfplumber.open(example("decrement-1-iversen").save(tmp_path / "c.pdf")) as pdf:
+        top = {
+            word["text"]: word["top"]
+            for word in reversed(pdf.pages[0].extract_words(x_tolerance=1))
+        }
+    assert top["644"] == pytest.approx(
+        (top["341"] + top["341"] - (top["019"] - top["341"])) / 2, abs=1
+    )
+
+
+def test_users_text_is_escaped_everywhere(tmp_path):
+    analysis, settings, sheets = CASES["survival-hostile"]
+    result = run(analysis, settings, **sheets)
+    html = result.save(tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "<b>" not in html
+    assert html.count("</style>") == 1
+    assert "&lt;b&gt;bold&lt;/b&gt;</text>" in html
+    printed = text_of(result.save(tmp_path / "out.pdf"))
+    assert all(label in printed for label in [*HOSTILE, "{{7*7}}"])
+
+
+def test_a_logo_css_and_a_template_of_ones_own(tmp_path):
+    (tmp_path / "analyses").mkdir()
+    (tmp_path / "custom.css").write_text(
+        "h1::after { content: ' (draft)' } html { font-size: 13pt; line-height: 17pt }"
+    )
+    (tmp_path / "body.html").write_text('<p>For the board.</p>{% include "default/body.html" %}')
+    (tmp_path / "logo.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="40"><text '
+        'y="20">OurLogo</text></svg>'
+    )
+    result = reporter.run(
+        HILL,
+        settings={
+            "Template folder": tmp_path,
+            "Logo": tmp_path / "logo.svg",
+            "Paper size": "Letter",
+        },
+    )
+    printed = text_of(result.save(tmp_path / "out.pdf"))
+    assert all(
+        words in printed
+        for words in ("(DRAFT)", "For the board.", "OurLogo", "Material and methods")
+    )
+    with pdfplumber.open(tmp_path / "out.pdf") as pdf:
+        assert pdf.pages[0].width == 612
+
+
+@pytest.mark.parametrize(
+    "fault", ["{% if %}", "{{ nothing.here }}", "{{ r.report.__class__.__mro__ }}"]
+)
+def test_a_templates_error_names_its_file_and_line(tmp_path, fault):
+    (tmp_path / "body.html").write_text(f"<p>One</p>\n<p>{fault}</p>")
+    with pytest.raises(reporter.InputError, match=r"body\.html, line 2"):
+        reporter.run(HILL, settings={"Template folder": tmp_path}).save(tmp_path / "out.pdf")
+    assert not (tmp_path / "out.pdf").exists()
+
+
+def test_rendering_reads_only_the_template_folder(tmp_path):
+    (tmp_path / "own").mkdir()
+    for path, word in (
+        (tmp_path / "outside.css", "outside"),
+        (tmp_path / "own" / "inside.css", "inside"),
+    ):
+        path.write_text(
+            f".kicker::{'after' if word == 'inside' else 'before'} {{ content: ' {word} ' }}"
+        )
+    (tmp_path / "own" / "body.html").write_text("<p>Text.</p>")
+    (tmp_path / "own" / "document.html").write_text(
+        '<style>@import "inside.css"; @import "../outside.css";</style><p class="kicker">x</p>'
+    )
+    result = reporter.run(HILL, settings={"Template folder": tmp_path / "own"})
+    printed = text_of(result.save(tmp_path / "out.pdf"))
+    assert ("inside" in printed, "outside" in printed) == (True, False)
+    assert any("only files in the template folder" in warning for warning in result.warnings)
+
+
+def test_a_letter_that_no_font_has_is_named(tmp_path):
+    result = reporter.run(HILL, settings={"Title": "Survival \U00010e60\U0001e4d0"})
+    result.save(tmp_path / "out.pdf")
+    assert any(
+        "No installed font" in warning and "Install" in warning for warning in result.warnings
+    )
+
+
+def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
+    program("chromium", "chromium-browser", "google-chrome", "msedge")
+    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    result = reporter.run(TEMPLATES / "followup-1-hu.xlsx")
+    assert "497,365" in text_of(result.save(tmp_path / "out.pdf"))
+    assert any("printed with" in warning for warning in result.warnings)
+    with pdfplumber.open(tmp_path / "out.pdf") as pdf:
+        assert {page.width > page.height for page in pdf.pages} == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("system", "line"),
+    [("Windows", "winget install"), ("Darwin", "brew install pango"), ("Linux", "pango")],
+)
+def test_with_neither_the_workbook_and_html_are_written(tmp_path, monkeypatch, system, line):
+    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    monkeypatch.setattr(browser.platform, "system", lambda: system)
+    for places in ("_COMMANDS", "_ON_WINDOWS", "_ON_MACOS"):
+        monkeypatch.setattr(browser, places, ())
+    done = command("run", HILL, "-o", tmp_path)
+    assert done.exit_code == 0
+    assert line in done.output
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "survival-1-hill-report.html",
+        "survival-1-hill-results.xlsx",
+    ]
