@@ -84,7 +84,9 @@ class Survival:
         """The longest time for which every group that has any estimate has one."""
         followed = self.reach > self.times[:, 0]
         limiting = self.reach[followed & np.isinf(self.died_out)]
-        return float(limiting.min() if len(limiting) else self.reach.max())
+        return float(
+            limiting.min() if len(limiting) else np.minimum(self.reach, self.died_out).max()
+        )
 
 
 def survival(

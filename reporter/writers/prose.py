@@ -28,6 +28,8 @@ from reporter.resources import resource_folder
 from reporter.version import PRODUCT, VERSION
 
 MISSING = "\x02"
+_ONE = "\x04"  # after a count of one, so that its verb can be made to agree
+_SINGULAR = {"are": "is", "die": "dies", "leave": "leaves", "reach": "reaches"}
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[^a-z\s])")
 
 
@@ -139,8 +141,8 @@ class Teller:
 
     def of100(self, share: float) -> str:
         """A natural frequency that never rounds a few to none, or nearly all to all."""
-        if 1e-12 < share < 0.005:
-            return "fewer than 1"
+        if share < 0.015:
+            return "none" if share < 1e-12 else f"{'fewer than ' * (share < 0.005)}1{_ONE}"
         return "more than 99" if 0.995 <= share < 1 - 1e-12 else self.n(share * 100)
 
     def limits(
@@ -190,6 +192,7 @@ def environment(folder: Path | None) -> jinja2.Environment:
         finalize=lambda value: MISSING if isinstance(value, float) and math.isnan(value) else value,
     )
     made.tests["known"] = lambda value: not is_missing(value)
+    made.tests["cited"] = lambda reference: MISSING not in reference
     made.filters["listed"] = listed
     made.globals.update(product=PRODUCT, version=VERSION)
     return made
@@ -228,6 +231,7 @@ def without_gaps(inner_html: str) -> str:
     text = re.sub(
         r"[ \n]+([,.;:)])(?![.\d])", r"\1", re.sub(r"[ \t\r\n]+", " ", inner_html).strip()
     )
+    text = re.sub(f"{_ONE}( ?)(\\w*)", lambda verb: verb[1] + _SINGULAR.get(verb[2], verb[2]), text)
     return " ".join(sentence for sentence in _SENTENCE_END.split(text) if MISSING not in sentence)
 
 

@@ -139,7 +139,13 @@ def test_relapses_by_hand():
     assert row["total_active"] == approx(row["still_active"] + 2500)
 
 
-COHORTS = "Cohort,Year,Active,Cures,Deaths\n2020,2021,200,100,10\n2021,2021,300,80,8\n2021,2022,212,{},11\n2022,2022,280,70,9"
+COHORTS = """
+    Cohort,Year,Active,Cures,Deaths
+    2020,2021,200,100,10
+    2021,2021,300,80,8
+    2021,2022,212,{},11
+    2022,2022,280,70,9
+"""
 
 
 def test_flow_and_the_check_on_pooling():

@@ -49,7 +49,7 @@ def assert_fit_to_print(result, path, caplog):
             assert page is pdf.pages[-1] or body > page.height * 0.52, (
                 f"page {page.page_number} is half empty"
             )
-    assert not re.search(r"\b(nan|inf|None|Undefined)\b|[\x02\x03]", text_of(path))
+    assert not re.search(r"\b(nan|inf|None|Undefined)\b|[\x02-\x04]", text_of(path))
     html = result.save(path.with_suffix(".html")).read_text(encoding="utf-8")
     named = set(re.findall(r'<a href="#(\w+)">(Table|Fig\.)\u00a0(\w+)', html))
     shown = set(

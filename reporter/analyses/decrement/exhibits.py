@@ -16,12 +16,15 @@ from reporter.analyses.shared.exhibits import (
     curves,
     few,
     first_groups,
+    in_months,
     ordinal,
     panel_title,
     panels_note,
     printable,
     ranked,
     ranking,
+    ranking_note,
+    spans,
     ungrouped,
 )
 from reporter.document.figure import Axis, Figure, Plot, Series
@@ -46,7 +49,7 @@ def exhibits(tables: Mapping[str, Table], counts: Counts, facts: Facts) -> list[
                 "ranking",
                 title,
                 [ranking(one, "share", Axis("Share of patients (%)"), 100)],
-                "Lines are confidence limits." * facts["real"],
+                ranking_note(one, "share"),
                 safe=True,
             ),
         )
@@ -97,6 +100,8 @@ def _across_groups(
     columns: tuple[Column, ...],
     **more: Any,
 ) -> Table:
+    if in_months(frame["start"]):
+        frame, stub = frame.assign(start=frame["start"] * 12), stub.but(label="Months since start")
     return ungrouped(
         Table(table_id, title, frame, (GROUP, stub), columns, across=("group",), **more)
     )
@@ -135,10 +140,11 @@ def _rates(decrements: Table, wide: pd.DataFrame, facts: Facts) -> Table:
     frame = wide.merge(
         decrements.frame[["group", "start", "end"]].drop_duplicates(), on=["group", "start"]
     )
-    frame["nth"] = [
-        ordinal(end) if facts["yearly"] else f"{round(start, 2):g}–{round(end, 2):g}"
-        for start, end in zip(frame["start"], frame["end"])
-    ]
+    frame["nth"] = (
+        list(map(ordinal, frame["end"]))
+        if facts["yearly"]
+        else spans(frame["start"], frame["end"], 12 if in_months(frame["start"]) else 1)
+    )
     columns = _each_cause(
         facts, decrements.column("rate"), lambda cause: f"{cause_label(cause)} rate"
     )

@@ -16,6 +16,7 @@ from reporter.analyses.shared.exhibits import (
     printable,
     ranked,
     ranking,
+    ranking_note,
     ungrouped,
 )
 from reporter.document.figure import Axis, Figure, HeatMap, Plot, Series
@@ -41,7 +42,7 @@ def exhibits(tables: Mapping[str, Table], facts: Facts) -> list[Exhibit]:
                 "ranking",
                 "Groups ranked by net drift",
                 [panel],
-                "Lines are confidence limits.",
+                ranking_note(drift, "net_drift"),
                 safe=True,
             ),
             *shared,

@@ -13,6 +13,7 @@ from reporter.analyses.shared.exhibits import (
     panel_title,
     panels_note,
     ranking,
+    ranking_note,
 )
 from reporter.document.figure import Axis, Figure, Plot, Ranking, Series
 from reporter.document.table import Table
@@ -38,9 +39,9 @@ def figures(tables: Mapping[str, Table], facts: Facts) -> list[Figure]:
             Axis(f"Life expectancy at {first_age(facts)} (years)"),
             rule=next(iter(reference), None),
         )
-        note = "Lines are confidence limits." * facts[
-            "has_deaths"
-        ] + f" The dashed line marks {facts['reference']}." * len(reference)
+        note = ranking_note(summary, "e") + f" The dashed line marks {facts['reference']}." * len(
+            reference
+        )
         found.append(
             Figure("ranking", "Groups ranked by life expectancy", [panel], note.strip(), safe=True)
         )

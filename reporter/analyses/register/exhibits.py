@@ -8,7 +8,15 @@ import pandas as pd
 
 from reporter.analyses.decrement.words import state_label
 from reporter.analyses.shared.columns import CAUSE, GROUP
-from reporter.analyses.shared.exhibits import curves, few, printable, ranked, ranking, ungrouped
+from reporter.analyses.shared.exhibits import (
+    curves,
+    few,
+    printable,
+    ranked,
+    ranking,
+    ranking_note,
+    ungrouped,
+)
 from reporter.document.figure import Axis, Figure, Plot
 from reporter.document.report import Exhibit, Results
 from reporter.document.table import Table
@@ -75,7 +83,13 @@ def exhibits(
     if net := tables.get("net_survival"):
         plot = Plot(
             _YEARS,
-            Axis("Net survival (%)", limits=(0, None)),
+            Axis(
+                "Net survival (%)",
+                limits=(
+                    0,
+                    max(100, 100 * net.frame[["pohar_perme", "pohar_perme_upper"]].max(axis=None)),
+                ),
+            ),
             curves(net.frame, "group", "time", "pohar_perme", 100, (0, 100), shaded),
         )
         found += [
@@ -103,5 +117,7 @@ def _ranked_outlook(outlook: Table) -> list[Exhibit]:
     panel = ranking(deaths, "incidence", Axis("Dead (%)"), 100)
     return [
         ranked(deaths, "incidence"),
-        Figure("outlook_ranking", deaths.title, [panel], "Lines are confidence limits.", safe=True),
+        Figure(
+            "outlook_ranking", deaths.title, [panel], ranking_note(deaths, "incidence"), safe=True
+        ),
     ]

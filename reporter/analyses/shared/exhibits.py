@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from reporter.document.figure import Axis, Figure, Ranking, Series
+from reporter.document.figure import Axis, Diagram, Figure, Panel, Plot, Ranking, Series
 from reporter.document.report import MOST_GROUPS_SHOWN, Exhibit
 from reporter.document.table import Kind, Table
 
@@ -39,7 +39,9 @@ def printable(*exhibits: Exhibit | None) -> list[Exhibit]:
 
     def fits(exhibit: Exhibit) -> bool:
         if isinstance(exhibit, Figure):
-            return bool(exhibit.panels)
+            return any(map(_has_something, exhibit.panels))
+        if exhibit.frame[[column.name for column in exhibit.columns]].isna().all(axis=None):
+            return False
         stub = [key.name for key in exhibit.keys if key.name not in exhibit.across]
         rows = len(exhibit.frame.drop_duplicates(stub))
         return (
@@ -48,6 +50,32 @@ def printable(*exhibits: Exhibit | None) -> list[Exhibit]:
         )
 
     return [exhibit for exhibit in exhibits if exhibit is not None and fits(exhibit)]
+
+
+def _has_something(panel: Panel) -> bool:
+    if isinstance(panel, Plot):
+        return any((np.abs(series.y) > 1e-12).any() for series in panel.series)
+    return isinstance(panel, Diagram) or bool((np.abs(panel.values) > 0).any())
+
+
+def in_months(*times: pd.Series) -> bool:
+    """Whether times in years, such as 0.083, would read better as whole months."""
+    months = pd.concat(times).dropna() * 12
+    return bool(np.allclose(months, months.round()) and (months.round() % 6 != 0).any())
+
+
+def spans(start: pd.Series, end: pd.Series, factor: float = 1) -> list[str]:
+    return [
+        f"{round(low * factor, 2):g}–{round(high * factor, 2):g}" for low, high in zip(start, end)
+    ]
+
+
+def ranking_note(table: Table, column: str) -> str:
+    known = int(table.frame[column].notna().sum())
+    ends = f"The highest and the lowest of {known:,} groups. " * (known > MOST_RANKED)
+    return (
+        ends + "Lines are confidence limits." * bool(table.frame[f"{column}_lower"].notna().any())
+    ).strip()
 
 
 def curves(

@@ -11,10 +11,13 @@ from reporter.analyses.shared.columns import GROUP, count
 from reporter.analyses.shared.exhibits import (
     curves,
     few,
+    in_months,
     ordinal,
     printable,
     ranked,
     ranking,
+    ranking_note,
+    spans,
     ungrouped,
 )
 from reporter.document.figure import Axis, Figure, Plot
@@ -44,7 +47,7 @@ def exhibits(
                 "ranking",
                 f"Groups ranked by survival after {at}",
                 [panel],
-                "Lines are confidence limits.",
+                ranking_note(summary, "survival"),
                 safe=True,
             ),
         )
@@ -110,22 +113,20 @@ def _cohort_tables(cohorts: Cohorts, unit: str) -> list[Table]:
 
 
 def _life_tables(table: Table, unit: str) -> list[Table]:
-    frame = table.frame
+    frame = table.frame[table.frame["at_risk"] > 0]
     last = frame.groupby("group", sort=False).tail(1)
     closing = pd.DataFrame(
         {"group": last["group"], "start": last["end"], "l": last["l"] - last["d"]}
     )
     closed = pd.concat([frame, closing]).sort_index(kind="stable")
-    spans = [
-        f"{round(start, 2):g}–{round(end, 2):g}" for start, end in zip(frame["start"], frame["end"])
-    ]
+    factor, unit = (12, "months") if unit == "years" and in_months(frame["end"]) else (1, unit)
     late = ("entered", "person_time") if "entered" in frame else ()
     withdrawn = ("withdrawn",) if frame["withdrawn"].any() else ()
     return [
         ungrouped(
             table.but(
                 title="Results in life table form",
-                frame=closed,
+                frame=closed.assign(start=closed["start"] * factor),
                 keys=(
                     GROUP,
                     table.column(
@@ -139,8 +140,8 @@ def _life_tables(table: Table, unit: str) -> list[Table]:
             table.but(
                 id="exposure",
                 title="Patients at risk, deaths and survival in each interval",
-                frame=frame.assign(span=spans),
-                keys=(GROUP, table.column("start", label="Interval", shown_as="span")),
+                frame=frame.assign(span=spans(frame["start"], frame["end"], factor)),
+                keys=(GROUP, table.column("start", label="Interval", unit=unit, shown_as="span")),
                 columns=(
                     *table.pick("entering", *late, *withdrawn, "at_risk", "deaths", "hazard"),
                     table.column("survival", label="Survival to its end"),

@@ -84,9 +84,9 @@ def _warn(
     study: Study, shape: Ragged, table: actuarial.Survival, horizon: float, unit: str
 ) -> None:
     if empty := shape.where(table.at_risk <= 0):
+        where = "" if len(shape.names) == 1 else f" of {listed(empty)}"
         study.log.warn(
-            f"Nobody is at risk in an interval of {listed(empty)}, so there is no estimate from "
-            "there on."
+            f"Nobody is at risk in an interval{where}, so there is no estimate from there on."
         )
     thin = (
         (table.at_risk > 0) & (table.at_risk < FEW_AT_RISK) & (table.times[:, 1:] <= horizon + 1e-9)

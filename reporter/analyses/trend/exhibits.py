@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from reporter.analyses.shared.columns import GROUP, count
-from reporter.analyses.shared.exhibits import MOST_RANKED, printable, ranked
+from reporter.analyses.shared.exhibits import MOST_RANKED, few, printable, ranked
 from reporter.analyses.trend.figures import MOST_CLASSES, figures, two_way
 from reporter.analyses.trend.formulas import Formulas
 from reporter.document.report import Exhibit
@@ -50,7 +50,11 @@ def exhibits(tables: Mapping[str, Table], classes: pd.DataFrame, facts: Facts) -
         _treated(tables, classes, main)
         if "treated" in tables and (main is None or classes[main].nunique() <= MOST_CLASSES)
         else None,
-        None if others and listed else level_table if listed else ranked(level_table, "force"),
+        None
+        if others and listed
+        else level_table
+        if few(levels.frame["group"])
+        else ranked(level_table, "force"),
         margins.but(
             sections="factor", frame=margins.frame[margins.frame["factor"].isin(facts["factors"])]
         )

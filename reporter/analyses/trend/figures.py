@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.exhibits import MOST_PANELS, curves, ranking
+from reporter.analyses.shared.exhibits import MOST_PANELS, curves, ranking, ranking_note
 from reporter.document.figure import Axis, Figure, Panel, Plot, Series
 from reporter.document.table import Table
 from reporter.methods.arrays import finite, log
@@ -50,7 +50,7 @@ def figures(
                 "by_main",
                 "Groups ranked by their level of mortality",
                 [ranking(tables["levels"], "force", Axis(_FORCE), 100)],
-                "Lines are confidence limits.",
+                ranking_note(tables["levels"], "force"),
                 safe=True,
             ),
         ]
@@ -213,7 +213,12 @@ def _beside_population(
             axis,
             Axis(_FORCE, log=True),
             [
-                Series(label, rows["x"].to_numpy(), rows[name].to_numpy() * 100, "marked")
+                Series(
+                    label,
+                    rows["x"].to_numpy(),
+                    rows[name].to_numpy() * 100,
+                    "marked" if facts["main_factor"] == "Period" else "points",
+                )
                 for label, name in (
                     ("Patients", "force"),
                     ("General population", "reference_force"),
@@ -224,7 +229,7 @@ def _beside_population(
         for title, rows in frame.sort_values("x", kind="stable").groupby("panel", sort=False)
     ]
     note = (
-        "The scale is logarithmic: the distance between the lines is the ratio."
+        "The scale is logarithmic: the distance between the two is the ratio."
         + f" The first {MOST_PANELS} of {len(panels)} classes." * (len(panels) > MOST_PANELS)
     )
     return Figure(

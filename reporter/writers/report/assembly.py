@@ -4,7 +4,7 @@ import base64
 import mimetypes
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from reporter.writers.report.figures import SetFigure
 from reporter.writers.report.pages import Band, Float, Leaf, Text, compose
 from reporter.writers.report.tables import SetTable, set_table
 
-_CITATION = re.compile(r"\x03(\w+)\x03")
+_CITATION = re.compile(r"<a>\x03(\w+)\x03</a>")
 _LOGO_HEIGHT = 44
 
 
@@ -47,12 +47,12 @@ def assemble(
     templates = environment(look.template_folder)
 
     def cite(exhibit_id: str) -> str | None:
-        return f"\x03{exhibit_id}\x03" if exhibit_id in report.exhibits else None
+        return f"<a>\x03{exhibit_id}\x03</a>" if exhibit_id in report.exhibits else None
 
     with blaming_templates(look.template_folder):
         prose: Any = templates.get_template(f"analyses/{report.analysis}.html").module
         context = {
-            "r": Teller(report, page.layout.style, cite),
+            "r": Teller(report, replace(page.layout.style, leading_zero=True), cite),
             "report": report,
             "layout": page.layout,
             "prose": prose,
@@ -124,7 +124,7 @@ def _with_languages(html: str) -> str:
     if language is None:
         return html
     pieces = re.split(r"(<svg.*?</svg>|<[^>]*>)", body, flags=re.S)
-    runs = re.compile("[\u3000-\u30ff\u3400-\u9fff\uac00-\ud7af\uff00-\uffef]+")
+    runs = re.compile(" ?[\u3000-\u30ff\u3400-\u9fff\uac00-\ud7af\uff00-\uffef]+")
     for at, piece in enumerate(pieces):
         pieces[at] = piece if at % 2 else runs.sub(rf'<span lang="{language}">\g<0></span>', piece)
     face = {"zh": "SC", "ja": "JP", "ko": "KR"}[language]

@@ -10,8 +10,9 @@ from reporter.writers.report.fonts import wrapped
 from reporter.writers.report.layouts import Page
 
 _SPACED_NUMBER = re.compile(r"\d+(?:\u2009\d{3})+")
-# When only the comma after a tag overruns a line, WeasyPrint breaks after the line's first word.
-_STOP_AFTER_TAG = re.compile(r"(</(?:i|a|span)>)([,.;:]+)")
+# When a run of text fills its line but for the space that ends it, WeasyPrint breaks after the
+# line's first word. So that space is made a run of its own.
+_SPACE_BEFORE_TAG = re.compile(r" (?=<(?:i|a|span)\b)")
 _VOID = {"br", "hr", "img", "wbr"}
 
 
@@ -70,7 +71,7 @@ def elements_of(source: str) -> list[Element]:
             inner = _SPACED_NUMBER.sub(
                 r'<span class="whole">\g<0></span>', without_gaps(rest.removesuffix("</p>"))
             )
-            inner = _STOP_AFTER_TAG.sub(r"\2\1", inner)
+            inner = _SPACE_BEFORE_TAG.sub("<span> </span>", inner)
             element = Element("p", element.classes, f"{opening}>{inner}</p>")
         empty = element.tag == "p" and not element.text
         lone = element.is_heading and (

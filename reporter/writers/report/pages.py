@@ -143,12 +143,9 @@ class _Composer:
                 continue
             if self._add_cut_table(leaf):
                 continue
-            if (
-                not leaf.landscape
-                and self._left(leaf) > leaf.room / 3.5
-                and leaf.parts
-                and self._add_text(leaf)
-            ):
+            last = leaf.parts[-1] if leaf.parts else None
+            filling = isinstance(last, list) and last[-1].in_annex
+            if last and (filling or self._left(leaf) > leaf.room / 3.5) and self._add_text(leaf):
                 continue
             break
         if not leaf.parts and not first:  # too tall for any page: let it run over

@@ -240,7 +240,7 @@ def _draw_series(
                     [middle - half, middle + half, middle + half, middle - half],
                     [bottom, bottom, top, top],
                     _pen(plot, series, names).fill,
-                    _EDGE,
+                    _EDGE if half > 2.5 else "#9aa7b5",
                 )
     else:
         inside = (high >= frame.box.top - 1) & (high <= frame.box.bottom + 1)

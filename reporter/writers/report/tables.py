@@ -270,6 +270,7 @@ def _needs(column: Printed, size: float) -> tuple[float, float, float]:
     )
     words = [
         column.path[-1],
+        column.column.spanner,
         f"({column.unit})" if column.unit else "",
         column.how,
         column.plain_symbol,
@@ -374,7 +375,7 @@ def _side_pieces(table: SetTable) -> list[SetTable]:
             table,
             columns=[*stub, *piece],
             continued=at > 0,
-            notes=table.notes if at + 1 == len(pieces) else [],
+            notes=[note for note in table.notes if note[0] or at + 1 == len(pieces)],
         )
         for at, piece in enumerate(pieces)
     ]
