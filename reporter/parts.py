@@ -1,5 +1,6 @@
 """Narrowing a study: to one part of a split beside the figures for all, or to its larger groups."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -30,6 +31,16 @@ def labels(study: Study) -> list[str]:
 
 def belongs(group: str, label: str) -> bool:
     return group == label or group.startswith(label + JOIN)
+
+
+def _names(text: str, labels: list[str]) -> bool:
+    """Whether a label stands in the text as a word of its own, in any case."""
+    folded = text.casefold()
+    return any(
+        re.search(rf"(?<![a-z\d]){re.escape(label.casefold())}(?![a-z\d])", folded)
+        for label in labels
+        if label.casefold() in folded
+    )
 
 
 def _anew(
@@ -86,19 +97,17 @@ def one_part(
         changes[setting] = JOIN.join([everyone or label, rest]) if rest else None
     if everyone and len((study.patients or study.main).group_by) == 1:
         changes[REFERENCE_GROUP] = everyone
-    conditions = [
-        str(c)
-        for c in study.settings[KEEP_ROWS]
-        if not any(other in str(c) for other in every_label)
-    ]
+    block = study.patients.head if study.patients else study.main.block
+    conditions = [str(c) for c in study.settings[KEEP_ROWS] if block.find(c.column) != column]
     changes[KEEP_ROWS] = "; ".join(conditions)
     # What the reader noticed may name another part's rows or sheets.
-    general = [
-        text
-        for text in warnings
-        if not any(other in text for other in others) and "Keep rows" not in text
-    ]
+    general = [text for text in warnings if not _names(text, others) and "Keep rows" not in text]
     part = _anew(study, general, changes, cut)
+    if general != warnings:
+        part.log.warn(
+            "Some notes on reading the file concern other parts, and are left out. To see them, "
+            "use reporter check."
+        )
     if everyone:
         part.log.warn(
             f"{everyone} includes {label}, so limits and tests that compare the two are too "

@@ -19,7 +19,9 @@ def cohorts(labels, death=None, seed=0):
             for _ in range(5 - cohort):
                 alive.append(int(random.binomial(alive[-1], 1 - risk)))
             lines.append([label, 2018 + cohort, *alive])
-    return pd.DataFrame(lines, columns=["Group", "Cohort", "Patients", 1, 2, 3, 4, 5])
+    return pd.DataFrame(
+        [dict(zip(["Group", "Cohort", "Patients", 1, 2, 3, 4, 5], r)) for r in lines]
+    )
 
 
 def durations(labels, deaths=0.05):

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import textwrap
@@ -127,6 +128,14 @@ def unpacked(path):
     """All the text inside a workbook, chart caches included."""
     with zipfile.ZipFile(path) as archive:
         return "".join(archive.read(name).decode(errors="ignore") for name in archive.namelist())
+
+
+def all_text(path):
+    """Of a workbook, a text file or a folder of them, without embedded fonts."""
+    if path.is_dir():
+        return "".join(map(all_text, path.iterdir()))
+    held = unpacked(path) if path.suffix == ".xlsx" else path.read_text(encoding="utf-8")
+    return re.sub(r"base64,[\w+/=]+", "", held)
 
 
 def program(*names):

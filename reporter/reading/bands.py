@@ -49,6 +49,8 @@ class Span:
 def parse_age(cell: object) -> AgeLabel:
     if isinstance(cell, Broken):
         raise cell.complaint()
+    if cell is None:
+        raise UnreadableError("is blank, where an age is needed. Fill it in.")
     text = " ".join(_UNITS.sub(" ", plain(as_text(cell)).lower()).split())
     text = re.sub(r"^(\d+),(0+|5)$", r"\1.\2", text)
     label = None

@@ -110,7 +110,7 @@ def _absent(declared: Field, dash: bool) -> float:
     if declared.blank is Blank.UNKNOWN:
         return math.nan
     remedy = "Fill it in, with 0 for none." if declared.holds.is_count else "Fill it in."
-    raise UnreadableError(f"is blank, where a number is needed. {remedy}")
+    raise UnreadableError(f"is {'a dash' if dash else 'blank'}, where a number is needed. {remedy}")
 
 
 def _in_range(number: float, holds: Holds) -> float:

@@ -96,7 +96,7 @@ class PatientList:
         )
         self.groups_seen: list[tuple[str, ...]] = []
         self.evidence: dict[tuple[int, int], object] = {}
-        self._head, self._conditions, self._reading, self._progress = (
+        self.head, self._conditions, self._reading, self._progress = (
             head,
             conditions,
             reading,
@@ -116,7 +116,7 @@ class PatientList:
         return self._reading.log
 
     def raw_batches(self, names: list[str] | None = None) -> Iterator[RawBatch]:
-        return raw_batches(self.book, self._head, names or self._names, BATCH_ROWS)
+        return raw_batches(self.book, self.head, names or self._names, BATCH_ROWS)
 
     def _cells(self, names: list[str]) -> Iterator[object]:
         for raw in self.raw_batches(names):
@@ -190,7 +190,7 @@ class PatientList:
                 batch.numbers[name] = self._numbers_of(batch, name, declared)
         self._leave_out_remarks(batch, notes)
         for condition in self._conditions:
-            name = self._head.find(condition.column) or ""
+            name = self.head.find(condition.column) or ""
             coded = raw.coded(name)
             holds, faults = coded.parse(condition.holds, True)
             self._blame(batch, name, faults)
@@ -234,14 +234,14 @@ class PatientList:
             ordered = [cells[name] for name in sorted(cells, key=self.place)]
             lone_id = cells.get(ID) is not None and " " not in str(cells[ID]).strip()
             is_header = all(
-                str(cells[name]).strip() == self._head.headers[name] for name in self.fields
+                str(cells[name]).strip() == self.head.headers[name] for name in self.fields
             )
             if is_header or (is_note(ordered) and not lone_id and cells["Outcome"] is None):
                 batch.present[at] = False
                 notes += [batch.raw.rows[at]] if any(cell is not None for cell in ordered) else []
 
     def place(self, name: str) -> int:
-        return int(self._head.columns[name].places[0])
+        return int(self.head.columns[name].places[0])
 
     def refuse(self, raw: RawBatch, at: Indices, name: str, why: str) -> None:
         """Blame a column in these rows of a batch, and keep the rows for the problems workbook."""
@@ -251,7 +251,7 @@ class PatientList:
                 self.name, address(row, self.place(name)), f"{quoted(value)} {why}", value, why
             )
             for other in raw.columns:
-                self.evidence[self._head.header_row, self.place(other)] = self._head.headers[other]
+                self.evidence[self.head.header_row, self.place(other)] = self.head.headers[other]
                 self.evidence[row, self.place(other)] = raw.cell(other, index)
 
 

@@ -15,7 +15,6 @@ from reporter.reading.columns import Cells, NumberReader
 from reporter.reading.filters import Condition
 from reporter.reading.labels import is_total, same_label
 from reporter.reading.shape import Block
-from reporter.schema import Holds
 
 _NOTE_MARK = re.compile(r"(notes?|sources?|footnotes?)\b|[*†‡#©注]|(资料|数据)?来源", re.I)
 
@@ -139,8 +138,8 @@ def _check_totals(
         slack = 0.5 + family[at].map(grouped.size()) * _rounding_of(parts) / 2
         # A label above may have been filled down into a grand total.
         right = ((given - sums).abs() <= slack) | ((given - parts.sum()).abs() <= slack)
-        if block.fields[name].holds is Holds.PEOPLE:  # those present: the first row is the total
-            right |= given == family[at].map(grouped.max()).where(name in ("Active", "Entering"))
+        if name in ("Active", "Entering"):  # of those present, the first row is the total
+            right |= given == family[at].map(grouped.max())
         cells = block.columns[name]
         for row in at[~right & given.notna() & sums.notna() & filled(cells.values[at])]:
             log.refuse(

@@ -220,12 +220,13 @@ class Settings:
         self._log = log
         self._entries: dict[str, Entry] = {}
         self._values: dict[str, Any] = {}
-        by_normal = {
-            normal(name): setting for name, setting in self.declared.items() if setting.in_template
-        }
+        by_normal = {normal(name): setting for name, setting in self.declared.items()}
         for entry in entries:
             if setting := by_normal.get(normal(entry.name)):
-                self._take(setting, entry)
+                if setting.in_template:
+                    self._take(setting, entry)
+                elif as_text(entry.value):
+                    log.warn(f"The setting {setting.name} has no effect in this analysis.")
             elif as_text(entry.value) or nearest(entry.name, self.declared, cutoff=0.8):
                 close = nearest(entry.name, self.declared)
                 remedy = f'Did you mean "{close}"?' if close else "Remove it."

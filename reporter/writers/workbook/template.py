@@ -79,7 +79,7 @@ def field_of(sheet: Sheet, header: str) -> Field:
     return GROUP
 
 
-def _need(sheet: Sheet, field: Field) -> str:
+def need_of(sheet: Sheet, field: Field) -> str:
     if any(field.name in names for names in sheet.one_of):
         return "One of several choices"
     return "Required" if field.required else "Optional"
@@ -225,7 +225,7 @@ def _write_data(book: Book, sheet: Sheet, rows: Rows) -> None:
         )
         help = {
             "input_title": header[:32],
-            "input_message": f"{_need(sheet, field)}. {field.help}"[:255],
+            "input_message": f"{need_of(sheet, field)}. {field.help}"[:255],
         }
         page.data_validation(0, column, 0, column, {"validate": "any", **help})
         rule = (
