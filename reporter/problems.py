@@ -126,3 +126,9 @@ def listed(names: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def in_years(time: float) -> str:
+    """'1 year', '2.5 years'."""
+    shown = f"{time:.4g}"
+    return f"{shown} {'year' if shown == '1' else 'years'}"

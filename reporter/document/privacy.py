@@ -38,9 +38,9 @@ def hide_counts(report: Report, below: int) -> Report:
     tables = [kept for table in results.tables if (kept := cut(table)) is not None]
     if strict:
         notice = (
-            f"Counts from 1 to {below - 1} are shown as {HIDDEN}. The input, and the columns, "
-            "tables and figures that would give them back, are left out, and what remains is "
-            "rounded."
+            f"Counts below {below}, other than 0, are shown as {HIDDEN}. The input, and the "
+            "columns, tables and figures that would give them back, are left out, and what "
+            "remains is rounded."
         )
     else:
         notice = (

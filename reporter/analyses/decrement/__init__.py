@@ -2,7 +2,7 @@
 
 from reporter.analyses.decrement.declaration import DECLARATION
 from reporter.analyses.decrement.inputs import read_counts
-from reporter.analyses.decrement.tables import build
+from reporter.analyses.decrement.results import build
 from reporter.document.report import Results
 from reporter.reading.study import Study
 

@@ -32,6 +32,7 @@ from reporter.document.formulas import Row
 from reporter.document.report import Exhibit
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
 from reporter.methods.decrement import ratio_before
+from reporter.problems import in_years
 
 Facts = Mapping[str, Any]
 _YEARS = Axis("Years since start", limits=(0, None))
@@ -120,8 +121,8 @@ def _gross(tables: Mapping[str, Table], wide: pd.DataFrame, facts: Facts) -> Tab
         footer[f"exits{at}"] = footer["group"].map(rows["total"])
     frame["estimated"] = last & frame["exits0"].notna()
     note = (
-        f"Estimated exits after {facts['horizon']:.4g} years, shared as those of the last "
-        f"{facts['tail_years']:.4g} years were."
+        f"Estimated exits after {in_years(facts['horizon'])}, shared as those of the last "
+        f"{in_years(facts['tail_years'])} were."
     )
     exits = tables["decrements"].column("exits", between=True, note=note, noted_rows="estimated")
     columns = (tables["gross"].column("active"), *_each_cause(facts, exits, exits_label))
@@ -185,7 +186,7 @@ def _outcomes(outcomes: Table, facts: Facts) -> Table:
     share = outcomes.column(
         "share",
         label="Share",
-        note=f"By the end of {facts['horizon']:.4g} years; later exits are not estimated.",
+        note=f"By the end of {in_years(facts['horizon'])}; later exits are not estimated.",
         noted_rows="so_far",
     )
     return outcomes.but(

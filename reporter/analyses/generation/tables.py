@@ -36,6 +36,7 @@ def build(study: Study, grid: Grid) -> Results:
         "base": base,
         "counted": grid.counted,
         "first_age": grid.first_age,
+        "last_age": float(grid.cells["age"].max()),
         "step": grid.step,
         "periods": list(grid.cells.sort_values("period_start")["period"].unique()),
         "verdicts": verdicts,

@@ -4,7 +4,7 @@ code."""
 from collections.abc import Callable
 from dataclasses import replace
 
-from reporter.analyses.decrement import tables as decrement
+from reporter.analyses.decrement import results as decrement
 from reporter.analyses.period import results as period
 from reporter.analyses.period.inputs import COUNTS, Mortality
 from reporter.analyses.register import frames, tables
@@ -13,7 +13,7 @@ from reporter.analyses.register.declaration import HORIZON, STUDY_END, STUDY_STA
 from reporter.analyses.register.exhibits import exhibits, hypothetical
 from reporter.analyses.register.records import DIED
 from reporter.analyses.survival import tables as survival
-from reporter.analyses.trend import tables as trend
+from reporter.analyses.trend import results as trend
 from reporter.analyses.trend.inputs import Groups
 from reporter.document.report import Results
 from reporter.methods.product_limit import MOST_TIMES

@@ -2,7 +2,7 @@
 
 from reporter.analyses.trend.declaration import DECLARATION
 from reporter.analyses.trend.inputs import read_groups
-from reporter.analyses.trend.tables import build
+from reporter.analyses.trend.results import build
 from reporter.document.report import Results
 from reporter.reading.study import Study
 

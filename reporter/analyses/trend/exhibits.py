@@ -11,6 +11,7 @@ from reporter.analyses.trend.figures import MOST_CLASSES, figures, two_way
 from reporter.analyses.trend.formulas import Formulas
 from reporter.document.report import Exhibit
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.problems import in_years
 
 Facts = Mapping[str, Any]
 MOST_ROWS = 72
@@ -100,7 +101,7 @@ def _two_way(
             f"Mortality by {by}",
             frame,
             keys,
-            (force.but(label=f"Average force of mortality during {facts['horizon']:g} years"),),
+            (force.but(label=f"Average force of mortality during {in_years(facts['horizon'])}"),),
             across=("column",),
         ),
     ]
@@ -170,7 +171,7 @@ def _start_and_end(levels: Table, classes: pd.DataFrame, facts: Facts) -> Table:
         levels.column("patients", label="Initial"),
         levels.column("survivors", label="Surviving", decimals=0),
     )
-    title = f"Initial number of patients, and survivors after {facts['horizon']:g} years"
+    title = f"Initial number of patients, and survivors after {in_years(facts['horizon'])}"
     return _by_classes(
         levels,
         classes,

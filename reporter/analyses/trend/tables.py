@@ -1,25 +1,19 @@
 """Levels, their margins, the shape, the fit, and the excess over the general population."""
 
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from reporter.analyses.shared.columns import GROUP, by_group, by_step, count, limited, tests_table
-from reporter.analyses.trend.declaration import ESTIMATOR, LIKELIHOOD, PAPER
-from reporter.analyses.trend.exhibits import exhibits, lookup
 from reporter.analyses.trend.formulas import Formulas
-from reporter.analyses.trend.inputs import Groups
-from reporter.document.report import Results
+from reporter.analyses.trend.model import Model
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods import level_shape as method
-from reporter.methods.actuarial import exposed_to_risk
-from reporter.methods.arrays import Floats, Indices, Ragged, divide, run_down
+from reporter.methods.arrays import Floats, Ragged, divide
 from reporter.methods.limits import chi_square_p
-from reporter.problems import listed
+from reporter.problems import in_years
 from reporter.reading.labels import JOIN
-from reporter.reading.settings import CONFIDENCE
 from reporter.reading.study import Study
 
 FORCE = Column(
@@ -39,158 +33,8 @@ YEAR = Column(
 )
 
 
-@dataclass(frozen=True)
-class _Model:
-    """Groups × the intervals that can be estimated."""
-
-    names: list[str]
-    patients: Floats
-    at_risk: Floats
-    deaths: Floats
-    survivors: Floats  # NaN where a group was not observed
-    end: Floats
-    estimator: str
-    level: float
-
-    def estimate(self, pools: Indices | None = None) -> method.LevelAndShape:
-        at_risk, deaths = (
-            values if pools is None else pd.DataFrame(values).groupby(pools).sum().to_numpy()
-            for values in (self.at_risk, self.deaths)
-        )
-        estimate = method.paper_estimate if self.estimator == PAPER else method.likelihood_estimate
-        return estimate(at_risk, deaths, np.diff(self.end, prepend=0))
-
-    def pooled(self, pools: Indices) -> dict[str, Floats]:
-        fitted = self.estimate(pools)
-        return {
-            "patients": np.bincount(pools, self.patients).astype(float),
-            **limited("force", fitted.level, fitted.level_limits(self.level)),
-        }
-
-
-def build(study: Study, groups: Groups) -> Results:
-    reference = study.reference_group(list(groups.intervals["group"].unique()))
-    study.log.stop_if_problems()
-    model = _model(study, groups.intervals)
-    fitted, at = model.estimate(), model.names.index(reference)
-    horizon = float(model.end[-1])
-    formulas = Formulas(groups.cohorts if model.estimator == PAPER else None, model.end, reference)
-    classes = groups.classes.reindex(model.names)
-    if not fitted.converged:
-        study.log.warn(
-            "The likelihood fit did not settle, as happens when the deaths are very few. The "
-            "levels and the shape are doubtful."
-        )
-    if lost := [name for name, level in zip(model.names, fitted.level) if np.isnan(level)]:
-        study.log.warn(
-            f"There is no level for {listed(lost)}: nobody was at risk, or all died in the first "
-            "year."
-        )
-    if none := [name for name, level in zip(model.names, fitted.level) if level == 0]:
-        study.log.warn(
-            f"Nobody died in {listed(none)}, so the level there is 0, and no ratio to it can be "
-            "formed."
-        )
-    tables = [
-        _levels(model, fitted, at, formulas),
-        *_margins(study, model, classes, at),
-        *_shape_and_fit(model, fitted, formulas),
-        _tests(study, model),
-    ]
-    if groups.reference_force:
-        tables.append(
-            _excess(
-                model,
-                fitted,
-                groups.reference_force(horizon).reindex(model.names).to_numpy(float),
-                formulas,
-            )
-        )
-    if len(groups.treated.columns):
-        frame = (
-            groups.treated.rename_axis(index="group", columns="treatment")
-            .stack()
-            .rename("patients")
-            .reset_index()
-        )
-        treatment = Column("treatment", "Treatment", Kind.TEXT, meaning="As named in the input.")
-        tables.append(
-            Table(
-                "treated",
-                "Patients given each treatment",
-                frame,
-                (GROUP, treatment),
-                (count("patients", "Patients", "Given it."),),
-                sheet="Treated",
-                across=("treatment",),
-            )
-        )
-    factors = [name for name in classes if classes[name].nunique() > 1]
-    facts = {
-        "groups": model.names,
-        "reference": reference,
-        "horizon": horizon,
-        "estimator": model.estimator,
-        "factors": factors,
-        "main_factor": "Period" if "Period" in factors else next(iter(factors), None),
-        "has_shape": len(model.end) > 1 and bool(model.deaths.any()),
-    }
-    by_id = {table.id: table for table in tables}
-    return Results(
-        "The level and trend of patients’ mortality",
-        tables,
-        headline="margins" if len(factors) > 1 else "levels",
-        headline_columns=("patients", "force", "ratio", "adjusted_ratio"),
-        sizes=dict(zip(model.names, model.patients)),
-        facts=facts,
-        exhibits=lambda: exhibits(by_id, classes, facts),
-        lookup=lambda: lookup(by_id, formulas),
-    )
-
-
-def _model(study: Study, counts: pd.DataFrame) -> _Model:
-    shape = Ragged.of(counts["group"])
-    start, end, entering, withdrawn, deaths = (
-        shape.spread(counts[name]) for name in ("start", "end", "entering", "withdrawn", "deaths")
-    )
-    time = shape.spread(counts["person_time"]) if "person_time" in counts else None
-    at_risk = exposed_to_risk(entering, withdrawn, deaths, end - start, time)
-    patients = entering[:, 0] + (
-        np.nansum(shape.spread(counts["entered"]), axis=1) if "entered" in counts else 0
-    )
-    survivors = run_down(np.minimum(divide(deaths, at_risk), 1), 1)[0][:, 1:] * patients[:, None]
-    survivors = np.where(np.isnan(end), np.nan, survivors.round(9))
-    whole = np.allclose(entering[:, 1:], (entering - deaths)[:, :-1]) and (survivors > 0).all()
-    estimator = study.settings[ESTIMATOR]
-    if estimator == PAPER and (time is not None or np.nansum(withdrawn) or not whole):
-        estimator = LIKELIHOOD
-        if not study.patients:
-            study.log.warn(
-                "The likelihood estimator was used: the paper's needs every group followed to the "
-                "end, with someone left and nobody withdrawn."
-            )
-    at_risk, deaths, ends = np.nan_to_num(at_risk), np.nan_to_num(deaths), np.nanmax(end, axis=0)
-    steps = method.estimable_intervals(at_risk, deaths)
-    if 0 < steps < len(ends):
-        study.log.warn(
-            f"The levels are those of the first {ends[steps - 1]:g} years. After that nobody is at "
-            "risk, or all who are die."
-        )
-    kept = slice(max(steps, 1))
-    return _Model(
-        shape.names,
-        patients,
-        at_risk[:, kept],
-        deaths[:, kept],
-        survivors[:, kept],
-        ends[kept],
-        estimator,
-        study.settings[CONFIDENCE],
-    )
-
-
-def _levels(
-    model: _Model, fitted: method.LevelAndShape, reference: int, formulas: Formulas
+def levels_table(
+    model: Model, fitted: method.LevelAndShape, reference: int, formulas: Formulas
 ) -> Table:
     limits = fitted.level_limits(model.level)
     frame = by_group(
@@ -215,7 +59,7 @@ def _levels(
         count(
             "survivors",
             "Survivors",
-            f"After {model.end[-1]:g} years; with withdrawals, the number there would have been.",
+            f"After {in_years(model.end[-1])}; with withdrawals, the number there would have been.",
             frame["survivors"],
             formula=formulas.survivors,
             total=True,
@@ -252,7 +96,7 @@ def _levels(
     )
 
 
-def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int) -> list[Table]:
+def margin_tables(study: Study, model: Model, classes: pd.DataFrame, reference: int) -> list[Table]:
     if not len(classes.columns):
         return []
     coded = {name: pd.factorize(classes[name]) for name in classes}
@@ -282,7 +126,7 @@ def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int)
     patients = count("patients", "Patients", "At the start.", model.patients, total=True)
     keys = (
         Column("factor", "Factor", Kind.TEXT, meaning="A classifying column."),
-        Column("level", "Level", Kind.TEXT, meaning="One of its labels."),
+        Column("level", "Class", Kind.TEXT, meaning="One of its labels."),
     )
     ratio_column = Column(
         "adjusted_ratio",
@@ -332,7 +176,9 @@ def _margins(study: Study, model: _Model, classes: pd.DataFrame, reference: int)
     return found
 
 
-def _shape_and_fit(model: _Model, fitted: method.LevelAndShape, formulas: Formulas) -> list[Table]:
+def shape_and_fit_tables(
+    model: Model, fitted: method.LevelAndShape, formulas: Formulas
+) -> list[Table]:
     g = Column(
         "g",
         "Shape",
@@ -396,7 +242,7 @@ def _shape_and_fit(model: _Model, fitted: method.LevelAndShape, formulas: Formul
     ]
 
 
-def _tests(study: Study, model: _Model) -> Table:
+def tests_of_fit_and_levels(study: Study, model: Model) -> Table:
     deviance, df, p_value = method.fit_test(model.at_risk, model.deaths, ~np.isnan(model.survivors))
     if p_value < 0.05:
         study.log.warn(
@@ -415,8 +261,8 @@ def _tests(study: Study, model: _Model) -> Table:
     return tests_table(pd.DataFrame(rows, columns=["test", "statistic", "df", "p_value"]))
 
 
-def _excess(
-    model: _Model, fitted: method.LevelAndShape, expected: Floats, formulas: Formulas
+def excess_table(
+    model: Model, fitted: method.LevelAndShape, expected: Floats, formulas: Formulas
 ) -> Table:
     lower, upper = fitted.level_limits(model.level)
     frame = by_group(
@@ -474,4 +320,17 @@ def _excess(
             "Force, per year",
             bars=True,
         ),
+    )
+
+
+def treated_table(treated: pd.DataFrame) -> Table:
+    frame = treated.rename_axis(index="group", columns="treatment").stack().rename("patients")
+    return Table(
+        "treated",
+        "Patients given each treatment",
+        frame.reset_index(),
+        (GROUP, Column("treatment", "Treatment", Kind.TEXT, meaning="As named in the input.")),
+        (count("patients", "Patients", "Given it."),),
+        sheet="Treated",
+        across=("treatment",),
     )

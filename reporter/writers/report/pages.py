@@ -81,12 +81,16 @@ class Leaf:
 
 
 def compose(page: Page, texts: list[Text], title_height: float, spare: float) -> list[Leaf]:
-    """Each page keeps `spare` points free. Figures start a little flatter if that saves a page."""
-    tries = (
-        _Composer(page, texts, stretches, spare).compose(title_height)
-        for stretches in ((1, 0.9, 0.8), (0.8,))
-    )
-    return min(tries, key=len)
+    """Each page keeps `spare` points free. Figures start a little flatter if that saves a page,
+    and flatter still if the page saved would be nearly empty."""
+
+    def attempt(*stretches: float) -> list[Leaf]:
+        return _Composer(page, texts, stretches, spare).compose(title_height)
+
+    best = min(attempt(1, 0.9, 0.8), attempt(0.8), key=len)
+    if not best[-1].floats:
+        best = min(best, attempt(0.65), key=len)
+    return best
 
 
 class _Composer:

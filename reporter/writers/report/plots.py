@@ -133,6 +133,8 @@ def draw_plot(
     sketch: Sketch, room: Box, plot: Plot, names: list[str], direct: bool, shared: dict[str, Floats]
 ) -> None:
     direct = direct and len(names) > 1
+    # On a logarithmic scale a family of curves runs close and parallel, with no room between.
+    on_curves = plot.graded and not plot.y.log
     below = 26 + (len(plot.at_risk) + 1.4) * LINE * bool(plot.at_risk)
     y_scale = scale_for(
         plot.y, shared[plot.y.label], max(int((room.height - below) / 22), 4), sketch.style
@@ -146,7 +148,7 @@ def draw_plot(
         )
     right = (
         max(text_width(series.label, SIZE) for series in plot.series) + 9
-        if direct and plot.series and not plot.graded
+        if direct and plot.series and not on_curves
         else 8
     )
     box = room.inset(left, 5, right, below)
@@ -172,11 +174,12 @@ def draw_plot(
     if plot.rule is not None:
         sketch.line([box.left, box.right], frame.y([plot.rule] * 2), 0.5)
     sketch.x_axis(frame, plot.x.label, room)
-    if plot.graded:
+    if on_curves:
         line_labels.where_clear(sketch, frame, plot)
     elif direct:
         colours = (
-            "black" if s.kind == "area" else _pen(plot, s, names).colour for s in plot.series
+            "black" if s.kind == "area" or plot.graded else _pen(plot, s, names).colour
+            for s in plot.series
         )
         middles = ((low + high) / 2 for low, high in _stacked(plot))
         line_labels.at_ends(sketch, frame, list(zip(plot.series, middles, colours)))
