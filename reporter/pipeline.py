@@ -56,6 +56,11 @@ def reports(source: Source, request: Request) -> list[Report]:
     """One report, or one for each part of a split."""
     with opened(source, request) as study:
         look = _look(study)
+        if study.settings[common.RATE_DECIMALS]:
+            study.log.warn(
+                "The setting Rate decimals rounds the rates before they are used, which changes "
+                "the results. Leave it blank unless you are checking a calculation done by hand."
+            )
         read_warnings = list(study.log.warnings)
         results = _analyse(study)
         if not request.split_by:

@@ -247,3 +247,8 @@ def test_more_deaths_never_lengthen_life_even_past_the_high_rate_rule():
     assert (np.diff(result.tables["summary"]["e"]) < 0).all()
     assert (rows(result, "life_table", age=70)["q"] < 1).all()
     assert warned(result, "70–84", "too high")
+
+
+def test_rounding_the_rates_is_said_to_change_the_results():
+    assert warned(run("period", {"Rate decimals": 2}, Population=DISTRICT), "changes the results")
+    assert not warned(run("period", Population=DISTRICT), "Rate decimals")

@@ -133,7 +133,11 @@ def test_a_folder_skips_what_is_no_input_and_one_bad_workbook_stops_nothing():
     Path("notes.txt").write_text("not a table")
     done = command("run", ".", "--format", "json")
     assert done.exit_code == 2
-    assert done.stdout.splitlines()[-3:] == ["a.xlsx: done", "b.xlsx: 1 problem", "c.xlsx: done"]
+    assert done.stdout.splitlines()[-3:] == [
+        "a.xlsx: done, with 1 note",
+        "b.xlsx: 1 problem",
+        "c.xlsx: done, with 1 note",
+    ]
     assert [path.name for path in sorted(Path().glob("*.json"))] == [
         "a-results.json",
         "c-results.json",
