@@ -1,6 +1,7 @@
 """Naming lines where they are drawn, with no two names on top of each other."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,24 +11,39 @@ from reporter.writers.report.fonts import text_width
 from reporter.writers.report.sketch import Frame, Sketch
 
 
+class _End(NamedTuple):
+    level: float
+    across: float
+    label: str
+    colour: str
+
+
+def _columns(ends: list[_End]) -> list[list[_End]]:
+    """Names that overlap from side to side, each set from top to bottom."""
+    columns: list[list[_End]] = []
+    reach = -np.inf
+    for end in sorted(ends, key=lambda end: end.across):
+        if end.across > reach:
+            columns.append([])
+        columns[-1].append(end)
+        reach = max(reach, end.across + text_width(end.label, SIZE) + 3)
+    return [sorted(column, key=lambda end: end.level) for column in columns]
+
+
 def at_ends(sketch: Sketch, frame: Frame, lines: Sequence[tuple[Series, Floats, str]]) -> None:
     """Each name at its line's end; names that would collide are moved apart, and led back by a
     line."""
-    ends: dict[int, list[tuple[float, float, str, str]]] = {}
+    ends: list[_End] = []
     for series, heights, colour in lines:
         x, y = frame.x(series.x), frame.y(heights)
         known = np.flatnonzero(~np.isnan(y))
         if series.label and len(known):
-            end = known[-1]
-            ends.setdefault(round(x[end] / 12), []).append(
-                (float(y[end]), float(x[end]), series.label, colour)
-            )
-    for column in ends.values():
-        column.sort(key=lambda end: end[0])
+            ends.append(_End(float(y[known[-1]]), float(x[known[-1]]), series.label, colour))
+    for column in _columns(ends):
         pitch = min(SIZE + 0.6, (frame.box.height + 6) / len(column))
         for (level, across, label, colour), placed in zip(
             column,
-            _apart([end[0] for end in column], pitch, frame.box.top - 1, frame.box.bottom - 3),
+            _apart([end.level for end in column], pitch, frame.box.top - 1, frame.box.bottom - 3),
         ):
             if abs(placed - level) > 2.5:
                 sketch.line([across + 1, across + 5], [level, placed], 0.3, "#777777")
