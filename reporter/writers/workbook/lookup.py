@@ -49,7 +49,7 @@ class LookupSheet:
         )
         sheet.set_column(0, 0, 32)
         sheet.set_column(1, 1, min(max(longest + 4, 18), 44))
-        sheet.set_column(2, self._width - 1, 18)
+        sheet.set_column(2, self._width - 1, 20)
         book.put(sheet, 0, 0, lookup.question, book.style("title"))
         book.put(
             sheet, 2, 0, "Choose from the drop-downs in the framed cells.", book.style("aside")
@@ -94,7 +94,7 @@ class LookupSheet:
             row + 2,
             f"{caution} {lookup.caution}".strip(),
             self._width,
-            32 + 18 * (self._width - 1),
+            32 + 19 * (self._width - 1),
             "aside",
         )
         self._write_answers(row + 4, place, later)
@@ -187,10 +187,14 @@ class LookupSheet:
             [lookup.later, *(answer.label for answer in lookup.answers)]
         ):
             book.put(
-                sheet, top, column, label, book.style("header", align="right" if column else "left")
+                sheet,
+                top,
+                column,
+                label,
+                book.style("header", align="right" if column else "left", indent=int(column > 0)),
             )
         sheet.set_row(
-            top, max(lines_needed(answer.label, 16) for answer in lookup.answers) * LINE_POINTS + 4
+            top, max(lines_needed(answer.label, 15) for answer in lookup.answers) * LINE_POINTS + 4
         )
         time_style = book.style(num_format=cell_style(book, time, times).num_format, align="left")
         for step in range(1, max(map(len, self._placed.runs))):
@@ -211,6 +215,7 @@ class LookupSheet:
                     if answer.how == "value"
                     else f'[=0]"none";[<0.5]"under 1 in 100";{shown}',
                     align="right",
+                    indent=1,
                 )
                 figure = self._formula(answer, place, there)
                 formula = f'=IF($A{row + 1}="","",IFERROR({figure},"{NO_VALUE}"))'

@@ -20,10 +20,10 @@ from reporter.writers.workbook.book import (
     sheet_reference,
 )
 from reporter.writers.workbook.notes import write_notes
-from reporter.writers.workbook.tables import write_table
+from reporter.writers.workbook.tables import WIDEST_ON_ONE_PAGE, write_table
 
 MOST_LIVE_ROWS = 5000
-_HEADER_ROW = 3
+_NOTICE_ROW, _HEADER_ROW = 2, 3
 _ROWS_ABOVE_A_CHART = 24
 _ORIGINAL = "Original counts"
 _CHANGED = (
@@ -88,7 +88,7 @@ def write_workbook(report: Report, path: Path) -> None:
             places = {
                 "Summary": summary.NOTICE_ROW,
                 **({"Look-up": 1} if asked else {}),
-                **{placed.sheet: 2 for placed in results},
+                **{placed.sheet: _NOTICE_ROW for placed in results},
             }
             for name, row in places.items():
                 pages[name].write_formula(row, 0, notice, book.style("notice"), "")
@@ -125,15 +125,21 @@ def _write_result(book: Book, sheet: Any, placed: Placed, sheets: Sheets) -> set
             f"Only the first {MOST_ROWS:,} rows fit a sheet. Run with --format csv for them all."
         )
     book.put(sheet, 1, 0, aside, book.style("aside"))
+    last = placed.header + placed.rows
+    wide = sum(widths) > WIDEST_ON_ONE_PAGE
     if placed.table.id != "lookup" and (chart := charts.chart_of(book, placed)):
-        last = placed.header + placed.rows
         if placed.rows <= _ROWS_ABOVE_A_CHART:
             charts.insert(sheet, last + 2, 0, chart, placed)
-            if sum(widths) <= 230:
+            last += charts.CHART_ROWS + 1
+            if not wide:
                 sheet.fit_to_pages(1, 1)
         else:
             charts.insert(sheet, placed.header + 1, len(widths) + 1, chart, placed)
             sheet.print_area(0, 0, last, max(len(widths) - 1, 4))
+    if wide:  # the first column is repeated on each page, and would cut the title in it short
+        sheet.set_header("&L&B" + placed.table.title[:120].replace("&", "&&"))
+        sheet.set_margins(0.55, 0.55, 0.8, 0.7)
+        sheet.print_area(_NOTICE_ROW, 0, last, len(widths) - 1)
     return live
 
 

@@ -48,7 +48,10 @@ def write_summary(
     if headline and names:
         book.heading(sheet, row + 1, headline.table.title, columns)
         row = _write_headline(book, sheet, row + 2, headline, names, report, sheets.live)
-    by_preference = sorted(sheets.placed.values(), key=lambda placed: placed.table.id != "lookup")
+    by_preference = sorted(
+        sheets.placed.values(),
+        key=lambda placed: (placed.table.id != "lookup", placed is not headline),
+    )
     for placed in by_preference:
         if chart := charts.chart_of(book, placed):
             charts.insert(sheet, row + 2, 0, chart, placed)

@@ -8,6 +8,7 @@ from reporter.document.wide import WideColumn
 from reporter.writers.workbook.addresses import Placed, Sheets
 from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed, text_width
 
+WIDEST_ON_ONE_PAGE = 230
 _WIDEST_TEXT = 44
 _ROWS_MEASURED = 2000
 
@@ -125,7 +126,7 @@ def write_table(
     sheet.repeat_rows(placed.header)
     if sum(widths) > 105:
         sheet.set_landscape()
-    if sum(widths) > 230:
+    if sum(widths) > WIDEST_ON_ONE_PAGE:
         sheet.fit_to_pages(int(sum(widths) // 190) + 1, 0)
         sheet.repeat_columns(0, max(len(placed.table.keys) - len(placed.table.across), 1) - 1)
     return widths, live
