@@ -49,7 +49,7 @@ def chart_of(book: Book, placed: Placed) -> Any:
                         min(known[-1], known[0] + MOST_BARS - 1) if declared.bars else known[-1],
                     )
                 )
-    if not drawn:
+    if not any(declared.bars or last > first for _, _, first, last in drawn):
         return None
     chart = book.workbook.add_chart(
         {"type": "column"}
@@ -107,6 +107,8 @@ def _set_axes(chart: Any, placed: Placed, x_name: str) -> None:
             "min": lowest if lowest > 12 else 0,
             "max": max(*known, lowest + 1),
         }
+        if across["max"] - across["min"] <= 10 and all(value % 1 == 0 for value in known):
+            across["major_unit"] = 1
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     up: dict[str, Any] = {**plain, "name": _literal(declared.y_title), "major_gridlines": grid}
     if declared.log:

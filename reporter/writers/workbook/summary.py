@@ -15,6 +15,7 @@ from reporter.writers.workbook.tables import cell_style, header_style, header_te
 
 MOST_ROWS = 24
 _FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 25, 15, 6
+_MOST_ON_ONE_PAGE = 70
 NOTICE_ROW = 2
 
 
@@ -65,6 +66,8 @@ def write_summary(
     for name, what in contents.items():
         book.link(sheet, row := row + 1, 0, name, name)
         book.put(sheet, row, 1, what)
+    if row <= _MOST_ON_ONE_PAGE:
+        sheet.fit_to_pages(1, 1)
 
 
 def _write_headline(
