@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from reporter.problems import Log
 from reporter.reading.cells import Indices, Mask, Objects, UnreadableError
-from reporter.reading.labels import parse_label, same_label
+from reporter.reading.labels import parse_label, same_label, skeleton
 from reporter.reading.numbers import (
     AmbiguousError,
     Mark,
@@ -128,13 +128,25 @@ class Spellings:
     """Gives labels that differ only in case or spaces the spelling that came first."""
 
     _first: dict[str, str] = field(default_factory=dict)
-    merged: bool = False
+    _merged: bool = False
 
     def __call__(self, cell: object) -> str:
         label = parse_label(cell)
         first = self._first.setdefault(same_label(label), label)
-        self.merged |= first != label
+        self._merged |= first != label
         return first
+
+    def tell(self, sheet: str, column: str, log: Log) -> None:
+        """No label is quoted, since it may be that of a hidden group or another clinic."""
+        if self._merged:
+            log.warn(
+                f"{sheet}: labels in {column} that differ only in case or spaces were read as one."
+            )
+        if len(set(map(skeleton, self._first))) < len(self._first):
+            log.warn(
+                f"{sheet}: some labels in {column} differ only in accents, punctuation or a "
+                "missing space, and were kept apart. If they mean the same, spell them alike."
+            )
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Labels: text that is never read as a number, and when two of them are the same."""
 
 import re
+import unicodedata
 
 from reporter.reading.cells import Broken, as_text, plain
 
@@ -13,6 +14,7 @@ _SEXES = {
     **dict.fromkeys(("f", "female", "females", "woman", "women", "女", "女性"), "female"),
 }
 _TOTAL = re.compile(r"(grand |sub-?)?totals?|all ages?|sum|合 ?计|总 ?计|小计")
+_EASILY_MISTYPED = re.compile(r"[\u0300-\u036f '’]|\.(?!\d)|(?<=[a-z])-(?=[a-z])")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff\ud800-\udfff]+")
 
 
@@ -24,7 +26,12 @@ def parse_label(cell: object) -> str:
 
 def same_label(label: str) -> str:
     """Labels with the same result are one label."""
-    return plain(label).casefold()
+    return unicodedata.normalize("NFC", plain(label).casefold())
+
+
+def skeleton(label: str) -> str:
+    """Labels with the same result may be one label mistyped: Genève and Geneve, St. A and St A."""
+    return _EASILY_MISTYPED.sub("", unicodedata.normalize("NFD", label))
 
 
 def matching_label(label: str) -> str:

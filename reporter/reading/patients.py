@@ -170,11 +170,7 @@ class PatientList:
                 f"{self.name}: left out as notes or a repeated header: {row_numbers(notes)}."
             )
         for name, spellings in self._spellings.items():
-            if spellings.merged:
-                self._log.warn(
-                    f"{self.name}: labels in {name} that differ only in case or spaces were read "
-                    "as one."
-                )
+            spellings.tell(self.name, name, self._log)
 
     def _typed(self, raw: RawBatch, notes: list[int]) -> Batch:
         everyone = np.ones(len(raw.rows), bool)

@@ -95,10 +95,7 @@ def _labels(block: Block, name: str, needed: bool, log: Log) -> tuple[pd.Series,
 
     coded = block.columns[name].coded
     texts, faults = coded.parse(parse, "")
-    if spellings.merged:
-        log.warn(
-            f"{block.sheet}: labels in {name} that differ only in case or spaces were read as one."
-        )
+    spellings.tell(block.sheet, name, log)
     return pd.Series(coded.spread(texts), dtype=object), _report(block, name, faults, log)
 
 
@@ -177,9 +174,9 @@ def _refuse_repeats(data: Data, keys: list[str]) -> None:
         repeats,
         name,
         "repeats row {first}. Remove one of the two, or name in Group by the column that tells "
-        "them apart{hint}.",
+        + ("them apart ({spare}?)." if spare else "them apart."),
         first=first,
-        hint=f" ({listed(spare, 3)}?)" if spare else "",
+        spare=listed(spare, 3),
     )
 
 

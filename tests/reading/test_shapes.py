@@ -111,6 +111,34 @@ def test_two_groups(read, name):
     assert_same_tables(read(*TWO_GROUPS[name]), read(SEXES))
 
 
+def test_an_accent_is_one_letter_however_it_is_stored(read):
+    spellings = ["Gen\u00e8ve", "Gene\u0300ve"]
+    result = read([SEXES[0], *([spellings[at % 2], *row] for at, row in enumerate(BODY))])
+    assert list(result.tables["summary"]["group"]) == spellings[:1]
+
+
+@pytest.mark.parametrize(
+    ("labels", "doubted"),
+    [
+        (("Genève", "Geneve"), True),
+        (("St. Mary's", "St Marys"), True),
+        (("Stage 1", "Stage1"), True),
+        (("First-time", "First time"), True),
+        (("ER+", "ER-"), False),
+        (("1.1", "11"), False),
+    ],
+)
+def test_labels_that_may_be_one_mistyped_are_kept_apart_with_a_note(read, labels, doubted):
+    result = read([SEXES[0], *([label, *row] for label in labels for row in BODY)])
+    assert tuple(result.tables["summary"]["group"]) == labels
+    assert bool(warned(result, "kept apart")) == doubted
+
+
+def test_repeated_rows_point_to_the_column_that_may_tell_them_apart(read):
+    with pytest.raises(reporter.InputError, match=r"tells them apart \(Town\?\)"):
+        read([["Town", *HEADER], *SEXES[1:]])
+
+
 def test_what_was_left_out_is_told(read):
     result = read([[*HEADER, "Births"], *([*row, 1] for row in BODY), TOTAL, ["Source: us"]])
     assert warned(result, "Births")

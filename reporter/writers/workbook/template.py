@@ -43,7 +43,7 @@ def write_template(
     """A filled workbook has only the sheets in `filled`; a blank one has them all."""
     with new_book(path, f"Input for {declaration.name}", created=_CREATED) as book:
         sheets = [sheet for sheet in declaration.sheets if not filled or sheet.name in filled]
-        _write_read_me(book, declaration, sheets, about)
+        _write_read_me(book, declaration, sheets, about, blank=not filled)
         given = {"Analysis": declaration.name, "Format version": FORMAT_VERSION, **settings}
         _write_settings(book, [s for s in declaration.settings if s.in_template], given)
         for sheet in sheets:
@@ -85,7 +85,9 @@ def need_of(sheet: Sheet, field: Field) -> str:
     return "Required" if field.required else "Optional"
 
 
-def _write_read_me(book: Book, declaration: Declaration, sheets: list[Sheet], about: str) -> None:
+def _write_read_me(
+    book: Book, declaration: Declaration, sheets: list[Sheet], about: str, blank: bool
+) -> None:
     page = book.add("Read me")
     width = _READ_ME_COLUMNS * _READ_ME_WIDTH
     page.set_column(0, _READ_ME_COLUMNS - 1, _READ_ME_WIDTH)
@@ -99,7 +101,9 @@ def _write_read_me(book: Book, declaration: Declaration, sheets: list[Sheet], ab
     steps = [
         *([about] if about else []),
         f"1. Fill in {which}. Dark, bold headers are required; light, italic ones are not. Click a "
-        "header for help.",
+        "header for help."
+        + " To paste in a table under your own headers, name them on the sheet Columns."
+        * blank,
         "2. Look over Settings. A blank value takes the default that stands beside it.",
         "3. Save the workbook, and run:  reporter run FILE.xlsx",
         "The results and the report appear beside this file, which is never changed. If anything "
