@@ -58,14 +58,29 @@ class InputError(Exception):
         totals = Counter(problem._kind for problem in self.problems) + Counter(self._unlisted)
         seen: Counter[str] = Counter()
         lines = []
-        for problem in self.problems:
+        for problem in self._shown():
             kind = problem._kind
             seen[kind] += 1
-            if not kind or seen[kind] <= SHOWN_OF_A_KIND:
-                lines.append(str(problem))
+            lines.append(str(problem))
             if kind and seen[kind] == SHOWN_OF_A_KIND < totals[kind]:
                 lines.append(f"… and {totals[kind] - SHOWN_OF_A_KIND:,} more of this kind.")
         return lines
+
+    def _shown(self) -> list[Problem]:
+        """A few of each kind, in their order; a common bad value does not crowd out a rare one."""
+        told: Counter[str] = Counter()
+        by_repeat = []
+        for at, problem in enumerate(self.problems):
+            by_repeat.append((told[problem.message], at))
+            told[problem.message] += 1
+        taken: Counter[str] = Counter()
+        chosen = []
+        for _, at in sorted(by_repeat):
+            kind = self.problems[at]._kind
+            taken[kind] += 1
+            if not kind or taken[kind] <= SHOWN_OF_A_KIND:
+                chosen.append(at)
+        return [self.problems[at] for at in sorted(chosen)]
 
 
 class NoPrinterError(RuntimeError):

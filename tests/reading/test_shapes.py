@@ -242,3 +242,13 @@ def test_a_bad_setting_is_refused_with_its_cell(tmp_path, name, value, why):
     with pytest.raises(reporter.InputError, match=why) as caught:
         reporter.run(workbook(tmp_path / "in.xlsx", Settings=settings, Population=SEXES))
     assert cells(caught.value) == {"Settings!B3"}
+
+
+def test_a_rare_bad_value_is_shown_among_many_of_a_common_one(tmp_path):
+    patients = [["Time", "Outcome"], *[[1, "Alive"]] * 50, [2, "Emigrated"]]
+    with pytest.raises(reporter.InputError) as refusal:
+        reporter.run(workbook(tmp_path / "in.xlsx", Patients=patients), "register")
+    *listed, rest = str(refusal.value).splitlines()
+    assert len(listed) == 20
+    assert listed[-1].startswith('Patients!B52: "Emigrated"')
+    assert "31 more" in rest

@@ -137,7 +137,8 @@ def stays_of(
     blame(
         (outcome < 0) & ~blank,
         "Outcome",
-        "is not a known outcome. Add it to the Outcomes sheet, with its meaning.",
+        "is not a known outcome. List it on a sheet named Outcomes, under Code, with its Meaning "
+        "beside it: death, cure or censored.",
         "unknown outcome",
     )
     start = np.nan_to_num(numbers["Start date"]) if "Start date" in numbers else None
