@@ -12,6 +12,7 @@ from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, round
 from reporter.methods.life_table import Bands, LifeTable
 from reporter.methods.limits import poisson_variance
 from reporter.problems import Log, listed
+from reporter.reading.labels import natural_order
 from reporter.reading.settings import RADIX, RATE_DECIMALS, Settings
 
 _FEW_DEATHS = 5
@@ -141,11 +142,10 @@ class Model:
 
         def tell(marked: Mask, text: str) -> None:
             if groups := self.shape.where(marked):
-                ages = (
-                    listed(self.mortality.frame["band"][self.shape.gather(marked)])
-                    if marked.ndim > 1
-                    else ""
-                )
+                ages = ""
+                if marked.ndim > 1:
+                    labels = self.mortality.frame["band"][self.shape.gather(marked)]
+                    ages = listed(sorted({str(label) for label in labels}, key=natural_order))
                 where = (
                     f" in {whose}"
                     if whose
