@@ -274,6 +274,15 @@ def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
         assert {page.width > page.height for page in pdf.pages} == {True, False}
 
 
+def test_a_browser_keeps_a_tables_labels_whole(tmp_path, monkeypatch):
+    program("chromium", "chromium-browser", "google-chrome", "msedge")
+    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    printed = reporter.run(TEMPLATES / "decrement-2-cohorts.xlsx").save(tmp_path / "out.pdf")
+    with pdfplumber.open(printed) as pdf:
+        lines = [line for page in pdf.pages for line in page.extract_text().splitlines()]
+    assert any(line.startswith("Relapse Cure") for line in lines)
+
+
 @pytest.mark.parametrize(
     ("system", "line"),
     [("Windows", "winget install"), ("Darwin", "brew install pango"), ("Linux", "pango")],
