@@ -24,10 +24,6 @@ class Finding:
     no_difference: float = 0
 
     @property
-    def has_limits(self) -> bool:
-        return self.lower is not None and self.upper is not None
-
-    @property
     def sign(self) -> int:
         if self.value is None or math.isclose(self.value, self.no_difference, abs_tol=1e-12):
             return 0

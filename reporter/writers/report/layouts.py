@@ -30,7 +30,6 @@ class Layout:
     numbered_columns: bool = False
     shows_how: bool = False  # (9) = (4)/(8)
     landscape_tables: bool = False
-    numbered_formulas: bool = False
 
     def table_number(self, number: int) -> str:
         if not self.roman_tables:
@@ -79,7 +78,6 @@ LAYOUTS = {
             table_size=8.6,
             capital_headings=True,
             caption_on_one_line=True,
-            numbered_formulas=True,
         ),
         Layout(
             "worksheet",
