@@ -98,12 +98,11 @@ def _write_read_me(
         if len(mains) == 1
         else f"one of the sheets {', '.join(mains[:-1])} or {mains[-1]}"
     )
+    own_headers = " To paste in a table under your own headers, name them on the sheet Columns."
     steps = [
         *([about] if about else []),
         f"1. Fill in {which}. Dark, bold headers are required; light, italic ones are not. Click a "
-        "header for help."
-        + " To paste in a table under your own headers, name them on the sheet Columns."
-        * blank,
+        f"header for help.{own_headers if blank else ''}",
         "2. Look over Settings. A blank value takes the default that stands beside it.",
         "3. Save the workbook, and run:  reporter run FILE.xlsx",
         "The results and the report appear beside this file, which is never changed. If anything "
