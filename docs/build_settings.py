@@ -6,8 +6,8 @@ from typing import Any
 
 import reporter
 from reporter import analyses
-from reporter.examples import example_names
-from reporter.schema import Declaration, Setting
+from reporter.domain.schema import Declaration, Setting
+from reporter.run.examples import example_names
 from reporter.writers.workbook.template import default_text, need_of
 
 PAGE = Path(__file__).with_name("settings.md")

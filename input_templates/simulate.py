@@ -1,4 +1,4 @@
-"""Makes the simulated examples' data. Run it, then `python -m reporter.examples`."""
+"""Makes the simulated examples' data. Run it, then `python -m reporter.run.examples`."""
 
 from pathlib import Path
 

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from reporter.problems import InputError, Problem
-from reporter.version import VERSION
+from reporter.domain.notices import InputError, Problem
+from reporter.domain.version import VERSION
 
 if TYPE_CHECKING:
     from reporter.api import Result, run

@@ -8,21 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from reporter import outputs, pipeline
-from reporter.document.report import Report
-from reporter.problems import refusal
+from reporter.domain.notices import refusal
 from reporter.reading.study import Request
+from reporter.run import outputs, pipeline
+from reporter.run.draft import Draft
 
 
 class Result:
     """What `run` returns."""
 
-    def __init__(self, report: Report, source: Path | None) -> None:
-        self._report = report
+    def __init__(self, draft: Draft, source: Path | None) -> None:
+        self._draft = draft
+        self._report = report = draft.report
         self._source = source
         self.analysis: str = report.analysis
         self.settings: dict[str, object] = dict(report.settings)
-        self.warnings: list[str] = list(report.warnings)
+        self.warnings: list[str] = list(map(str, report.warnings))
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -39,7 +40,7 @@ class Result:
                 f"{target.name} has an ending that cannot be written. Use .xlsx, .pdf, .html or "
                 ".json, or no ending for a folder of CSV files."
             )
-        notices = outputs.write([(self._report, {kind: target})], self._source).notices
+        notices = outputs.write([(self._draft, {kind: target})], self._source).notices
         self.warnings += [notice for notice in notices if notice not in self.warnings]
         return target
 
@@ -63,5 +64,5 @@ def run(
     if not isinstance(source, str | os.PathLike | Mapping):
         raise TypeError('Give a path, or DataFrames by sheet name, as {"Population": frame}.')
     given = source if isinstance(source, Mapping) else Path(source)
-    (report,) = pipeline.reports(given, Request(analysis, settings or {}, sheet, columns or {}))
-    return Result(report, given if isinstance(given, Path) else None)
+    (draft,) = pipeline.drafts(given, Request(analysis, settings or {}, sheet, columns or {}))
+    return Result(draft, given if isinstance(given, Path) else None)

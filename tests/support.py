@@ -17,7 +17,8 @@ from typer.testing import CliRunner
 
 import reporter
 from reporter.cli.commands import app
-from reporter.examples import example_names
+from reporter.run.examples import example_names
+from reporter.writers.prose import plain_paragraphs
 
 ROOT = Path(__file__).parent.parent
 TEMPLATES = ROOT / "input_templates"
@@ -82,6 +83,15 @@ def value(result, table, column, **where):
 @cache
 def example(name):
     return reporter.run(TEMPLATES / f"{name}.xlsx")
+
+
+def report_of(result, *formats):
+    """The report that the writers of those formats are given."""
+    return result._draft.finished(formats or ("html", "xlsx"))
+
+
+def summary_text(result):
+    return " ".join(plain_paragraphs(report_of(result, "html"), "findings"))
 
 
 def example_sheet(name, sheet):

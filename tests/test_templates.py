@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 import reporter
-from reporter import analyses, examples
+from reporter import analyses
+from reporter.run import examples
 from tests.support import DISTRICT, ROOT, TEMPLATES, assert_same_tables, lines_of, run, value
 
 
@@ -29,7 +30,7 @@ def test_the_committed_workbooks_are_not_stale(tmp_path):
     assert committed == {path.name for path in tmp_path.iterdir()}
     for name in committed:
         same = contents(TEMPLATES / name) == contents(tmp_path / name)
-        assert same, f"{name} is stale. Run: python -m reporter.examples"
+        assert same, f"{name} is stale. Run: python -m reporter.run.examples"
 
 
 def rule_for(page, cell):

@@ -4,9 +4,10 @@ import importlib
 from functools import partial
 from typing import Protocol, cast
 
-from reporter.document.report import Results
+from reporter.analyses.common.results import Results
+from reporter.document.report import Findings
+from reporter.domain.schema import Declaration
 from reporter.reading.study import Study
-from reporter.schema import Declaration
 
 NAMES = (
     "survival",
@@ -22,7 +23,7 @@ NAMES = (
 class Analysis(Protocol):
     DECLARATION: Declaration
 
-    def analyse(self, study: Study) -> Results: ...
+    def analyse(self, study: Study) -> Results[Findings | None]: ...
 
 
 def load(name: str) -> Analysis:

@@ -4,7 +4,7 @@ import gc
 import io
 import sys
 
-from reporter.cores import collect_garbage_rarely
+from reporter.run.cores import collect_garbage_rarely
 
 
 def main() -> None:

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import typer
 
-from reporter import outputs
 from reporter.cli.jobs import DONE, FAILED, Options, Outcome, run_one
-from reporter.cores import on_all_cores
-from reporter.problems import refusal
+from reporter.domain.notices import refusal
+from reporter.run import outputs
+from reporter.run.cores import on_all_cores
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 PLAIN_FILES = (".csv", ".tsv", ".txt", ".parquet")

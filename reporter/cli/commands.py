@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reporter.problems import InputError, refusal
-from reporter.version import PRODUCT, VERSION
+from reporter.domain.notices import InputError, refusal
+from reporter.domain.version import PRODUCT, VERSION
 
 if TYPE_CHECKING:
     from reporter.cli.jobs import Options
@@ -99,8 +99,8 @@ def _options(
     split_by: SplitBy = None,
 ) -> "Options":
     from reporter.cli.jobs import Options
-    from reporter.outputs import FORMATS
     from reporter.reading.study import Request
+    from reporter.run.outputs import FORMATS
 
     kinds = (
         ()
@@ -145,8 +145,8 @@ def demo(
     ),
 ) -> None:
     """Copy every worked example into a folder and run it."""
-    from reporter import examples, outputs
     from reporter.cli import batch
+    from reporter.run import examples, outputs
 
     with _reporting_problems():
         paths = {folder / f"{name}.xlsx": name for name in examples.example_names()}
@@ -176,7 +176,8 @@ def new(
     ] = False,
 ) -> None:
     """Make a template to fill in. It never overwrites a file."""
-    from reporter import analyses, examples, outputs
+    from reporter import analyses
+    from reporter.run import examples, outputs
 
     with _reporting_problems():
         name = analysis.lower()

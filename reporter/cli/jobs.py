@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from reporter import analyses, outputs, pipeline
-from reporter.problems import InputError, refusal
+from reporter import analyses
+from reporter.domain.notices import InputError, refusal
 from reporter.reading.study import Request
+from reporter.run import outputs, pipeline
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _ROWS_BEFORE_PROGRESS = 400_000
@@ -56,15 +57,20 @@ def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Ou
 
     def work() -> Outcome:
         with progress() as show:
-            reports = pipeline.reports(
+            drafts = pipeline.drafts(
                 source, replace(options.request, progress=show if alone else None)
             )
-        notes = list(dict.fromkeys(text for report in reports for text in report.warnings))
+        notes = list(dict.fromkeys(str(told) for draft in drafts for told in draft.report.warnings))
         if not options.formats:
             return _done(source, notes, [f"{source}: no problems."], "no problems")
         files = [
-            (report, outputs.targets(folder, outputs.part_stem(stem, report.part), options.formats))
-            for report in reports
+            (
+                draft,
+                outputs.targets(
+                    folder, outputs.part_stem(stem, draft.report.part), options.formats
+                ),
+            )
+            for draft in drafts
         ]
         written = outputs.write(files, source, html_if_no_pdf=True, in_parallel=alone)
         return _done(source, notes + written.notices, [f"Wrote {path}" for path in written.paths])
@@ -99,7 +105,7 @@ def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
             lambda place: write_template(place, target, made.settings, made.sheets, about),
             source,
         )
-        return _done(source, [*study.log.warnings, about], [f"Wrote {path}"])
+        return _done(source, [*map(str, study.log.warnings), about], [f"Wrote {path}"])
 
     return _guarded(source, folder / f"{source.stem}{outputs.PROBLEMS_ENDING}", work)
 

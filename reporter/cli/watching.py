@@ -8,7 +8,7 @@ import typer
 
 from reporter.cli.batch import inputs_in, stems_of, tell
 from reporter.cli.jobs import Options, run_one
-from reporter.problems import refusal
+from reporter.domain.notices import refusal
 
 _SECONDS_BETWEEN_LOOKS = 0.4
 Stamp = tuple[int, int]

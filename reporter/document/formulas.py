@@ -1,93 +1,33 @@
-"""What a column's spreadsheet formula can refer to, without knowing where cells are put."""
+"""Spreadsheet formulas as data: they name cells of tables, and the workbook gives the addresses."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from reporter.document.table import Table
-
-INPUT = "input:"
-
-
-class AbsentError(LookupError):
-    """A formula names what this workbook lacks, so its cell is written as a fixed value."""
+INPUT = "input:"  # before a sheet's name, the id of the table that holds it as it was read
+MOST_LIVE_ROWS = 5000
 
 
-class Addresses(Protocol):
-    def table(self, table_id: str) -> Table: ...
-    def value(self, table: Table, position: int, column: str) -> Any: ...
-    def matching(self, table: Table, keys: dict[str, Any]) -> list[int]: ...
-    def run_of(self, table: Table, position: int) -> range: ...
-    def cells(self, table: Table, first: int, last: int, column: str, home: Table) -> str: ...
+class Cells(NamedTuple):
+    """A column of a tidy table, from one row's position through another's."""
+
+    table: str
+    column: str
+    first: int
+    last: int
+
+
+class Formula(NamedTuple):
+    text: str  # without its "="; {0}, {1} and so on stand for the cells
+    cells: tuple[Cells, ...]
 
 
 @dataclass(frozen=True)
-class Row:
-    """A row of a tidy table. Its run is the rows that differ from it only in the last key."""
+class Formulas:
+    """By table id and column, a formula or None for each row. Empty when there are too many."""
 
-    table: Table
-    position: int
-    addresses: Addresses
-    home: Table  # the table in whose sheet the formula stands
-
-    def __getitem__(self, column: str) -> str:
-        return self.through(self, column)
-
-    def through(self, last: "Row", column: str) -> str:
-        return self.addresses.cells(self.table, self.position, last.position, column, self.home)
-
-    def value(self, column: str) -> Any:
-        return self.addresses.value(self.table, self.position, column)
-
-    def has(self, column: str) -> bool:
-        return any(known.name == column for known in self.table.all_columns)
-
-    def optional(self, column: str) -> str:
-        return self[column] if self.has(column) else "0"
-
-    def _at(self, position: int) -> "Row | None":
-        inside = position in self.addresses.run_of(self.table, self.position)
-        return replace(self, position=position) if inside else None
-
-    @property
-    def previous(self) -> "Row | None":
-        return self._at(self.position - 1)
-
-    @property
-    def next(self) -> "Row | None":
-        return self._at(self.position + 1)
-
-    @property
-    def first(self) -> "Row":
-        return replace(self, position=self.addresses.run_of(self.table, self.position)[0])
-
-    @property
-    def last(self) -> "Row":
-        return replace(self, position=self.addresses.run_of(self.table, self.position)[-1])
-
-    def select(self, table_id: str, *same: str, **keys: Any) -> list["Row"]:
-        """Rows of a table that share the `same` columns' values with this one and have `keys`."""
-        scope = "" if table_id.startswith(INPUT) else self.home.scope
-        table = self.addresses.table(scope + table_id)
-        wanted = {name: self.value(name) for name in same} | keys
-        return [
-            replace(self, table=table, position=at) for at in self.addresses.matching(table, wanted)
-        ]
-
-    def find(self, table_id: str, *same: str, **keys: Any) -> "Row":
-        found = self.select(table_id, *same, **keys)
-        if len(found) != 1:
-            raise AbsentError(table_id)
-        return found[0]
+    columns: Mapping[tuple[str, str], Sequence[Formula | None]]
+    too_many: bool = False
 
 
-def rounded(expression: str, decimals: int | None) -> str:
-    return expression if decimals is None else f"ROUND({expression},{decimals})"
-
-
-def whole(expression: str, decimals: int | None) -> str:
-    """Rounded to a whole number when rates are rounded at all."""
-    return rounded(expression, None if decimals is None else 0)
-
-
-def added(terms: list[str]) -> str:
-    return "+".join(terms) or "0"
+NO_FORMULAS = Formulas({})

@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-if TYPE_CHECKING:
-    from reporter.document.formulas import Row
+from reporter.domain.estimate import limit_names
 
 HIDDEN = "[c]"
-Formula = Callable[["Row"], str | None]
 
 
 class Kind(Enum):
@@ -35,7 +34,9 @@ class Column:
     unit: str = ""
     scale: float = 1  # in print only, as for rates per 1,000
     how: str = ""  # "{deaths}/{at_risk}": the worksheet layout prints the columns' numbers
-    formula: Formula | None = None  # the spreadsheet formula of a cell, without its "="
+    formula: Callable[[Any], str | None] | None = (
+        None  # the spreadsheet formula of a cell, without its "="
+    )
     limits: bool = False  # the frame also has <name>_lower and <name>_upper
     safe: bool = False  # it may stay, rounded, when counts are hidden
     total: bool = False  # a count from which hidden ones could be had by subtraction
@@ -43,9 +44,7 @@ class Column:
     spanner: str = ""
     note: str = ""
     noted_rows: str = ""  # a column of the frame that marks the cells to which the note belongs
-    between: bool = (
-        False  # it falls between one row's time and the next, so stands on the half-line
-    )
+    between: bool = False  # it falls between two rows' times, so stands on the half-line
     brace: str = ""  # a column of the frame that is equal in rows that share one value
     shown_as: str = ""  # a column of the frame with the words for a key, as "85+" for 85
     once: bool = False  # the same for every value of the keys that go across
@@ -61,7 +60,7 @@ class Column:
             *(
                 replace(
                     self,
-                    name=f"{self.name}_{side}",
+                    name=name,
                     label=f"{self.label}, {side} limit",
                     meaning=f"The {side} confidence limit.",
                     symbol="",
@@ -69,7 +68,7 @@ class Column:
                     formula=None,
                     limits=False,
                 )
-                for side in ("lower", "upper")
+                for name, side in zip(limit_names(self.name), ("lower", "upper"))
             ),
         ]
 
@@ -109,6 +108,15 @@ class Table:
     @cached_property
     def all_columns(self) -> tuple[Column, ...]:
         return tuple(part for column in self.columns for part in column.with_limits())
+
+    @cached_property
+    def runs(self) -> list[range]:
+        """Stretches of rows that differ only in the last key."""
+        outer, frame = [key.name for key in self.keys[:-1]], self.frame
+        if not outer:
+            return [range(len(frame))] if len(frame) else []
+        starts = np.flatnonzero(~frame.duplicated(outer))
+        return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(frame)])]
 
     def tidy(self) -> pd.DataFrame:
         names = [column.name for column in (*self.keys, *self.all_columns)]

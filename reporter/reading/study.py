@@ -4,18 +4,20 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from reporter.problems import Log, listed, refusal
-from reporter.reading.books import Book
-from reporter.reading.cells import Grid, as_text, quoted
-from reporter.reading.data import Data
-from reporter.reading.headers import nearest, normal
-from reporter.reading.labels import JOIN, matching_label
-from reporter.reading.patients import PatientList, open_patients
-from reporter.reading.settings import ANALYSIS, REFERENCE_GROUP, Entry, Settings, read_pairs
-from reporter.reading.shape import find_header
-from reporter.reading.sheets import Reading
-from reporter.schema import Declaration, Setting, Sheet
-from reporter.version import PRODUCT
+from reporter.domain.groups import JOIN, group_name
+from reporter.domain.notices import Log, refusal
+from reporter.domain.schema import Declaration, Setting, Sheet
+from reporter.domain.version import PRODUCT
+from reporter.domain.words import listed
+from reporter.reading.cells.labels import matching_label
+from reporter.reading.cells.raw import Grid, as_text, quoted
+from reporter.reading.files.books import Book
+from reporter.reading.patients.lists import PatientList, open_patients
+from reporter.reading.settings.common import ANALYSIS, REFERENCE_GROUP, Entry, Settings, read_pairs
+from reporter.reading.tables.data import Data
+from reporter.reading.tables.headers import nearest, normal
+from reporter.reading.tables.shape import find_header
+from reporter.reading.tables.sheets import Reading
 
 _OWN_SHEETS = ("Read me", "Settings", "Columns")
 
@@ -61,6 +63,13 @@ class Study:
     @property
     def main(self) -> Data:
         return next(iter(self.sheets.values()))
+
+    def group_labels(self) -> dict[str, tuple[str, ...]]:
+        """Each group's labels, one for each grouping column."""
+        if self.patients:
+            return {group_name(labels): labels for labels in self.patients.groups_seen}
+        rows = self.main.labels[list(self.main.group_by)].to_numpy()
+        return dict(zip(self.main.frame["group"], map(tuple, rows)))
 
     def group_named(self, setting: Setting[str], groups: Iterable[str]) -> str | None:
         """The group that a setting names; None if it is blank, or is refused."""

@@ -35,7 +35,7 @@ def write_json(report: Report, path: Path) -> None:
     content = {
         "analysis": report.analysis,
         "settings": report.settings,
-        "warnings": list(report.warnings),
+        "warnings": list(map(str, report.warnings)),
         "tables": tables,
     }
     path.write_text(
@@ -69,7 +69,8 @@ def write_csv(report: Report, folder: Path) -> None:
     for name, table in report.tables.items():
         _write_frame(table.tidy(), folder / f"{name}.csv")
     _write_frame(
-        pd.DataFrame({"warning": pd.Series(report.warnings, dtype=object)}), folder / _WARNINGS_FILE
+        pd.DataFrame({"warning": pd.Series(map(str, report.warnings), dtype=object)}),
+        folder / _WARNINGS_FILE,
     )
 
 

@@ -3,8 +3,16 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from reporter.writers.prose import plain_paragraphs
-from tests.support import example, from_r, refusal, rows, run, value, warned
+from tests.support import (
+    example,
+    from_r,
+    refusal,
+    rows,
+    run,
+    summary_text,
+    value,
+    warned,
+)
 
 
 def counts(rate, ages=range(30, 70, 5), years=range(1970, 2010, 5), width=5):
@@ -112,7 +120,7 @@ def test_known_generation_effects_come_back():
 )
 def test_the_answer_in_plain_words(effect, words):
     result = run("generation", Counts=counts(lambda age, year: 1e-6 * age**2 * effect(age, year)))
-    assert words in plain_paragraphs(result._report, "findings")[0]
+    assert words in summary_text(result)
 
 
 def test_single_years_are_merged_to_the_bands_and_drift_is_per_year():

@@ -7,8 +7,8 @@ from pytest import approx
 
 import reporter
 from reporter.methods import product_limit
-from reporter.reading import patients as patient_lists
-from reporter.reading import repeats
+from reporter.reading.patients import lists as patient_lists
+from reporter.reading.patients import repeats
 from tests.analyses import slow_register as slow
 from tests.support import (
     assert_same_tables,

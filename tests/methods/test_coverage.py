@@ -89,9 +89,9 @@ def test_the_rate_ratio(key):
     """Each sample needs a reference of its own, so the two groups' arrays are paired by hand."""
     from reporter.analyses.decrement.inputs import Counts
     from reporter.analyses.decrement.model import Model
+    from reporter.domain.notices import Log
     from reporter.methods.decrement import mantel_haenszel
-    from reporter.problems import Log
-    from reporter.reading.settings import Settings
+    from reporter.reading.settings.common import Settings
 
     random = np.random.default_rng(3)
     observed = []

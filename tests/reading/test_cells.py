@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reporter.reading.bands import AgeLabel, parse_age, parse_period
-from reporter.reading.cells import Broken, UnreadableError
-from reporter.reading.dates import parse_date
-from reporter.reading.numbers import parse_number
+from reporter.reading.cells.bands import AgeLabel, parse_age, parse_period
+from reporter.reading.cells.dates import parse_date
+from reporter.reading.cells.numbers import parse_number
+from reporter.reading.cells.raw import Broken, UnreadableError
 
 ANY_CELL = st.one_of(
     st.text(),

@@ -7,11 +7,19 @@ import pdfplumber
 import pytest
 
 import reporter
-from reporter.writers.prose import plain_paragraphs
-from reporter.writers.report import browser, printing
-from reporter.writers.report.layouts import LAYOUTS
+from reporter.writers.typeset import browser, printing
+from reporter.writers.typeset.layouts import LAYOUTS
 from tests.awkward import CASES, HOSTILE
-from tests.support import EXAMPLES, TEMPLATES, command, example, program, run
+from tests.support import (
+    EXAMPLES,
+    TEMPLATES,
+    command,
+    example,
+    program,
+    report_of,
+    run,
+    summary_text,
+)
 
 HILL = TEMPLATES / "survival-1-hill.xlsx"
 OTHER_LAYOUTS = [
@@ -65,7 +73,7 @@ def assert_fit_to_print(result, path, caplog):
 def test_every_example_is_fit_to_print(tmp_path, caplog, name):
     result = reporter.run(TEMPLATES / f"{name}.xlsx")
     shown = assert_fit_to_print(result, tmp_path / "report.pdf", caplog)
-    assert name.startswith("register") or shown == set(result._report.exhibits)
+    assert name.startswith("register") or shown == set(report_of(result).exhibits)
 
 
 @pytest.mark.parametrize(("name", "layout"), OTHER_LAYOUTS)
@@ -167,7 +175,7 @@ def test_life_expectancy_is_called_longer_only_when_it_is(deaths, words):
         Population=f"Age,Population,Deaths\n60-79,1000,{deaths}\n80+,500,50",
         Reference="Age,Rate\n60-79,0.02\n80+,0.1",
     )
-    assert words in plain_paragraphs(result._report, "findings")[0]
+    assert words in summary_text(result)
 
 
 def test_each_layout_has_its_papers_marks(tmp_path):

@@ -1,13 +1,24 @@
 """How many are cured, how many die first, and how soon? (Iversen)"""
 
-from reporter.analyses.decrement.declaration import DECLARATION
-from reporter.analyses.decrement.inputs import read_counts
+from typing import Any
+
+from reporter.analyses.common.results import Results
+from reporter.analyses.decrement.declaration import DECLARATION, TAIL_YEARS
+from reporter.analyses.decrement.inputs import RESERVED_NAMES, Counts, read_counts
 from reporter.analyses.decrement.results import build
-from reporter.document.report import Results
+from reporter.analyses.decrement.words import state_label
 from reporter.reading.study import Study
 
-__all__ = ["DECLARATION", "analyse"]
+__all__ = [
+    "DECLARATION",
+    "RESERVED_NAMES",
+    "TAIL_YEARS",
+    "Counts",
+    "analyse",
+    "build",
+    "state_label",
+]
 
 
-def analyse(study: Study) -> Results:
+def analyse(study: Study) -> Results[Any]:
     return build(study, read_counts(study))

@@ -1,10 +1,9 @@
-from reporter.analyses.shared.intervals import LATE_ENTRY, WITHDRAWN
+from reporter.analyses.common.exits import CURE, DEATH
+from reporter.analyses.common.intervals import LATE_ENTRY, WITHDRAWN
+from reporter.domain.schema import Declaration, Field, Holds, Many, Pooling, Setting, Sheet
 from reporter.methods.decrement import CONSTANT_FORCE, HALF_YEAR, YEAR_END
-from reporter.reading import values
-from reporter.reading.settings import with_common
-from reporter.schema import Declaration, Field, Holds, Many, Pooling, Setting, Sheet
-
-CURE, DEATH = "cure", "death"
+from reporter.reading.settings import values
+from reporter.reading.settings.common import with_common
 
 RATES = values.choice(
     "Rates",
@@ -44,6 +43,7 @@ RELAPSE_GROUP = Setting(
     "With the Relapses sheet: the group whose course the relapsed follow.",
     values.text,
     "",
+    names_a_group=True,
 )
 STANDARDIZED = values.yes_or_no(
     "Counts are standardized",

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.exhibits import first_groups, panel_title, panels_note
 from reporter.analyses.decrement.inputs import Counts
 from reporter.analyses.decrement.words import exits_label
-from reporter.analyses.shared.exhibits import first_groups, panel_title, panels_note
 from reporter.document.figure import Axis, Diagram, Figure, Label, Plot, Series, Shape
 from reporter.document.table import Table
-from reporter.problems import listed
+from reporter.domain.words import listed
 
 MOST_BANDS = 11
 MOST_YEARS = 6

@@ -7,17 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.decrement import diagrams
-from reporter.analyses.decrement.declaration import DEATH
-from reporter.analyses.decrement.inputs import Counts
-from reporter.analyses.decrement.words import cause_label, exits_label, state_label
-from reporter.analyses.shared.columns import CAUSE, GROUP
-from reporter.analyses.shared.exhibits import (
+from reporter.analyses.common.columns import CAUSE, GROUP
+from reporter.analyses.common.exhibits import (
     curves,
-    few,
     first_groups,
     in_months,
-    ordinal,
     panel_title,
     panels_note,
     printable,
@@ -27,12 +21,17 @@ from reporter.analyses.shared.exhibits import (
     spans,
     ungrouped,
 )
+from reporter.analyses.common.exits import DEATH
+from reporter.analyses.common.spreadsheet import Row
+from reporter.analyses.decrement import diagrams
+from reporter.analyses.decrement.inputs import Counts
+from reporter.analyses.decrement.words import cause_label, exits_label, state_label
 from reporter.document.figure import Axis, Figure, Plot, Series
-from reporter.document.formulas import Row
 from reporter.document.report import Exhibit
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.domain.groups import few
+from reporter.domain.words import duration, ordinal
 from reporter.methods.decrement import ratio_before
-from reporter.problems import in_years
 
 Facts = Mapping[str, Any]
 _YEARS = Axis("Years since start", limits=(0, None))
@@ -121,8 +120,8 @@ def _gross(tables: Mapping[str, Table], wide: pd.DataFrame, facts: Facts) -> Tab
         footer[f"exits{at}"] = footer["group"].map(rows["total"])
     frame["estimated"] = last & frame["exits0"].notna()
     note = (
-        f"Estimated exits after {in_years(facts['horizon'])}, shared as those of the last "
-        f"{in_years(facts['tail_years'])} were."
+        f"Estimated exits after {duration(facts['horizon'])}, shared as those of the last "
+        f"{duration(facts['tail_years'])} were."
     )
     exits = tables["decrements"].column("exits", between=True, note=note, noted_rows="estimated")
     columns = (tables["gross"].column("active"), *_each_cause(facts, exits, exits_label))
@@ -186,7 +185,7 @@ def _outcomes(outcomes: Table, facts: Facts) -> Table:
     share = outcomes.column(
         "share",
         label="Share",
-        note=f"By the end of {in_years(facts['horizon'])}; later exits are not estimated.",
+        note=f"By the end of {duration(facts['horizon'])}; later exits are not estimated.",
         noted_rows="so_far",
     )
     return outcomes.but(

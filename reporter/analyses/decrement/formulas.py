@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
-from reporter.analyses.decrement.declaration import DEATH, RATES
+from reporter.analyses.common.exits import DEATH
+from reporter.analyses.common.intervals import late_at_risk
+from reporter.analyses.common.spreadsheet import Row, added, rounded, whole
+from reporter.analyses.common.spreadsheet import Rule as Formula
+from reporter.analyses.decrement.declaration import RATES
 from reporter.analyses.decrement.model import Model
-from reporter.analyses.shared.intervals import late_at_risk
-from reporter.document.formulas import INPUT, Row, added, rounded, whole
-from reporter.document.table import Formula
+from reporter.document.formulas import INPUT
 from reporter.methods.arrays import Mask
 from reporter.methods.decrement import HALF_YEAR, TAIL_LIMIT, YEAR_END
-from reporter.reading.settings import RATE_DECIMALS
+from reporter.reading.settings.common import RATE_DECIMALS
 
 
 def _all(row: Row, table: str, column: str, *same: str, **keys: object) -> str:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.decrement.declaration import CURE, DEATH
-from reporter.analyses.shared.intervals import check_intervals
-from reporter.analyses.shared.matching import in_groups_of
-from reporter.reading.data import Data
-from reporter.reading.headers import normal
+from reporter.analyses.common.exits import CURE, DEATH
+from reporter.analyses.common.intervals import check_intervals
+from reporter.analyses.common.matching import in_groups_of
 from reporter.reading.study import Study
+from reporter.reading.tables.data import Data
+from reporter.reading.tables.headers import normal
 
 RESERVED_NAMES = ("group", "year", "start", "new", "end", "withdrawn")
 

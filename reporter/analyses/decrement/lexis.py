@@ -3,11 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.decrement.formulas import Formulas
-from reporter.analyses.decrement.inputs import Counts
-from reporter.analyses.decrement.model import Model
-from reporter.analyses.decrement.words import exits_label
-from reporter.analyses.shared.columns import (
+from reporter.analyses.common.columns import (
     CAUSE,
     GROUP,
     by_cause,
@@ -17,9 +13,13 @@ from reporter.analyses.shared.columns import (
     radix_decimals,
     tests_table,
 )
+from reporter.analyses.decrement.formulas import Formulas
+from reporter.analyses.decrement.inputs import Counts
+from reporter.analyses.decrement.model import Model
+from reporter.analyses.decrement.words import exits_label
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.words import listed
 from reporter.methods import decrement as method
-from reporter.problems import listed
 from reporter.reading.study import Study
 
 

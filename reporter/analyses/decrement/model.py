@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from reporter.analyses.decrement.declaration import DEATH, HORIZON, POOLS, RATES, TAIL_YEARS
+from reporter.analyses.common.exits import DEATH
+from reporter.analyses.decrement.declaration import HORIZON, POOLS, RATES, TAIL_YEARS
 from reporter.analyses.decrement.inputs import Counts
 from reporter.methods import decrement as method
 from reporter.methods.actuarial import exposed_to_risk
 from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, force_of
-from reporter.reading.settings import RADIX, RATE_DECIMALS, Settings
+from reporter.reading.settings.common import RADIX, RATE_DECIMALS, Settings
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """All that `decrement` gives: its checks, its tables and its cautions."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.results import Results
 from reporter.analyses.decrement import lexis
 from reporter.analyses.decrement.declaration import (
     HORIZON,
@@ -21,14 +24,13 @@ from reporter.analyses.decrement.tables import (
     outcomes_table,
     relapses_table,
 )
-from reporter.document.report import Results
-from reporter.problems import in_years, listed
+from reporter.domain.words import duration, listed
 from reporter.reading.study import Study
 
 FEW_EXITS = 10
 
 
-def build(study: Study, counts: Counts) -> Results:
+def build(study: Study, counts: Counts) -> Results[Any]:
     groups = list(counts.steps["group"].unique())
     reference = study.reference_group(groups)
     study.log.stop_if_problems()
@@ -127,17 +129,17 @@ def _warn(study: Study, model: Model, real: bool) -> None:
         log.warn(f"The table of {listed(cut)} stops where nobody is under observation.")
     if (model.reach > model.horizon + 1e-9).any():
         log.warn(
-            f"The groups are compared at {in_years(model.horizon)}, the longest time for which all "
+            f"The groups are compared at {duration(model.horizon)}, the longest time for which all "
             "were followed."
         )
     elif asked and model.horizon < asked - 1e-9 and (model.left_at_horizon > 0).any():
         log.warn(
-            f"The tables stop at {in_years(model.horizon)}, short of the Horizon of {asked:.4g}."
+            f"The tables stop at {duration(model.horizon)}, short of the Horizon of {asked:.4g}."
         )
     if untold := shape.where(np.isnan(model.tail(model.exits)).any(axis=1) & (model.reach > 0)):
         where = f" in {listed(untold)}" if len(shape.names) > 1 else ""
         log.warn(
-            f"Too many are still active after {in_years(model.horizon)}{where}, or too few left in "
+            f"Too many are still active after {duration(model.horizon)}{where}, or too few left in "
             "the last years, "
             "to estimate what becomes of them. The shares are those reached by then."
         )

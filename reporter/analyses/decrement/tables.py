@@ -2,28 +2,25 @@
 
 import numpy as np
 
-from reporter.analyses.decrement.declaration import (
-    CURE,
-    RATES,
-    RELAPSE_GROUP,
-)
-from reporter.analyses.decrement.formulas import Formulas
-from reporter.analyses.decrement.model import Model
-from reporter.analyses.shared.columns import (
+from reporter.analyses.common.columns import (
     CAUSE,
     GROUP,
     by_cause,
     by_group,
     by_step,
-    limited,
     radix_decimals,
 )
+from reporter.analyses.common.exits import CURE
+from reporter.analyses.decrement.declaration import RATES, RELAPSE_GROUP
+from reporter.analyses.decrement.formulas import Formulas
+from reporter.analyses.decrement.model import Model
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
+from reporter.domain.words import duration, listed
 from reporter.methods import decrement as method
 from reporter.methods.arrays import Floats, Ragged, divide
 from reporter.methods.limits import logit_limits, multinomial_variance, poisson_limits
-from reporter.problems import in_years, listed
-from reporter.reading.settings import CONFIDENCE, RATE_DECIMALS
+from reporter.reading.settings.common import CONFIDENCE, RATE_DECIMALS
 from reporter.reading.study import Study
 
 START = Column(
@@ -318,7 +315,7 @@ def relapses_table(study: Study, model: Model) -> Table:
     years = int(model.shared.sum(axis=1).max())
     if len(year) < years:
         study.log.warn(
-            f"Relapses gives rates for {in_years(len(year))} after cure. None were assumed "
+            f"Relapses gives rates for {duration(len(year))} after cure. None were assumed "
             "after that."
         )
     cures = np.nan_to_num(model.exits[:, :years, model.causes.index(CURE)])

@@ -1,6 +1,6 @@
 """What exits are called in tables and figures."""
 
-from reporter.analyses.decrement.declaration import CURE, DEATH
+from reporter.analyses.common.exits import CURE, DEATH
 
 
 def cause_label(cause: str) -> str:

@@ -1,17 +1,18 @@
 """Life tables for people who join and leave a study at different ages (Hu)."""
 
 from dataclasses import replace
+from typing import Any
 
+from reporter.analyses.common.results import Results
 from reporter.analyses.followup.declaration import DECLARATION
 from reporter.analyses.followup.tables import cause_deaths, exposure, printed, read_follow_up
 from reporter.analyses.period.results import build
-from reporter.document.report import Results
 from reporter.reading.study import Study
 
 __all__ = ["DECLARATION", "analyse"]
 
 
-def analyse(study: Study) -> Results:
+def analyse(study: Study) -> Results[Any]:
     every_age, mortality = read_follow_up(study)
     results = build(
         study,

@@ -1,15 +1,9 @@
 from dataclasses import replace
 
-from reporter.analyses.period.declaration import (
-    AGE,
-    CAUSES,
-    REFERENCE,
-    SETTINGS,
-    SEX,
-    STANDARD_SHEET,
-)
-from reporter.reading.settings import with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Sheet
+from reporter.analyses.common.mortality import AGE
+from reporter.analyses.period.declaration import CAUSES, REFERENCE, SETTINGS, SEX, STANDARD_SHEET
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Sheet
+from reporter.reading.settings.common import with_common
 
 DECLARATION = Declaration(
     "followup",

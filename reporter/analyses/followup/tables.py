@@ -5,19 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, count
+from reporter.analyses.common.exhibits import printable, ungrouped
+from reporter.analyses.common.spreadsheet import Row
 from reporter.analyses.period import inputs
 from reporter.analyses.period.declaration import YEARS_OF_DEATHS
 from reporter.analyses.period.exhibits import MOST_CAUSES_WORKED, totals
 from reporter.analyses.period.model import Model
 from reporter.analyses.period.tables import AGE, by_age
-from reporter.analyses.shared.columns import CAUSE, GROUP, by_cause, count
-from reporter.analyses.shared.exhibits import few, printable, ungrouped
-from reporter.document.formulas import INPUT, Row
+from reporter.document.formulas import INPUT
 from reporter.document.report import Exhibit
 from reporter.document.table import Chart, Column, Table
+from reporter.domain.ages import band_labels
+from reporter.domain.groups import few
 from reporter.methods.arrays import Ragged, divide, run_down
 from reporter.methods.life_table import follow_up_exposure, probability
-from reporter.reading.settings import RADIX
+from reporter.reading.settings.common import RADIX
 from reporter.reading.study import Study
 
 _PER = 1000
@@ -62,7 +65,7 @@ def read_follow_up(study: Study) -> tuple[pd.DataFrame, inputs.Mortality]:
             YEARS_OF_DEATHS,
             "has no meaning here: the person-years come from the entries and exits. Clear it.",
         )
-    frame["band"] = inputs.band_labels(frame)
+    frame["band"] = band_labels(frame)
     mortality = inputs.Mortality(
         inputs.from_first_age(study, data, frame),
         inputs.COUNTS,

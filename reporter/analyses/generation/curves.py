@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.mortality import RATE_PER
 from reporter.analyses.generation.declaration import CURVE_CONSTANTS
 from reporter.analyses.generation.inputs import Grid
-from reporter.analyses.period.declaration import RATE_PER
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods import generations as method
 from reporter.reading.study import Study

@@ -1,10 +1,10 @@
 from dataclasses import replace
 
-from reporter.analyses.period.declaration import AGE, FIRST_AGE, RATE_PER
-from reporter.reading import values
-from reporter.reading.cells import UnreadableError
-from reporter.reading.settings import REFERENCE_GROUP, with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.reading.cells.raw import UnreadableError
+from reporter.reading.settings import values
+from reporter.reading.settings.common import REFERENCE_GROUP, with_common
 
 
 def _constants(cell: object) -> tuple[float, ...]:

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.columns import GROUP
-from reporter.analyses.shared.exhibits import (
+from reporter.analyses.common.columns import GROUP
+from reporter.analyses.common.exhibits import (
     curves,
-    few,
     first_groups,
     panel_title,
     panels_note,
@@ -19,10 +18,12 @@ from reporter.analyses.shared.exhibits import (
     ranking_note,
     ungrouped,
 )
+from reporter.analyses.common.spreadsheet import Row
+from reporter.analyses.common.spreadsheet import Rule as Formula
 from reporter.document.figure import Axis, Figure, HeatMap, Plot, Series
-from reporter.document.formulas import Row
 from reporter.document.report import Exhibit
-from reporter.document.table import Answer, Column, Formula, Lookup, Table
+from reporter.document.table import Answer, Column, Lookup, Table
+from reporter.domain.groups import few
 from reporter.methods.generations import infection_curve
 
 Facts = Mapping[str, Any]

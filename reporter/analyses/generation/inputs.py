@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.period.declaration import FIRST_AGE, RATE_PER
-from reporter.analyses.period.inputs import OPEN_FROM, band_labels
-from reporter.problems import in_years, listed
-from reporter.reading.bands import fit_together, is_age, parse_age
-from reporter.reading.data import Data
+from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
+from reporter.domain.ages import OPEN_FROM, band_labels
+from reporter.domain.schema import Many
+from reporter.domain.words import duration, listed
+from reporter.reading.cells.bands import fit_together, is_age, parse_age
 from reporter.reading.study import Study
-from reporter.schema import Many
+from reporter.reading.tables.data import Data
 
 _FEW_DEATHS = 5
 _KEYS = ["group", "period_start", "age"]
@@ -63,7 +63,7 @@ def read_rates(study: Study) -> Grid:
             data.cell(*uneven["sources"].iloc[0][0])
             if "deaths" in cells
             else data.block.header_cell(data.raw_name(uneven["sources"].iloc[0][0][1])),
-            f"The periods are {in_years(step)} apart, but the bands from age "
+            f"The periods are {duration(step)} apart, but the bands from age "
             f"{listed(f'{age:g}' for age in uneven['age'])} are not as wide, so a diagonal is not "
             "one "
             "generation. Give bands of that width, set First age, or give Counts in years that can "
@@ -199,7 +199,7 @@ def _squared(
             study.log.refuse(
                 study.main.name,
                 None,
-                f"The years fill fewer than two periods of {in_years(width)}. Add years, or use "
+                f"The years fill fewer than two periods of {duration(width)}. Add years, or use "
                 "narrower age bands.",
             )
             raise study.log.error()
@@ -219,7 +219,7 @@ def _squared(
             | (cells["age"] < start)
         )
         study.log.warn(
-            f"The ages were merged into bands of {in_years(step)}, to match the periods."
+            f"The ages were merged into bands of {duration(step)}, to match the periods."
         )
         if not whole.all():
             study.log.warn(

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.columns import GROUP, tests_table
 from reporter.analyses.generation.inputs import Grid
-from reporter.analyses.shared.columns import GROUP, tests_table
 from reporter.document.table import Column, Kind, Table
+from reporter.domain.words import listed
 from reporter.methods import generations as method
 from reporter.methods.generations import COHORT, DRIFT, FULL, MODELS, PERIOD, Cells
 from reporter.methods.glm import MOST_DESIGN_CELLS, Fit
-from reporter.problems import listed
-from reporter.reading.settings import CONFIDENCE
+from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
 # Each test, and the model that lacks what it tests for.

@@ -1,28 +1,32 @@
 """Generations, their ratios to a base, and the ages of peak mortality."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.columns import GROUP, count
+from reporter.analyses.common.mortality import RATE_PER
+from reporter.analyses.common.results import Results
+from reporter.analyses.common.spreadsheet import Row, added
 from reporter.analyses.generation import curves, models
 from reporter.analyses.generation.declaration import BASE_GENERATION
 from reporter.analyses.generation.exhibits import exhibits, lookup
 from reporter.analyses.generation.inputs import Grid
-from reporter.analyses.period.declaration import RATE_PER
-from reporter.analyses.shared.columns import GROUP, count, limited
-from reporter.document.formulas import INPUT, Row, added
-from reporter.document.report import Results
+from reporter.document.formulas import INPUT
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
+from reporter.domain.words import listed
 from reporter.methods.arrays import divide
 from reporter.methods.limits import log_limits
-from reporter.problems import listed
-from reporter.reading.settings import CONFIDENCE
+from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
 _PERIOD = Column("period", "Period", Kind.TEXT, meaning="The calendar years.", safe=True)
 _MOST_ARGUMENTS = 255
 
 
-def build(study: Study, grid: Grid) -> Results:
+def build(study: Study, grid: Grid) -> Results[Any]:
     base = _base(study, grid)
     generations = _generations(study, grid, base)
     factor = _factor(generations, grid)

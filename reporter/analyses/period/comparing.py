@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, by_group, count
+from reporter.analyses.common.matching import label_keys
+from reporter.analyses.common.spreadsheet import Row
 from reporter.analyses.period.declaration import STANDARD
 from reporter.analyses.period.inputs import COUNTS, read_mortality
 from reporter.analyses.period.model import Model
 from reporter.analyses.period.tables import AGE, by_age
-from reporter.analyses.shared.columns import CAUSE, GROUP, by_cause, by_group, count, limited
-from reporter.analyses.shared.matching import label_keys
-from reporter.document.formulas import Row
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
+from reporter.domain.words import listed
 from reporter.methods import comparison as method
 from reporter.methods.arrays import Floats, Indices, Mask, divide
 from reporter.methods.life_table import variance_of_expectation
 from reporter.methods.limits import log_limits, normal_limits, poisson_limits
-from reporter.problems import listed
-from reporter.reading.settings import CONFIDENCE, REFERENCE_GROUP
+from reporter.reading.settings.common import CONFIDENCE, REFERENCE_GROUP
 from reporter.reading.study import Study
 
 OTHER_CAUSES = "all other causes"

@@ -1,28 +1,19 @@
 from dataclasses import replace
 
+from reporter.analyses.common.mortality import AGE, FIRST_AGE, PROBABILITY, RATE, RATE_PER
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Setting, Sheet
 from reporter.methods import causes
 from reporter.methods.comparison import EUROPEAN, WHO
 from reporter.methods.life_table import ANDREEV_KINGKADE, COALE_DEMENY
-from reporter.reading import values
-from reporter.reading.settings import REFERENCE_GROUP, with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.reading.settings import values
+from reporter.reading.settings.common import REFERENCE_GROUP, with_common
 
-RATE_PER = Setting(
-    "Rate per", "What the rates are out of: 1, 1000 or 100000.", values.between(1, 1e9), 1.0
-)
 YEARS_OF_DEATHS = Setting(
     "Years of deaths",
     "The number of years over which the deaths were counted, if Population is one year's. Leave it "
     "at 1 if Population is person-years.",
     values.between(0.01, 200),
     1.0,
-)
-FIRST_AGE: Setting[float | None] = Setting(
-    "First age",
-    "The age at which the life table starts.",
-    values.age,
-    None,
-    default_text="the youngest",
 )
 LAST_BAND = replace(
     values.choice(
@@ -81,13 +72,6 @@ SETTINGS = (
     OPEN_INTERVAL,
 )
 
-AGE = Field(
-    "Age",
-    Holds.AGE,
-    "The age or the band: 0, 1-4, 5-9 and so on, up to an open one such as 85+.",
-    key=True,
-    pooling=Pooling.MATCHED,
-)
 SEX = Field(
     "Sex",
     Holds.LABEL,
@@ -103,20 +87,6 @@ CAUSES = Field(
     required=False,
     many=Many.NAMED,
     headers=("Deaths: cancer",),
-)
-RATE = Field(
-    "Rate",
-    Holds.NUMBER,
-    "The death rate, m. See the setting Rate per.",
-    required=False,
-    symbols=("mx", "nmx", "Mx", "nMx", "m"),
-)
-PROBABILITY = Field(
-    "Probability",
-    Holds.PROBABILITY,
-    "The chance of dying within the band, q.",
-    required=False,
-    symbols=("qx", "nqx", "q"),
 )
 
 

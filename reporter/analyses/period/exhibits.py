@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from reporter.analyses.common.columns import CAUSE, GROUP
+from reporter.analyses.common.exhibits import printable, ranked, ungrouped
+from reporter.analyses.common.spreadsheet import Row
+from reporter.analyses.common.spreadsheet import Rule as Formula
 from reporter.analyses.period.figures import figures, first_age
 from reporter.analyses.period.tables import AGE
-from reporter.analyses.shared.columns import CAUSE, GROUP
-from reporter.analyses.shared.exhibits import few, printable, ranked, ungrouped
-from reporter.document.formulas import Row
 from reporter.document.report import Exhibit
-from reporter.document.table import Answer, Chart, Column, Formula, Lookup, Table
+from reporter.document.table import Answer, Chart, Column, Lookup, Table
+from reporter.domain.groups import few
 from reporter.methods.causes import ACTUARIAL, CONSERVATIVE, RATE, SCALED
 
 Facts = Mapping[str, Any]

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.exhibits import (
+from reporter.analyses.common.exhibits import (
     curves,
-    few,
     first_groups,
     panel_title,
     panels_note,
@@ -17,6 +16,7 @@ from reporter.analyses.shared.exhibits import (
 )
 from reporter.document.figure import Axis, Figure, Plot, Ranking, Series
 from reporter.document.table import Table
+from reporter.domain.groups import few
 
 Facts = Mapping[str, Any]
 MOST_PANELS = 4

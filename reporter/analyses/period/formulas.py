@@ -4,19 +4,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reporter.analyses.common.mortality import RATE_PER
+from reporter.analyses.common.spreadsheet import Row, rounded, whole
+from reporter.analyses.common.spreadsheet import Rule as Formula
 from reporter.analyses.period.declaration import (
     ELIMINATION,
     INFANT_RULE,
     OPEN_INTERVAL,
-    RATE_PER,
     YEARS_OF_DEATHS,
 )
 from reporter.analyses.period.inputs import COUNTS, PROBABILITIES, Mortality
-from reporter.document.formulas import INPUT, Row, rounded, whole
-from reporter.document.table import Formula
+from reporter.document.formulas import INPUT
 from reporter.methods.causes import ACTUARIAL, RATE, SCALED
 from reporter.methods.life_table import HIGH_RATE, INFANT_RULES
-from reporter.reading.settings import RADIX, RATE_DECIMALS, Settings
+from reporter.reading.settings.common import RADIX, RATE_DECIMALS, Settings
 
 
 @dataclass(frozen=True)

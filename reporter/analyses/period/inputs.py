@@ -5,19 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.period.declaration import (
-    FIRST_AGE,
-    INFANT_RULE,
-    LAST_BAND,
-    RATE_PER,
-    YEARS_OF_DEATHS,
-)
-from reporter.reading.data import Data
-from reporter.reading.labels import matching_label
+from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
+from reporter.analyses.period.declaration import INFANT_RULE, LAST_BAND, YEARS_OF_DEATHS
+from reporter.domain.ages import OPEN_FROM, band_labels
+from reporter.reading.cells.labels import matching_label
 from reporter.reading.study import Study
+from reporter.reading.tables.data import Data
 
 COUNTS, RATES, PROBABILITIES, SURVIVORS = "Population", "Rate", "Probability", "Survivors"
-OPEN_FROM = 80
 _BOTH_SEXES = ("both", "both sexes", "persons", "all", "total")
 
 
@@ -34,20 +29,6 @@ class Mortality:
     @property
     def has_deaths(self) -> bool:
         return "deaths" in self.frame
-
-
-def band_labels(frame: pd.DataFrame) -> pd.Series:
-    """0, 1–4, 85+; made once for each distinct band."""
-
-    def label(age: float, width: float, is_open: bool) -> str:
-        if is_open or width == 1:
-            return f"{age:g}" + "+" * is_open
-        return f"{age:g}–{age + width - (age % 1 == 0 and width % 1 == 0):g}"
-
-    bands = frame[["age", "width", "open"]]
-    codes = bands.groupby(list(bands.columns), sort=False, dropna=False).ngroup().to_numpy()
-    labels = [label(*band) for band in bands.drop_duplicates().itertuples(index=False)]
-    return pd.Series(np.array(labels, object)[codes], frame.index, dtype=object)
 
 
 def read_mortality(study: Study, data: Data) -> Mortality:

@@ -7,13 +7,14 @@ import numpy as np
 
 from reporter.analyses.period.declaration import ELIMINATION, INFANT_RULE, OPEN_INTERVAL
 from reporter.analyses.period.inputs import COUNTS, RATES, Mortality
+from reporter.domain.notices import Log
+from reporter.domain.words import listed
 from reporter.methods import causes, life_table
 from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, round_half_up
 from reporter.methods.life_table import Bands, LifeTable
 from reporter.methods.limits import poisson_variance
-from reporter.problems import Log, listed
-from reporter.reading.labels import natural_order
-from reporter.reading.settings import RADIX, RATE_DECIMALS, Settings
+from reporter.reading.cells.labels import natural_order
+from reporter.reading.settings.common import RADIX, RATE_DECIMALS, Settings
 
 _FEW_DEATHS = 5
 

@@ -1,18 +1,19 @@
 """Putting the life tables, their causes and their comparison together."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
+from reporter.analyses.common.results import Results
 from reporter.analyses.period import comparing, tables
 from reporter.analyses.period.declaration import ELIMINATION, INFANT_RULE, OPEN_INTERVAL
 from reporter.analyses.period.exhibits import exhibits, lookup
 from reporter.analyses.period.inputs import COUNTS, Mortality
 from reporter.analyses.period.model import Model
-from reporter.document.report import Results
 from reporter.document.table import Table
+from reporter.domain.words import listed
 from reporter.methods.life_table import is_high
-from reporter.problems import listed
 from reporter.reading.study import Study
 
 _OLDEST_MEAN_AGE_AT_DEATH = 100
@@ -23,7 +24,7 @@ def build(
     mortality: Mortality,
     title: str = "Life expectancy",
     more_tables: Callable[[Model], Sequence[Table]] = lambda _: (),
-) -> Results:
+) -> Results[Any]:
     model = Model(mortality, study.settings)
     standard, *weights = comparing.standard_of(study)
     reference = comparing.find_reference(study, model) if len(mortality.frame) else None

@@ -3,24 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, by_step, count, radix_decimals
+from reporter.analyses.common.spreadsheet import Rule as Formula
 from reporter.analyses.period.declaration import ELIMINATION, OPEN_INTERVAL
 from reporter.analyses.period.formulas import CauseFormulas, LifeFormulas, TableFormulas
 from reporter.analyses.period.model import Model
-from reporter.analyses.shared.columns import (
-    CAUSE,
-    GROUP,
-    by_cause,
-    by_step,
-    count,
-    limited,
-    radix_decimals,
-)
-from reporter.document.table import Chart, Column, Formula, Kind, Table
+from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
 from reporter.methods import causes
 from reporter.methods.arrays import Floats, divide
 from reporter.methods.life_table import LifeTable
 from reporter.methods.limits import logit_limits, normal_limits
-from reporter.reading.settings import CONFIDENCE, RADIX, RATE_DECIMALS
+from reporter.reading.settings.common import CONFIDENCE, RADIX, RATE_DECIMALS
 
 AGE = Column(
     "age",

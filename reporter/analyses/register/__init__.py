@@ -1,13 +1,15 @@
 """All of the analyses, from a list of patients."""
 
-from reporter.analyses.register.counting import counted
+from typing import Any
+
+from reporter.analyses.common.results import Results
 from reporter.analyses.register.declaration import DECLARATION
+from reporter.analyses.register.inputs.counting import counted
 from reporter.analyses.register.results import build
-from reporter.document.report import Results
 from reporter.reading.study import Study
 
 __all__ = ["DECLARATION", "analyse"]
 
 
-def analyse(study: Study) -> Results:
+def analyse(study: Study) -> Results[Any]:
     return build(study, counted(study))

@@ -1,15 +1,16 @@
 import datetime
 from dataclasses import replace
 
-from reporter.analyses.decrement.declaration import TAIL_YEARS
-from reporter.analyses.period.declaration import ELIMINATION, FIRST_AGE, OPEN_INTERVAL, RATE_PER
-from reporter.analyses.shared.population_rates import REFERENCE
-from reporter.analyses.survival.declaration import REPORT_AT
-from reporter.reading import values
-from reporter.reading.cells import UnreadableError, as_text
-from reporter.reading.patients import DATA_FILE, DATE_ORDER, ID
-from reporter.reading.settings import REFERENCE_GROUP, with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Setting, Sheet
+from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
+from reporter.analyses.common.population_rates import REFERENCE
+from reporter.analyses.decrement import TAIL_YEARS
+from reporter.analyses.period import ELIMINATION, OPEN_INTERVAL
+from reporter.analyses.survival import REPORT_AT
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Setting, Sheet
+from reporter.reading.cells.raw import UnreadableError, as_text
+from reporter.reading.patients.lists import DATA_FILE, DATE_ORDER, ID
+from reporter.reading.settings import values
+from reporter.reading.settings.common import REFERENCE_GROUP, with_common
 
 CENSORED = "censored"
 

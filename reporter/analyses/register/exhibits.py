@@ -6,23 +6,35 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from reporter.analyses.decrement.words import state_label
-from reporter.analyses.shared.columns import CAUSE, GROUP
-from reporter.analyses.shared.exhibits import (
+from reporter.analyses.common.columns import CAUSE, GROUP
+from reporter.analyses.common.exhibits import (
     curves,
-    few,
     printable,
     ranked,
     ranking,
     ranking_note,
     ungrouped,
 )
+from reporter.analyses.common.results import Results
+from reporter.analyses.decrement import state_label
 from reporter.document.figure import Axis, Figure, Plot
-from reporter.document.report import Exhibit, Results
+from reporter.document.report import Exhibit
 from reporter.document.table import Table
+from reporter.domain.groups import few
 
 Facts = Mapping[str, Any]
 Shown = TypeVar("Shown", Table, Figure)
+EXHIBIT_IDS = (
+    "records",
+    "smr",
+    "kaplan_meier",
+    "incidence",
+    "incidence_curves",
+    "outlook",
+    "outlook_ranking",
+    "net_survival",
+    "net_curves",
+)
 MOST_TIMES_PRINTED = 12
 _YEARS = Axis("Years since start", limits=(0, None))
 
@@ -36,7 +48,10 @@ def hypothetical(shown: Shown) -> Shown:
 
 
 def exhibits(
-    tables: Mapping[str, Table], survival: Results, parts: Mapping[str, Results], facts: Facts
+    tables: Mapping[str, Table],
+    survival: Results[Any],
+    parts: Mapping[str, Results[Any]],
+    facts: Facts,
 ) -> list[Exhibit]:
     records = tables["records"]
     words = [

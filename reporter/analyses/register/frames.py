@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.decrement.declaration import CURE, DEATH
-from reporter.analyses.decrement.inputs import Counts
-from reporter.analyses.period.declaration import FIRST_AGE
-from reporter.analyses.period.inputs import band_labels
-from reporter.analyses.register.counting import Counted
-from reporter.analyses.register.records import DIED
-from reporter.analyses.register.tallies import AGE_EDGES, BITS, CELL_YEARS
-from reporter.analyses.shared.columns import by_step
-from reporter.analyses.shared.exhibits import few
+from reporter.analyses.common.columns import by_step
+from reporter.analyses.common.exits import CURE, DEATH
+from reporter.analyses.common.mortality import FIRST_AGE
+from reporter.analyses.decrement import Counts
+from reporter.analyses.register.inputs.counting import Counted
+from reporter.analyses.register.inputs.records import DIED
+from reporter.analyses.register.inputs.tallies import AGE_EDGES, BITS, CELL_YEARS
+from reporter.domain.ages import band_labels
+from reporter.domain.groups import few
 from reporter.methods.arrays import Floats, Ragged, from_here_on, preceding
 from reporter.reading.study import Study
 

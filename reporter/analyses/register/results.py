@@ -3,32 +3,31 @@ code."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from reporter.analyses.decrement import results as decrement
-from reporter.analyses.period import results as period
-from reporter.analyses.period.inputs import COUNTS, Mortality
+from reporter.analyses import decrement, period, survival, trend
+from reporter.analyses.common.results import Results
+from reporter.analyses.common.spreadsheet import Spreadsheet
+from reporter.analyses.period import COUNTS, Mortality
 from reporter.analyses.register import frames, tables
-from reporter.analyses.register.counting import Counted
-from reporter.analyses.register.declaration import HORIZON, STUDY_END, STUDY_START
-from reporter.analyses.register.exhibits import exhibits, hypothetical
-from reporter.analyses.register.records import DIED
-from reporter.analyses.survival import tables as survival
-from reporter.analyses.trend import results as trend
-from reporter.analyses.trend.inputs import Groups
-from reporter.document.report import Results
+from reporter.analyses.register.exhibits import EXHIBIT_IDS, exhibits, hypothetical
+from reporter.analyses.register.findings import DECREMENT, PERIOD, TREND, findings
+from reporter.analyses.register.inputs.counting import Counted
+from reporter.analyses.register.inputs.records import DIED
+from reporter.analyses.trend import Groups
+from reporter.domain.notices import InputError, Log
+from reporter.domain.words import listed
 from reporter.methods.product_limit import MOST_TIMES
-from reporter.problems import InputError, Log, listed
-from reporter.reading.settings import CONFIDENCE
+from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
-DECREMENT, PERIOD, TREND = "decrement_", "period_", "trend_"
 
-
-def build(study: Study, counted: Counted) -> Results:
+def build(study: Study, counted: Counted) -> Results[Any]:
     count, level = counted.count, study.settings[CONFIDENCE]
     counts, causes = frames.intervals(counted), frames.causes_of_exit(counted)
     competing = len(causes) > 1
-    main = survival.build(study, counts, unit="years")
+    main = survival.build(study, survival.Intervals(counts, "years"))
     kaplan_meier, incidence = tables.product_limit(counted, causes, level)
     made = [
         *([tables.outlook(incidence)] if competing else []),
@@ -65,30 +64,39 @@ def build(study: Study, counted: Counted) -> Results:
     words = {DECREMENT: "Exits,", PERIOD: "By age,", TREND: "Trend,"}
     scoped = {prefix: part.scoped(prefix, words[prefix]) for prefix, part in parts.items() if part}
     made += [*(table for part in scoped.values() for table in part.tables), tables.records(counted)]
-    facts = {
-        **main.facts,
-        **{prefix: part.facts for prefix, part in scoped.items()},
-        "competing": competing,
-        "causes": list(causes),
-        "window": (study.settings[STUDY_START], study.settings[STUDY_END]),
-        "followed_for": study.settings[HORIZON],
-    }
     by_id = {table.id: table for table in made}
+
+    def spreadsheet() -> Spreadsheet:
+        sheets = {prefix: part.spreadsheet() for prefix, part in scoped.items()}
+        own = main.spreadsheet()
+        asking = sheets.get(DECREMENT, own) if competing else own
+        rules = {
+            name: found for one in (own, *sheets.values()) for name, found in one.rules.items()
+        }
+        return Spreadsheet(rules | {"lookup": asking.rules.get("lookup", {})}, asking.lookup)
+
     return Results(
         "The prognosis of the patients in a register",
         made,
         headline="outlook" if competing else "summary",
         headline_columns=("time", "incidence", *main.headline_columns),
         sizes=main.sizes,
-        facts=facts,
-        exhibits=lambda: exhibits(by_id, main, scoped, facts),
-        lookup=scoped[DECREMENT].lookup if competing and DECREMENT in scoped else main.lookup,
+        exhibit_ids=(
+            *EXHIBIT_IDS,
+            *(name for one in (main, *scoped.values()) for name in one.exhibit_ids),
+        ),
+        exhibits=lambda: exhibits(
+            by_id, main, scoped, {"groups": counted.names, "competing": competing}
+        ),
+        findings=partial(findings, study.settings, list(causes), main, scoped),
+        spreadsheet=spreadsheet,
+        facts={prefix: part.facts for prefix, part in scoped.items()},
     )
 
 
 def _part(
-    study: Study, name: str, make: Callable[[Study], Results], quiet: bool = False
-) -> Results | None:
+    study: Study, name: str, make: Callable[[Study], Results[Any]], quiet: bool = False
+) -> Results[Any] | None:
     """What the data do not allow is left out, and the rest of the report stands."""
     log = Log()
     try:
@@ -96,8 +104,8 @@ def _part(
     except InputError as error:
         study.log.warn(f"{name}: left out. {error}")
         return None
-    for text in log.warnings if not quiet else ():
-        if text not in study.log.warnings:
+    for told in log.warnings if not quiet else ():
+        if (text := str(told)) not in map(str, study.log.warnings):
             study.log.warn(f"{name}: {text[0].lower()}{text[1:]}")
     return results
 

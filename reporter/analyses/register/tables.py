@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.decrement.declaration import DEATH
+from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, by_group, count
+from reporter.analyses.common.exits import DEATH
 from reporter.analyses.register import frames
-from reporter.analyses.register.counting import Counted
-from reporter.analyses.register.records import DIED
-from reporter.analyses.shared.columns import CAUSE, GROUP, by_cause, by_group, count, limited
+from reporter.analyses.register.inputs.counting import Counted
+from reporter.analyses.register.inputs.records import DIED
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
 from reporter.methods.arrays import Floats, divide
 from reporter.methods.limits import log_limits, log_log_limits, poisson_limits
 from reporter.methods.net_survival import NetSums

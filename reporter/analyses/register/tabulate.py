@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reporter.analyses.register import frames
-from reporter.analyses.register.counting import Counted, counted
 from reporter.analyses.register.declaration import INTERVAL
-from reporter.problems import refusal
-from reporter.reading.headers import names_of, normal
-from reporter.reading.settings import DATA_SOURCE, GROUP_BY
+from reporter.analyses.register.inputs.counting import Counted, counted
+from reporter.domain.notices import refusal
+from reporter.domain.schema import Declaration, Holds
+from reporter.reading.settings.common import DATA_SOURCE, GROUP_BY
 from reporter.reading.study import Study
-from reporter.schema import Declaration, Holds
+from reporter.reading.tables.headers import names_of, normal
 
 _CARRIED_OVER = (
     "Title",

@@ -1,10 +1,10 @@
 from dataclasses import replace
 
-from reporter.analyses.shared.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
-from reporter.analyses.shared.intervals import LATE_ENTRY, WITHDRAWN
-from reporter.reading import values
-from reporter.reading.settings import with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Pooling, Setting, Sheet
+from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
+from reporter.analyses.common.intervals import LATE_ENTRY, WITHDRAWN
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Pooling, Setting, Sheet
+from reporter.reading.settings import values
+from reporter.reading.settings.common import with_common
 
 REPORT_AT: Setting[tuple[float, ...]] = Setting(
     "Report at",

@@ -1,18 +1,17 @@
-"""Hill's tables, the survival curves, and the Look-up."""
+"""Hill's tables, and the survival curves."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.cohorts import Cohorts
-from reporter.analyses.shared.columns import GROUP, count
-from reporter.analyses.shared.exhibits import (
+from reporter.analyses.common.cohorts import Cohorts
+from reporter.analyses.common.columns import GROUP, count
+from reporter.analyses.common.exhibits import (
+    MOST_SHADED,
+    SHADING_NOTE,
     curves,
-    few,
     in_months,
-    ordinal,
     printable,
     ranked,
     ranking,
@@ -20,44 +19,46 @@ from reporter.analyses.shared.exhibits import (
     spans,
     ungrouped,
 )
+from reporter.analyses.survival.estimate import Model
 from reporter.document.figure import Axis, Figure, Plot
-from reporter.document.formulas import Row
 from reporter.document.report import Exhibit
-from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.document.table import Column, Kind, Table
+from reporter.domain.groups import few
+from reporter.domain.words import duration, ordinal, plain_number
+
+EXHIBIT_IDS = (
+    "anniversaries",
+    "calendar",
+    "life_table",
+    "exposure",
+    "brief",
+    "side_by_side",
+    "curves",
+    "ranking",
+)
 
 
-def exhibits(
-    tables: Mapping[str, Table], cohorts: Cohorts | None, facts: Mapping[str, Any]
-) -> list[Exhibit]:
-    summary, unit = tables["summary"], facts["unit"]
-    at = f"{facts['horizon']:.4g} {unit if facts['horizon'] != 1 else unit[:-1]}"
-    has_median = summary.frame["median"].notna().any()
-    brief = summary.but(
-        id="brief",
-        title=f"Survival and average time lived in the first {at.removeprefix('1 ')}",
-        columns=summary.pick(
-            "patients", "deaths", "survival", "restricted_mean", *["median"] * int(has_median)
-        ),
-    )
-    if not few(facts["groups"]):
+def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+    summary, unit, cohorts = tables["summary"], model.counts.unit, model.counts.cohorts
+    at = duration(model.horizon, unit)
+    names = ["patients", "deaths", "survival", "restricted_mean"]
+    if summary.frame["median"].notna().any():
+        names.append("median")
+    title = f"Survival and average time lived in the first {at.removeprefix('1 ')}"
+    brief = summary.but(id="brief", title=title, columns=summary.pick(*names))
+    if not few(model.shape.names):
         panel = ranking(summary, "survival", Axis(f"Alive after {at} (%)"), scale=100)
+        title, note = f"Groups ranked by survival after {at}", ranking_note(summary, "survival")
         return printable(
-            ranked(brief, "survival"),
-            Figure(
-                "ranking",
-                f"Groups ranked by survival after {at}",
-                [panel],
-                ranking_note(summary, "survival"),
-                safe=True,
-            ),
+            ranked(brief, "survival"), Figure("ranking", title, [panel], note, safe=True)
         )
-    several = len(facts["groups"]) > 1
+    several = len(model.shape.names) > 1
     return printable(
         *(_cohort_tables(cohorts, unit) if cohorts else ()),
         *_life_tables(tables["life_table"], unit),
         brief if several else None,
         _side_by_side(tables["survival_at"]) if several else None,
-        _curves(tables["life_table"], facts),
+        _curves(tables["life_table"], unit),
     )
 
 
@@ -75,7 +76,7 @@ def _cohort_tables(cohorts: Cohorts, unit: str) -> list[Table]:
         }
     )
     frame["nth"] = [
-        ordinal(time) if unit == "years" and time % 1 == 0 else f"{time:g}"
+        ordinal(time) if unit == "years" and time % 1 == 0 else plain_number(time)
         for time in frame["time"]
     ]
     cohort = Column("cohort", "Cohort", Kind.TEXT)
@@ -160,69 +161,15 @@ def _side_by_side(table: Table) -> Table:
     )
 
 
-def _curves(table: Table, facts: Mapping[str, Any]) -> Figure:
+def _curves(table: Table, unit: str) -> Figure:
     frame = table.frame
-    shaded = len(facts["groups"]) <= 4
+    groups, origin = frame["group"].nunique(), float(frame["start"].min())
+    shaded = groups <= MOST_SHADED
     plot = Plot(
-        Axis(f"{facts['unit'].capitalize()} after start", limits=(facts["origin"], None)),
+        Axis(f"{unit.capitalize()} after start", limits=(origin, None)),
         Axis("Alive (%)", limits=(0, 100)),
-        curves(frame, "group", "end", "survival", 100, (facts["origin"], 100), limits=shaded),
+        curves(frame, "group", "end", "survival", 100, (origin, 100), limits=shaded),
         at_risk=curves(frame, "group", "start", "entering"),
     )
-    return Figure(
-        "curves",
-        "Survival curve" + "s" * (len(facts["groups"]) > 1),
-        [plot],
-        "Shading shows the confidence limits." * shaded,
-        safe=True,
-    )
-
-
-def lookup(table: Table, unit: str) -> Lookup:
-    frame = table.frame
-    last = frame.groupby("group", sort=False).tail(1)
-    rows = pd.concat(
-        [
-            frame.assign(time=frame["start"]),
-            last.assign(time=last["end"], l=last["l"] - last["d"], entering=np.nan),
-        ]
-    )
-    rows = rows.sort_index(kind="stable").reset_index(drop=True)
-    rows["dead"] = rows.groupby("group")["l"].transform("first") - rows["l"]
-
-    def alive(row: Row) -> str:
-        source = row.find("life_table", "group", "start")
-        return source["l"] if row.next else f"{source['l']}-{source['d']}"
-
-    columns = (
-        table.column("l", formula=alive),
-        Column(
-            "dead",
-            "Dead",
-            meaning="Of the same number.",
-            formula=lambda row: f"{row.first['l']}-{row['l']}",
-        ),
-        table.column(
-            "entering",
-            label="Patients observed from then",
-            formula=lambda row: (
-                row.find("life_table", "group", "start")["entering"] if row.next else None
-            ),
-        ),
-    )
-    return Lookup(
-        Table(
-            "lookup",
-            "Figures behind the Look-up",
-            rows,
-            (GROUP, table.column("start", name="time", label="Time")),
-            columns,
-            chart=Chart(("l",), "Survival", columns[0].label),
-        ),
-        question="What is the outlook for a patient who is still alive?",
-        reached=f"{unit.capitalize()} already lived",
-        later=f"{unit.capitalize()} after start",
-        base="l",
-        facts=("entering",),
-        answers=(Answer("Still alive", "l"), Answer("Has died", "dead", "gained")),
-    )
+    title = "Survival curves" if groups > 1 else "Survival curve"
+    return Figure("curves", title, [plot], SHADING_NOTE if shaded else "", safe=True)

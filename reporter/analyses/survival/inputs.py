@@ -1,19 +1,41 @@
 """Either of the two data sheets → checked counts by group and interval."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.cohorts import Cohorts, read_cohorts
-from reporter.analyses.shared.intervals import check_intervals
+from reporter.analyses.common.cohorts import Cohorts, read_cohorts
+from reporter.analyses.common.intervals import check_intervals
+from reporter.analyses.survival.declaration import TIME_UNIT
 from reporter.methods.arrays import Ragged
-from reporter.reading.data import Data
 from reporter.reading.study import Study
+from reporter.reading.tables.data import Data
 
 
-def read_intervals(study: Study) -> tuple[pd.DataFrame, Cohorts | None]:
+@dataclass(frozen=True)
+class Intervals:
+    """`frame` has group, start, end, entering, withdrawn and deaths; with late entry, also
+    entered and person_time."""
+
+    frame: pd.DataFrame
+    unit: str
+    cohorts: Cohorts | None = None
+
+    @property
+    def late_entry(self) -> bool:
+        return "person_time" in self.frame
+
+    @property
+    def pooled_cohorts(self) -> bool:
+        return self.cohorts is not None and len(self.cohorts.alive) > self.frame["group"].nunique()
+
+
+def read_intervals(study: Study) -> Intervals:
+    unit = study.settings[TIME_UNIT]
     if "Cohorts" in study.sheets:
         cohorts = read_cohorts(study)
-        return cohorts.intervals(), cohorts
+        return Intervals(cohorts.intervals(), unit, cohorts)
     data = study.main
     if "Losses" in study.sheets:
         study.log.refuse(
@@ -27,7 +49,7 @@ def read_intervals(study: Study) -> tuple[pd.DataFrame, Cohorts | None]:
     frame = frame.assign(withdrawn=data.get("Withdrawn"), entering=_entering(data), row=frame.index)
     if data.has("Person-time"):
         frame = frame.assign(person_time=frame["Person-time"], entered=data.get("Late entrants"))
-    return frame.reset_index(drop=True), None
+    return Intervals(frame.reset_index(drop=True), unit)
 
 
 def _entering(data: Data) -> pd.Series:
@@ -66,8 +88,8 @@ def _entering(data: Data) -> pd.Series:
     fewer = given < expected - 1e-6
     if fewer.any():
         data.log.warn(
-            "Fewer enter an interval than the one before left "
-            f"({', '.join(data.cells(fewer, 'Entering'))}). "
-            "The rest were taken to have left observation between the two."
+            "Fewer enter an interval than the one before left ({cells}). The rest were taken to "
+            "have left observation between the two.",
+            cells=", ".join(data.cells(fewer, "Entering")),
         )
     return present

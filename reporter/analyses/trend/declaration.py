@@ -1,11 +1,11 @@
 from dataclasses import replace
 
-from reporter.analyses.period.declaration import RATE_PER
-from reporter.analyses.shared.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
-from reporter.analyses.shared.population_rates import REFERENCE
-from reporter.reading import values
-from reporter.reading.settings import GROUP_BY, with_common
-from reporter.schema import Blank, Declaration, Field, Holds, Many, Pooling, Sheet
+from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
+from reporter.analyses.common.mortality import RATE_PER
+from reporter.analyses.common.population_rates import REFERENCE
+from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Sheet
+from reporter.reading.settings import values
+from reporter.reading.settings.common import GROUP_BY, with_common
 
 PAPER, LIKELIHOOD = "paper", "likelihood"
 ESTIMATOR = values.choice(

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from reporter.analyses.shared.columns import GROUP, count
-from reporter.analyses.shared.exhibits import MOST_RANKED, few, printable, ranked
+from reporter.analyses.common.columns import GROUP, count
+from reporter.analyses.common.exhibits import MOST_RANKED, printable, ranked
 from reporter.analyses.trend.figures import MOST_CLASSES, figures, two_way
 from reporter.analyses.trend.formulas import Formulas
 from reporter.document.report import Exhibit
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
-from reporter.problems import in_years
+from reporter.domain.groups import few
+from reporter.domain.words import duration
 
 Facts = Mapping[str, Any]
 MOST_ROWS = 72
@@ -101,7 +102,7 @@ def _two_way(
             f"Mortality by {by}",
             frame,
             keys,
-            (force.but(label=f"Average force of mortality during {in_years(facts['horizon'])}"),),
+            (force.but(label=f"Average force of mortality during {duration(facts['horizon'])}"),),
             across=("column",),
         ),
     ]
@@ -171,7 +172,7 @@ def _start_and_end(levels: Table, classes: pd.DataFrame, facts: Facts) -> Table:
         levels.column("patients", label="Initial"),
         levels.column("survivors", label="Surviving", decimals=0),
     )
-    title = f"Initial number of patients, and survivors after {in_years(facts['horizon'])}"
+    title = f"Initial number of patients, and survivors after {duration(facts['horizon'])}"
     return _by_classes(
         levels,
         classes,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.exhibits import MOST_PANELS, curves, ranking, ranking_note
+from reporter.analyses.common.exhibits import MOST_PANELS, curves, ranking, ranking_note
 from reporter.document.figure import Axis, Figure, Panel, Plot, Series
 from reporter.document.table import Table
+from reporter.domain.groups import JOIN
 from reporter.methods.arrays import finite, log
-from reporter.reading.labels import JOIN
 
 Facts = Mapping[str, Any]
 MOST_CLASSES = 12

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from reporter.analyses.shared.cohorts import Cohorts
-from reporter.document.formulas import AbsentError, Row, added
+from reporter.analyses.common.cohorts import Cohorts
+from reporter.analyses.common.spreadsheet import AbsentError, Row, added
 from reporter.methods.arrays import Floats
 
 

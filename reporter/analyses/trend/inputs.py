@@ -7,13 +7,13 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.cohorts import Cohorts, read_cohorts
-from reporter.analyses.shared.population_rates import PopulationRates, read_population_rates
+from reporter.analyses.common.cohorts import Cohorts, read_cohorts
+from reporter.analyses.common.population_rates import PopulationRates, read_population_rates
 from reporter.methods.arrays import Floats, divide, log
-from reporter.reading.bands import fit_together, parse_age, parse_period
-from reporter.reading.cells import UnreadableError
-from reporter.reading.data import Data
+from reporter.reading.cells.bands import fit_together, parse_age, parse_period
+from reporter.reading.cells.raw import UnreadableError
 from reporter.reading.study import Study
+from reporter.reading.tables.data import Data
 
 T = TypeVar("T")
 

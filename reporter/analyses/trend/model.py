@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.columns import limited
 from reporter.analyses.trend.declaration import ESTIMATOR, LIKELIHOOD, PAPER
+from reporter.domain.estimate import limited
+from reporter.domain.words import duration
 from reporter.methods import level_shape as method
 from reporter.methods.actuarial import exposed_to_risk
 from reporter.methods.arrays import Floats, Indices, Ragged, divide, run_down
-from reporter.problems import in_years
-from reporter.reading.settings import CONFIDENCE
+from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
 
@@ -69,7 +69,7 @@ def model_of(study: Study, counts: pd.DataFrame) -> Model:
     steps = method.estimable_intervals(at_risk, deaths)
     if 0 < steps < len(ends):
         study.log.warn(
-            f"The levels are those of the first {in_years(ends[steps - 1])}. After that nobody "
+            f"The levels are those of the first {duration(ends[steps - 1])}. After that nobody "
             "is at risk, or all who are die."
         )
     kept = slice(max(steps, 1))

@@ -1,7 +1,10 @@
 """All that `trend` gives: its tables, its cautions and the facts for its prose."""
 
+from typing import Any
+
 import numpy as np
 
+from reporter.analyses.common.results import Results
 from reporter.analyses.trend.declaration import PAPER
 from reporter.analyses.trend.exhibits import exhibits, lookup
 from reporter.analyses.trend.formulas import Formulas
@@ -15,12 +18,11 @@ from reporter.analyses.trend.tables import (
     tests_of_fit_and_levels,
     treated_table,
 )
-from reporter.document.report import Results
-from reporter.problems import listed
+from reporter.domain.words import listed
 from reporter.reading.study import Study
 
 
-def build(study: Study, groups: Groups) -> Results:
+def build(study: Study, groups: Groups) -> Results[Any]:
     reference = study.reference_group(list(groups.intervals["group"].unique()))
     study.log.stop_if_problems()
     model = model_of(study, groups.intervals)

@@ -5,15 +5,16 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.shared.columns import GROUP, by_group, by_step, count, limited, tests_table
+from reporter.analyses.common.columns import GROUP, by_group, by_step, count, tests_table
 from reporter.analyses.trend.formulas import Formulas
 from reporter.analyses.trend.model import Model
 from reporter.document.table import Chart, Column, Kind, Table
+from reporter.domain.estimate import limited
+from reporter.domain.groups import JOIN
+from reporter.domain.words import duration
 from reporter.methods import level_shape as method
 from reporter.methods.arrays import Floats, Ragged, divide
 from reporter.methods.limits import chi_square_p
-from reporter.problems import in_years
-from reporter.reading.labels import JOIN
 from reporter.reading.study import Study
 
 FORCE = Column(
@@ -59,7 +60,7 @@ def levels_table(
         count(
             "survivors",
             "Survivors",
-            f"After {in_years(model.end[-1])}; with withdrawals, the number there would have been.",
+            f"After {duration(model.end[-1])}; with withdrawals, the number there would have been.",
             frame["survivors"],
             formula=formulas.survivors,
             total=True,

@@ -13,7 +13,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from reporter.version import PRODUCT, VERSION
+from reporter.domain.version import PRODUCT, VERSION
 
 INK = "#1F3A5F"
 _HEADER = {

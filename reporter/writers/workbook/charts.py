@@ -29,7 +29,7 @@ def chart_of(book: Book, placed: Placed) -> Any:
     x = table.column(declared.x or table.keys[-1].name)
     outer = [key.name for key in table.keys[:-1] if len(set(placed.values(key.name))) > 1]
     drawn = []
-    for run in placed.runs[: 1 if declared.first_run else MOST_SERIES * 2]:
+    for run in placed.table.runs[: 1 if declared.first_run else MOST_SERIES * 2]:
         for name in declared.columns:
             values = placed.values(name)
             known = [
@@ -80,7 +80,9 @@ def chart_of(book: Book, placed: Placed) -> Any:
         chart.add_series(
             series | ({"fill": {"color": colour}, "gap": 60} if declared.bars else look)
         )
-    cut = len(drawn) > MOST_SERIES or (declared.bars and max(map(len, placed.runs)) > MOST_BARS)
+    cut = len(drawn) > MOST_SERIES or (
+        declared.bars and max(map(len, placed.table.runs)) > MOST_BARS
+    )
     chart.set_title(
         {
             "name": _literal(declared.title + " (the first groups only)" * cut),

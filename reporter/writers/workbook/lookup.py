@@ -32,7 +32,7 @@ class LookupSheet:
         self._lookup, self._placed = lookup, placed
         self._width = max(len(lookup.answers) + 1, 4)
         keys = lookup.table.keys
-        self._run = max(placed.runs[:200], key=len) if len(keys) > 2 else placed.runs[0]
+        self._run = max(placed.table.runs[:200], key=len) if len(keys) > 2 else placed.table.runs[0]
         self._choices = {
             key.name: xl_rowcol_to_cell(_FIRST_CHOICE_ROW + at, 1, True, True)
             for at, key in enumerate(keys)
@@ -197,7 +197,7 @@ class LookupSheet:
             top, max(lines_needed(answer.label, 15) for answer in lookup.answers) * LINE_POINTS + 4
         )
         time_style = book.style(num_format=cell_style(book, time, times).num_format, align="left")
-        for step in range(1, max(map(len, self._placed.runs))):
+        for step in range(1, max(map(len, self._placed.table.runs))):
             row, there = top + step, f"{place}+{step}"
             at = self._run[step] if step < len(self._run) else None
             formula = (

@@ -5,7 +5,7 @@ from typing import Any
 
 from reporter.document.report import Report
 from reporter.document.wide import WideColumn
-from reporter.version import PRODUCT, VERSION
+from reporter.domain.version import PRODUCT, VERSION
 from reporter.writers.prose import plain_paragraphs
 from reporter.writers.workbook.addresses import Sheets
 from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed
@@ -55,7 +55,7 @@ def write_notes(
             + " [c] is a small count that is hidden."
             * report.hides_counts,
         ],
-        "Cautions, and what was decided in reading": list(report.warnings),
+        "Cautions, and what was decided in reading": list(map(str, report.warnings)),
         "Methods": plain_paragraphs(report, "material"),
     }
     row = 1

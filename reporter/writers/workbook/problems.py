@@ -5,7 +5,8 @@ from pathlib import Path
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from reporter.problems import InputError, address
+from reporter.domain.addresses import address
+from reporter.domain.notices import InputError
 from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed, new_book
 
 _WIDTHS = {"Sheet": 20, "Cell": 12, "What is wrong, and what to do": 100}

@@ -6,7 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range
 
-from reporter.document.formulas import INPUT
+from reporter.document.formulas import INPUT, MOST_LIVE_ROWS
 from reporter.document.report import Report
 from reporter.document.style import is_missing
 from reporter.document.table import Kind
@@ -22,7 +22,6 @@ from reporter.writers.workbook.book import (
 from reporter.writers.workbook.notes import write_notes
 from reporter.writers.workbook.tables import WIDEST_ON_ONE_PAGE, write_table
 
-MOST_LIVE_ROWS = 5000
 _NOTICE_ROW, _HEADER_ROW = 2, 3
 _ROWS_ABOVE_A_CHART = 24
 _ORIGINAL = "Original counts"
@@ -42,21 +41,13 @@ def write_workbook(report: Report, path: Path) -> None:
             Placed(table, book.sheet_name(table.sheet), _HEADER_ROW)
             for table in report.tables.values()
         ]
-        asked = report.results.lookup()
+        asked = report.lookup
         if asked and not 0 < len(asked.table.frame) <= lookup.MOST_ROWS:
             asked = None
         behind = (
             [Placed(asked.table, book.sheet_name("Look-up data"), _HEADER_ROW)] if asked else []
         )
-        rows = sum(
-            len(placed.table.frame)
-            for placed in results
-            if any(c.formula for c in placed.table.columns)
-        )
-        sheets = Sheets(
-            [*results, *behind, *inputs],
-            live=0 < rows <= MOST_LIVE_ROWS and not report.hides_counts,
-        )
+        sheets = Sheets([*results, *behind, *inputs], report.formulas)
         contents = {"Look-up": asked.question} if asked else {}
         contents |= {placed.sheet: placed.table.title for placed in results}
         contents["Notes"] = "The methods, each column's meaning, and where the numbers came from"
@@ -80,9 +71,7 @@ def write_workbook(report: Report, path: Path) -> None:
                 book, pages["Look-up"], pages[behind[0].sheet], asked, behind[0]
             ).write()
         summary.write_summary(book, pages["Summary"], report, sheets, contents)
-        write_notes(
-            book, pages["Notes"], report, sheets, live, _about_formulas(report, sheets, rows)
-        )
+        write_notes(book, pages["Notes"], report, sheets, live, _about_formulas(report, sheets))
         if changed := _watch_counts(book, sheets, live):
             notice = f'=IF({changed},"{_CHANGED}","")'
             places = {
@@ -94,7 +83,7 @@ def write_workbook(report: Report, path: Path) -> None:
                 pages[name].write_formula(row, 0, notice, book.style("notice"), "")
 
 
-def _about_formulas(report: Report, sheets: Sheets, rows: int) -> str:
+def _about_formulas(report: Report, sheets: Sheets) -> str:
     if sheets.live:
         where = "on a data sheet" if report.inputs else "in a table"
         return (
@@ -103,7 +92,7 @@ def _about_formulas(report: Report, sheets: Sheets, rows: int) -> str:
             "the text, the limits and the other fixed columns do not, and a notice says so. "
             "Changed settings and new rows need a new run."
         )
-    if rows > MOST_LIVE_ROWS:
+    if report.formulas.too_many:
         return (
             f"The tables hold values, not formulas, because they have over {MOST_LIVE_ROWS:,} rows."
         )

@@ -22,9 +22,9 @@ NOTICE_ROW = 2
 def write_summary(
     book: Book, sheet: Any, report: Report, sheets: Sheets, contents: Mapping[str, str]
 ) -> None:
-    headline = sheets.placed.get(report.results.headline)
+    headline = sheets.placed.get(report.headline)
     names = (
-        [c.name for c in headline.table.columns if c.name in report.results.headline_columns]
+        [c.name for c in headline.table.columns if c.name in report.headline_columns]
         if headline
         else []
     )
@@ -48,7 +48,7 @@ def write_summary(
         book.paragraph(sheet, row, text, columns, width, "lead")
     if headline and names:
         book.heading(sheet, row + 1, headline.table.title, columns)
-        row = _write_headline(book, sheet, row + 2, headline, names, report, sheets.live)
+        row = _write_headline(book, sheet, row + 2, headline, names, report, sheets)
     by_preference = sorted(
         sheets.placed.values(),
         key=lambda placed: (placed.table.id != "lookup", placed is not headline),
@@ -60,7 +60,7 @@ def write_summary(
             break
     if report.warnings:
         book.heading(sheet, row := row + 1, "Cautions", columns)
-        for text in report.warnings:
+        for text in map(str, report.warnings):
             book.paragraph(sheet, row := row + 1, text, columns, width)
     book.heading(sheet, row := row + 1, "In this workbook", columns)
     for name, what in contents.items():
@@ -71,7 +71,13 @@ def write_summary(
 
 
 def _write_headline(
-    book: Book, sheet: Any, top: int, placed: Placed, names: list[str], report: Report, live: bool
+    book: Book,
+    sheet: Any,
+    top: int,
+    placed: Placed,
+    names: list[str],
+    report: Report,
+    sheets: Sheets,
 ) -> int:
     """Returns the last row written."""
     table, style = placed.table, NumberStyle()
@@ -83,7 +89,11 @@ def _write_headline(
         book.put(sheet, top, at, header, header_style(book, column))
         for position, value in enumerate(values[:count]):
             row, look = top + 1 + position, cell_style(book, column, values)
-            if live and column.formula and column.kind is not Kind.TEXT and not is_missing(value):
+            if (
+                sheets.has_formulas(table, column)
+                and column.kind is not Kind.TEXT
+                and not is_missing(value)
+            ):
                 sheet.write_formula(
                     row,
                     at,

@@ -96,7 +96,7 @@ def write_table(
         style = cell_style(book, wide.column, values, as_typed)
         widths.append(column_width(wide.column, headers[at], values))
         sheet.set_column(at, at, widths[-1])
-        may_be_live = sheets.live and wide.column.formula
+        may_be_live = sheets.has_formulas(placed.table, wide.column)
         for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
             value = values[position] if position >= 0 else None
             if not may_be_live and value.__class__ is float and value == value:

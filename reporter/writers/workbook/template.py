@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from reporter.schema import Declaration, Field, Holds, Many, Setting, Sheet
-from reporter.version import FORMAT_VERSION
+from reporter.domain.schema import Declaration, Field, Holds, Many, Setting, Sheet
+from reporter.domain.version import FORMAT_VERSION
 from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed, new_book, text_width
 
 Rows = Sequence[Sequence[object]]  # a header, then the data

@@ -1,0 +1,18 @@
+"""The ways in which a patient can leave, and how a sentence tells of each."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+CURE, DEATH = "cure", "death"
+
+
+@dataclass(frozen=True)
+class Exit:
+    cause: str
+    is_cure: bool
+    is_death: bool
+    before_cure: bool  # there are cures too, so those who die "die first"
+
+
+def exit_by(cause: str, causes: Collection[str]) -> Exit:
+    return Exit(cause, cause == CURE, cause == DEATH, CURE in causes)

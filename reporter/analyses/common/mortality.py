@@ -1,0 +1,36 @@
+"""The columns and settings of any sheet of mortality by age."""
+
+from reporter.domain.schema import Field, Holds, Pooling, Setting
+from reporter.reading.settings import values
+
+AGE = Field(
+    "Age",
+    Holds.AGE,
+    "The age or the band: 0, 1-4, 5-9 and so on, up to an open one such as 85+.",
+    key=True,
+    pooling=Pooling.MATCHED,
+)
+RATE = Field(
+    "Rate",
+    Holds.NUMBER,
+    "The death rate, m. See the setting Rate per.",
+    required=False,
+    symbols=("mx", "nmx", "Mx", "nMx", "m"),
+)
+PROBABILITY = Field(
+    "Probability",
+    Holds.PROBABILITY,
+    "The chance of dying within the band, q.",
+    required=False,
+    symbols=("qx", "nqx", "q"),
+)
+RATE_PER = Setting(
+    "Rate per", "What the rates are out of: 1, 1000 or 100000.", values.between(1, 1e9), 1.0
+)
+FIRST_AGE: Setting[float | None] = Setting(
+    "First age",
+    "The age at which the life table starts.",
+    values.age,
+    None,
+    default_text="the youngest",
+)

@@ -1,0 +1,65 @@
+"""What an analysis hands to the run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+from reporter.analyses.common.findings import Shown
+from reporter.analyses.common.spreadsheet import Spreadsheet
+from reporter.document.report import Exhibit, Findings
+from reporter.document.table import Table
+
+F_co = TypeVar("F_co", bound=Findings | None, covariant=True)
+
+
+@dataclass(frozen=True)
+class Results(Generic[F_co]):
+    """The run calls the last three only for the outputs that need them."""
+
+    title: str
+    tables: Sequence[Table]
+    headline: str  # the table that the workbook's Summary shows
+    headline_columns: tuple[str, ...]
+    sizes: Mapping[str, float]  # people in each group, where the input has counts
+    exhibit_ids: tuple[str, ...] = ()  # all that a template may cite; "forces" covers forces_0, …
+    exhibits: Callable[[], Sequence[Exhibit]] = tuple
+    findings: Callable[[Shown], F_co] = lambda _: None  # type: ignore[assignment, return-value]
+    spreadsheet: Callable[[], Spreadsheet] = Spreadsheet
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    lookup: Any = None
+
+    def __post_init__(self) -> None:
+        if self.lookup:
+            asks = self.lookup
+            object.__setattr__(self, "spreadsheet", lambda: Spreadsheet({}, asks()))
+            object.__setattr__(self, "lookup", None)
+
+    def table(self, table_id: str) -> Table:
+        return next(table for table in self.tables if table.id == table_id)
+
+    def scoped(self, prefix: str, words: str) -> "Results[F_co]":
+        """These results as a part of another analysis's, with every id after `prefix`."""
+
+        def spreadsheet() -> Spreadsheet:
+            own = self.spreadsheet()
+            rules = {prefix + table_id: columns for table_id, columns in own.rules.items()}
+            if own.lookup is None:
+                return Spreadsheet(rules)
+            behind = own.lookup.table
+            rules[behind.id] = rules.pop(prefix + behind.id, {})
+            return Spreadsheet(rules, replace(own.lookup, table=behind.but(scope=prefix)))
+
+        return replace(
+            self,
+            tables=[
+                table.but(
+                    id=prefix + table.id, scope=prefix, sheet=f"{words} {table.sheet.lower()}"
+                )
+                for table in self.tables
+            ],
+            headline=prefix + self.headline,
+            exhibit_ids=tuple(prefix + name for name in self.exhibit_ids),
+            exhibits=lambda: [replace(shown, id=prefix + shown.id) for shown in self.exhibits()],
+            findings=lambda shown: self.findings(replace(shown, prefix=prefix)),
+            spreadsheet=spreadsheet,
+        )

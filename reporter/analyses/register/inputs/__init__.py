@@ -1,0 +1,1 @@
+"""A list of patients, checked and counted batch by batch."""

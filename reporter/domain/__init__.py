@@ -1,0 +1,1 @@
+"""What every stage speaks of: declarations, groups, age bands, estimates and notices."""

@@ -1,0 +1,58 @@
+"""An estimate with its confidence limits: as one value, and as three columns of a table."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+
+    def direction(self, no_difference: float = 0) -> int:
+        """1 above the value that would mean no difference, -1 below it, and 0 on it."""
+        if math.isclose(self.value, no_difference, abs_tol=1e-12):
+            return 0
+        return 1 if self.value > no_difference else -1
+
+    def allows(self, value: float) -> bool:
+        """Whether the limits include a value."""
+        if self.lower is None or self.upper is None:
+            return False
+        return self.lower <= value <= self.upper
+
+
+def limit_names(column: str) -> tuple[str, str]:
+    return f"{column}_lower", f"{column}_upper"
+
+
+def with_limit_names(column: str) -> tuple[str, str, str]:
+    return (column, *limit_names(column))
+
+
+def limited(
+    column: str, value: ArrayLike, limits: tuple[ArrayLike, ArrayLike] | None
+) -> dict[str, Floats]:
+    """The three columns of an estimate. What is infinite has no value."""
+    unknown = np.full(np.shape(value), np.nan)
+    parts = (np.asarray(part, float) for part in (value, *(limits or (unknown, unknown))))
+    return {
+        name: np.where(np.isfinite(part), part, np.nan)
+        for name, part in zip(with_limit_names(column), parts)
+    }
+
+
+def estimates_in(frame: pd.DataFrame, column: str, scale: float = 1) -> tuple[Floats, ...]:
+    """A column's values, lower limits and upper limits."""
+    return tuple(frame[name].to_numpy(float) * scale for name in with_limit_names(column))
+
+
+def has_limits(frame: pd.DataFrame, column: str) -> bool:
+    return bool(frame[limit_names(column)[0]].notna().any())

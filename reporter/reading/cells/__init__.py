@@ -1,0 +1,1 @@
+"""One cell → a number, a date, an age or a label."""

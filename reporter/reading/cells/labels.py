@@ -1,0 +1,49 @@
+"""Labels: text that is never read as a number, and when two of them are the same."""
+
+import re
+import unicodedata
+
+from reporter.reading.cells.raw import Broken, as_text, plain
+
+_SEXES = {
+    **dict.fromkeys(("m", "male", "males", "man", "men", "男", "男性"), "male"),
+    **dict.fromkeys(("f", "female", "females", "woman", "women", "女", "女性"), "female"),
+}
+_TOTAL = re.compile(r"(grand |sub-?)?totals?|all ages?|sum|合 ?计|总 ?计|小计")
+_EASILY_MISTYPED = re.compile(r"[\u0300-\u036f '’]|\.(?!\d)|(?<=[a-z])-(?=[a-z])")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff\ud800-\udfff]+")
+
+
+def parse_label(cell: object) -> str:
+    if isinstance(cell, Broken):
+        raise cell.complaint()
+    return _CONTROL.sub(" ", as_text(cell)).strip("\u200b\ufeff").strip()
+
+
+def same_label(label: str) -> str:
+    """Labels with the same result are one label."""
+    return unicodedata.normalize("NFC", plain(label).casefold())
+
+
+def skeleton(label: str) -> str:
+    """Labels with the same result may be one label mistyped: Genève and Geneve, St. A and St A."""
+    return _EASILY_MISTYPED.sub("", unicodedata.normalize("NFD", label))
+
+
+def matching_label(label: str) -> str:
+    """Labels with the same result match between sheets: M, male and Males."""
+    same = same_label(label)
+    return _SEXES.get(same, same)
+
+
+def is_total(cell: object, of_ages: bool = False) -> bool:
+    if not isinstance(cell, str):
+        return False
+    text = same_label(cell).rstrip(":")
+    return bool(_TOTAL.fullmatch(text)) or (of_ages and text == "all")
+
+
+def natural_order(label: str) -> list[tuple[float, str]]:
+    """A sort key that puts Stage 2 before Stage 10."""
+    parts = re.split(r"(\d+)", label.casefold(), flags=re.A)
+    return [(float(part), "") if at % 2 else (-1, part) for at, part in enumerate(parts)]

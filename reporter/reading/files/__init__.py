@@ -1,0 +1,1 @@
+"""A file format → cells with addresses."""

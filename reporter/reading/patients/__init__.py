@@ -1,0 +1,1 @@
+"""The rules of every other table, streamed over a list of any length."""

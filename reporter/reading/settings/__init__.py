@@ -1,0 +1,1 @@
+"""The Settings sheet, and the settings that every analysis has."""

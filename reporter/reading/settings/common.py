@@ -1,0 +1,291 @@
+"""The Settings sheet, and the settings that every analysis has."""
+
+import contextlib
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
+
+from reporter.domain.addresses import address
+from reporter.domain.notices import Log
+from reporter.domain.schema import Setting
+from reporter.domain.version import FORMAT_VERSION
+from reporter.reading.cells.raw import Grid, UnreadableError, as_text, quoted
+from reporter.reading.files.text_files import ENCODINGS
+from reporter.reading.settings import values
+from reporter.reading.tables.filters import Condition, parse_conditions
+from reporter.reading.tables.headers import nearest, normal
+
+T = TypeVar("T")
+LAYOUTS = ("bulletin", "lancet", "actuarial", "worksheet")
+
+
+def _format_version(cell: object) -> int:
+    version = values.whole(1, 1000)(cell)
+    if version > FORMAT_VERSION:
+        raise UnreadableError(
+            "is a newer format than this version reads. Upgrade lifetable-reporter."
+        )
+    return version
+
+
+def _text(name: str, help: str, default_text: str = "") -> Setting[str]:
+    return Setting(name, help, values.text, "", default_text=default_text)
+
+
+ANALYSIS = _text("Analysis", "Which analysis this workbook is for. Leave it as it is.")
+FORMAT = Setting(
+    "Format version",
+    "The form of this workbook. Leave it as it is.",
+    _format_version,
+    FORMAT_VERSION,
+)
+TITLE = _text("Title", "The title of the report.")
+AUTHORS = _text("Authors", "The names to print under the title.")
+INSTITUTION = _text("Institution", "Where the authors work.")
+DATA_SOURCE = _text("Data source", "Where the data come from, in a sentence or two.")
+GROUP_BY: Setting[tuple[str, ...]] = Setting(
+    "Group by",
+    "The columns that divide the rows into groups, with commas between: Sex, Stage. Add such "
+    "columns to the data sheet under any name.",
+    values.names,
+    (),
+    default_text="the Group column, if filled",
+)
+REFERENCE_GROUP = Setting(
+    "Reference group",
+    "The group that the others are compared with. Join several labels with ' / '.",
+    values.text,
+    "",
+    default_text="the first group",
+    names_a_group=True,
+)
+KEEP_ROWS: Setting[tuple[Condition, ...]] = Setting(
+    "Keep rows",
+    "Use only the rows that meet every condition: Sex = Female; Year >= 2015. Tests are =, !=, "
+    "<, <=, > and >=. After = or !=, list several values with commas.",
+    parse_conditions,
+    (),
+    default_text="all",
+)
+CONFIDENCE = Setting(
+    "Confidence level",
+    "The level of all confidence limits.",
+    values.confidence,
+    0.95,
+    default_text="95%",
+)
+RADIX = Setting(
+    "Radix", "The number of people with which the table starts.", values.between(1, 1e9), 100_000.0
+)
+RATE_DECIMALS: Setting[int | None] = Setting(
+    "Rate decimals",
+    "To reproduce a calculation by hand: round each rate to this many decimals as it is made, "
+    "and the table's deaths and years to whole numbers.",
+    values.whole(1, 12),
+    None,
+    default_text="full precision",
+)
+LAYOUT = values.choice("Layout", "The journal that the report looks like.", *LAYOUTS)
+PAPER_SIZE = values.choice(
+    "Paper size", "The size of the printed pages.", "A4", "Letter", usletter="Letter"
+)
+HIDE_BELOW: Setting[int | None] = Setting(
+    "Hide counts below",
+    "Show [c] for counts under this number, leave out what would give them back, and hide "
+    "smaller groups.",
+    values.whole(2, 10_000),
+    None,
+    default_text="hide nothing",
+)
+LOGO = Setting(
+    "Logo",
+    "A PNG, JPEG or SVG file for the first page, relative to this workbook.",
+    values.local_path,
+    "",
+    names_a_file=True,
+)
+TEMPLATE_FOLDER = Setting(
+    "Template folder",
+    "A folder with your own custom.css or templates, relative to this workbook.",
+    values.local_path,
+    "",
+    names_a_file=True,
+)
+DECIMAL_MARK = replace(
+    values.choice(
+        "Decimal mark",
+        "Settles whether 1.234 or 1,234, typed as text, has decimals.",
+        "point",
+        "comma",
+        default=None,
+        dot="point",
+    ),
+    default_text="as the numbers show",
+)
+ENCODING = replace(
+    values.choice(
+        "Encoding",
+        "How the letters of a CSV or text file are stored.",
+        *ENCODINGS,
+        default=None,
+        cp1252="Windows-1252",
+        latin1="Windows-1252",
+    ),
+    default_text="as the file shows",
+)
+
+
+def with_common(*own: Setting[Any], radix: float | None, layout: str) -> tuple[Setting[Any], ...]:
+    """An analysis's own settings among the common ones. Its own replace those of the same name.
+
+    With no `radix` it has no life table, and the settings for one are accepted but not offered.
+    """
+    first = (
+        ANALYSIS,
+        TITLE,
+        AUTHORS,
+        INSTITUTION,
+        DATA_SOURCE,
+        GROUP_BY,
+        REFERENCE_GROUP,
+        KEEP_ROWS,
+    )
+    last = (
+        CONFIDENCE,
+        replace(RADIX, default=radix or RADIX.default, in_template=radix is not None),
+        replace(RATE_DECIMALS, in_template=radix is not None),
+        replace(LAYOUT, default=layout),
+        PAPER_SIZE,
+        LOGO,
+        TEMPLATE_FOLDER,
+        HIDE_BELOW,
+        DECIMAL_MARK,
+        ENCODING,
+        FORMAT,
+    )
+    every: tuple[Any, ...] = (*first, *own, *last)
+    return tuple({setting.name: setting for setting in every}.values())
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A name and its value as the user gave them; `sheet` is None for an argument."""
+
+    name: str
+    value: object
+    sheet: str | None = None
+    name_cell: str | None = None
+    value_cell: str | None = None
+
+
+def read_pairs(grid: Grid, headers: Iterable[tuple[str, str]]) -> list[Entry]:
+    """The names and values in two neighbouring columns, below their header if they have one."""
+    wanted = {(normal(left), normal(right)) for left, right in headers}
+    top = left = 0
+    for row, cells in enumerate(grid.cells[:50]):
+        texts = [normal(as_text(cell)) for cell in cells]
+        if found := [at for at, pair in enumerate(itertools.pairwise(texts)) if pair in wanted]:
+            top, left = row + 1, found[0]
+            break
+    entries = []
+    for row, cells in zip(grid.rows[top:], grid.cells[top:]):
+        if cells[left] is not None:
+            column = int(grid.columns[left])
+            beside = int(grid.columns[left + 1]) if left + 1 < len(cells) else column + 1
+            value = cells[left + 1] if left + 1 < len(cells) else None
+            entries.append(
+                Entry(
+                    as_text(cells[left]),
+                    value,
+                    grid.name,
+                    address(row, column),
+                    address(row, beside),
+                )
+            )
+    return entries
+
+
+def given(entries: Iterable[Entry], setting: Setting[T]) -> T:
+    """One setting ahead of the rest, since it says how to read them; faults are reported later."""
+    value = setting.default
+    for entry in entries:
+        if normal(entry.name) == normal(setting.name) and as_text(entry.value):
+            with contextlib.suppress(ValueError):
+                value = setting.parse(entry.value)
+    return value
+
+
+class Settings:
+    """The settings of one run. A setting that the analysis does not declare has its default."""
+
+    def __init__(self, declared: Iterable[Setting[Any]], entries: Iterable[Entry], log: Log):
+        self.declared = {setting.name: setting for setting in declared}
+        self._log = log
+        self._entries: dict[str, Entry] = {}
+        self._values: dict[str, Any] = {}
+        by_normal = {normal(name): setting for name, setting in self.declared.items()}
+        for entry in entries:
+            if setting := by_normal.get(normal(entry.name)):
+                if setting.in_template:
+                    self._take(setting, entry)
+                elif as_text(entry.value):
+                    log.warn(f"The setting {setting.name} has no effect in this analysis.")
+            elif as_text(entry.value) or nearest(entry.name, self.declared, cutoff=0.8):
+                close = nearest(entry.name, self.declared)
+                remedy = f'Did you mean "{close}"?' if close else "Remove it."
+                message = f'"{entry.name}" is not a setting of this analysis. {remedy}'
+                log.refuse(entry.sheet, entry.name_cell, message, entry.name)
+
+    def _take(self, setting: Setting[Any], entry: Entry) -> None:
+        earlier = self._entries.get(setting.name)
+        if not as_text(entry.value):
+            if entry.sheet is None:  # an empty argument puts the default back
+                self._entries.pop(setting.name, None)
+                self._values.pop(setting.name, None)
+            return
+        if earlier and entry.sheet and earlier.value != entry.value:
+            message = f'"{entry.name}" is also set in {earlier.value_cell}. Remove one of the two.'
+            self._log.refuse(entry.sheet, entry.name_cell, message, entry.name)
+            return
+        self._entries[setting.name] = entry
+        try:
+            self._values[setting.name] = setting.parse(entry.value)
+        except ValueError as error:
+            self.refuse(setting, str(error))
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        default = self.declared.get(setting.name, setting).default
+        return cast(T, self._values.get(setting.name, default))
+
+    def refuse(self, setting: Setting[Any], why: str) -> None:
+        """`why` continues a sentence about the value."""
+        entry = self._entries.get(setting.name, Entry(setting.name, None))
+        value = quoted(entry.value) if entry.value is not None else "left blank"
+        self._log.refuse(
+            entry.sheet, entry.value_cell, f"{setting.name} {value} {why}", entry.value
+        )
+
+    def changed(self, changes: Mapping[Setting[Any], object], log: Log) -> "Settings":
+        """These settings with some given anew; None puts the default back."""
+        entries = dict(self._entries) | {s.name: Entry(s.name, v) for s, v in changes.items()}
+        return Settings(self.declared.values(), entries.values(), log)
+
+    def as_given(self) -> dict[str, object]:
+        return {name: entry.value for name, entry in self._entries.items()}
+
+    def in_effect(self) -> dict[str, object]:
+        """Every setting as a plain value, for the JSON."""
+        return {
+            name: self._plain(setting)
+            for name, setting in self.declared.items()
+            if setting.in_template
+        }
+
+    def _plain(self, setting: Setting[Any]) -> object:
+        value = self[setting]
+        if setting.names_a_file:
+            return value.replace("\\", "/").rstrip("/").rpartition("/")[2] or None
+        if value is None or isinstance(value, int | float | str):
+            return None if value == "" else value
+        return as_text(self._entries[setting.name].value) if setting.name in self._entries else None

@@ -1,0 +1,164 @@
+"""One column of raw cells → typed values. Each distinct cell is parsed once."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reporter.domain.notices import Log
+from reporter.domain.schema import Blank, Field, Holds
+from reporter.reading.cells.labels import parse_label, same_label, skeleton
+from reporter.reading.cells.numbers import (
+    AmbiguousError,
+    Mark,
+    is_dash,
+    is_no_value,
+    marks_shown,
+    parse_number,
+)
+from reporter.reading.cells.raw import Indices, Mask, Objects, UnreadableError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column as its distinct cells, and for each row which of them it holds."""
+
+    codes: Indices
+    distinct: Sequence[Any]
+
+    @classmethod
+    def of(cls, cells: Objects) -> "Coded":
+        codes, distinct = pd.factorize(cells)
+        if (codes >= 0).all():
+            return cls(codes, distinct.tolist())
+        return cls(np.where(codes < 0, len(distinct), codes), [*distinct, None])
+
+    def spread(self, values: Sequence[Any], dtype: type = object) -> NDArray[Any]:
+        """One value for each distinct cell → one for each row."""
+        array: NDArray[Any] = np.empty(len(values), dtype)
+        array[:] = values
+        return array[self.codes]
+
+    def where(self, test: Callable[[Any], bool]) -> Mask:
+        return self.spread([test(cell) for cell in self.distinct], bool)
+
+    def parse(self, parser: Callable[[Any], T], failed: T) -> tuple[list[T], dict[str, Mask]]:
+        """Each distinct cell's value, and for each complaint the rows that earn it."""
+        values = []
+        blamed: dict[str, list[int]] = {}
+        for code, cell in enumerate(self.distinct):
+            try:
+                values.append(parser(cell))
+            except UnreadableError as error:
+                values.append(failed)
+                blamed.setdefault(str(error), []).append(code)
+        return values, {why: np.isin(self.codes, codes) for why, codes in blamed.items()}
+
+
+@dataclass
+class NumberReader:
+    """Reads a sheet's numbers, settling 1.234 and 1,234 by what its other numbers show."""
+
+    sheet: str
+    cells_of: Callable[[str | None], Iterable[object]]  # of one column, or of all numeric ones
+    mark: Mark | None
+    delimiter: str
+    log: Log
+    _shown: dict[str | None, set[Mark]] = field(default_factory=dict)
+
+    def parser(self, name: str, declared: Field) -> Callable[[object], float]:
+        percent = not declared.holds.is_count and declared.holds is not Holds.WHOLE
+
+        def parse(cell: object) -> float:
+            try:
+                number = parse_number(cell, self.mark, percent)
+            except AmbiguousError:
+                number = parse_number(cell, self._settled(name, declared, str(cell)), percent)
+            except UnreadableError:
+                if is_no_value(cell) or is_dash(cell):
+                    return _absent(declared, is_dash(cell))
+                raise
+            return _in_range(number, declared.holds)
+
+        return parse
+
+    def _settled(self, name: str, declared: Field, text: str) -> Mark | None:
+        for scope in (name, None):
+            if scope not in self._shown:
+                self._shown[scope] = marks_shown(self.cells_of(scope))
+            if shown := self._shown[scope]:
+                return next(iter(shown)) if len(shown) == 1 else None
+        if declared.holds.is_count and "," in text and self.delimiter != ";":
+            self.log.warn(
+                f"{self.sheet}: the commas in {name} were read as thousands separators. If "
+                "they are decimal commas, set Decimal mark."
+            )
+            return "point"
+        return "point" if self.delimiter == "," and not declared.holds.is_count else None
+
+
+def _absent(declared: Field, dash: bool) -> float:
+    if declared.blank is Blank.ZERO or (dash and declared.holds is Holds.EVENTS):
+        return 0.0
+    if declared.blank is Blank.UNKNOWN:
+        return math.nan
+    remedy = "Fill it in, with 0 for none." if declared.holds.is_count else "Fill it in."
+    raise UnreadableError(f"is {'a dash' if dash else 'blank'}, where a number is needed. {remedy}")
+
+
+def _in_range(number: float, holds: Holds) -> float:
+    if number < 0:
+        raise UnreadableError("is negative, which this column cannot be. Correct it.")
+    if holds is Holds.PROBABILITY and number > 1:
+        raise UnreadableError("is above 1, which no probability is. Give a fraction, or add %.")
+    if holds is Holds.WHOLE and not number.is_integer():
+        raise UnreadableError("is not a whole number. Correct it.")
+    return number + 0.0 if number > 1e-100 else 0.0
+
+
+@dataclass
+class Spellings:
+    """Gives labels that differ only in case or spaces the spelling that came first."""
+
+    _first: dict[str, str] = field(default_factory=dict)
+    _merged: bool = False
+
+    def __call__(self, cell: object) -> str:
+        label = parse_label(cell)
+        first = self._first.setdefault(same_label(label), label)
+        self._merged |= first != label
+        return first
+
+    def tell(self, sheet: str, column: str, log: Log) -> None:
+        """No label is quoted, since it may be that of a hidden group or another clinic."""
+        if self._merged:
+            log.warn(
+                f"{sheet}: labels in {column} that differ only in case or spaces were read as one."
+            )
+        if len(set(map(skeleton, self._first))) < len(self._first):
+            log.warn(
+                f"{sheet}: some labels in {column} differ only in accents, punctuation or a "
+                "missing space, and were kept apart. If they mean the same, spell them alike."
+            )
+
+
+@dataclass
+class Cells:
+    """A column's raw cells, and the sheet column that each came from."""
+
+    values: Objects
+    places: Indices
+
+    @cached_property
+    def coded(self) -> Coded:
+        return Coded.of(self.values)
+
+    def take(self, rows: Mask | Indices) -> "Cells":
+        return Cells(self.values[rows], self.places[rows])

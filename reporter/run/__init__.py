@@ -1,0 +1,1 @@
+"""One input to its files: the pipeline, splitting, hiding counts, and writing whole."""

@@ -1,0 +1,202 @@
+"""Putting a report's files in place: all of them, whole, or none."""
+
+import hashlib
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from reporter.document.report import Report
+from reporter.domain.notices import InputError, NoPrinterError, refusal
+from reporter.run.cores import on_all_cores
+from reporter.run.draft import Draft
+
+ENDINGS = {
+    "xlsx": "-results.xlsx",
+    "pdf": "-report.pdf",
+    "html": "-report.html",
+    "json": "-results.json",
+    "csv": "-tables",
+}
+FORMATS = tuple(ENDINGS)
+PROBLEMS_ENDING = "-problems.xlsx"
+_LONGEST_LABEL_BYTES = 60
+
+
+@dataclass
+class Written:
+    paths: list[Path] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def is_output(path: Path) -> bool:
+    return path.name.endswith((*ENDINGS.values(), PROBLEMS_ENDING))
+
+
+def part_stem(stem: str, label: str) -> str:
+    """A file name that any system accepts. A label that had to be changed gains a short digest,
+    so that two labels never share a name, and no name depends on the other parts."""
+    safe = (
+        re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", label)
+        .encode()[:_LONGEST_LABEL_BYTES]
+        .decode(errors="ignore")
+    )
+    if safe != label:
+        safe += "-" + hashlib.sha256(label.encode()).hexdigest()[:6]
+    return f"{stem}-{safe}" if label else stem
+
+
+def targets(folder: Path, stem: str, formats: Iterable[str]) -> dict[str, Path]:
+    return {kind: folder / f"{stem}{ENDINGS[kind]}" for kind in formats}
+
+
+def new_workbook_path(wanted: Path) -> Path:
+    path = wanted if wanted.suffix.lower() == ".xlsx" else wanted.with_name(f"{wanted.name}.xlsx")
+    if path.exists():
+        raise refusal(f"{path} is already there, and is never overwritten. Give another name.")
+    return path
+
+
+def write(
+    files: Sequence[tuple[Draft, Mapping[str, Path]]],
+    source: Path | None,
+    html_if_no_pdf: bool = False,
+    in_parallel: bool = False,
+) -> Written:
+    """Each report in its formats. `html_if_no_pdf` writes the page that could not be printed."""
+    paths = [path for _, wanted in files for path in wanted.values()]
+    try:
+        with _staged(paths, source) as places:
+            jobs = [
+                partial(
+                    _make,
+                    draft.finished(wanted),
+                    {kind: places[path] for kind, path in wanted.items()},
+                )
+                for draft, wanted in files
+            ]
+            made = on_all_cores(jobs) if in_parallel else (job() for job in jobs)
+            return Written(
+                paths, list(dict.fromkeys(notice for notices in made for notice in notices))
+            )
+    except NoPrinterError as error:
+        if not html_if_no_pdf:
+            raise
+        instead = [
+            (
+                report,
+                {
+                    "html" if kind == "pdf" else kind: path.with_suffix(".html")
+                    if kind == "pdf"
+                    else path
+                    for kind, path in wanted.items()
+                },
+            )
+            for report, wanted in files
+        ]
+        written = write(instead, source, in_parallel=in_parallel)
+        written.notices.append(f"The report is HTML, not PDF. {error}")
+        return written
+
+
+def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
+    notices = []
+    for kind, path in paths.items():
+        if kind == "xlsx":
+            from reporter.writers.workbook.results import write_workbook
+
+            write_workbook(report, path)
+        elif kind in ("pdf", "html"):
+            from reporter.writers.typeset import printing
+
+            notices += (printing.write_pdf if kind == "pdf" else printing.write_html)(report, path)
+        else:
+            from reporter.writers import data_files
+
+            (data_files.write_json if kind == "json" else data_files.write_csv)(report, path)
+    return notices
+
+
+def put_in_place(target: Path, make: Callable[[Path], None], source: Path | None = None) -> None:
+    with _staged([target], source) as drafts:
+        make(drafts[target])
+
+
+@contextmanager
+def _staged(paths: Sequence[Path], source: Path | None) -> Iterator[dict[Path, Path]]:
+    """Where to make each file, beside its target. They are moved in only when all are made."""
+    folders: dict[Path, Path] = {}
+    try:
+        for target in paths:
+            _check_target(target, source)
+        for target in paths:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            # Not mkdtemp: on Windows a file made in one keeps its owner-only permissions.
+            folders[target] = target.with_name(f".reporter-{uuid.uuid4().hex[:12]}")
+            folders[target].mkdir()
+        yield {target: folder / "new" for target, folder in folders.items()}
+        _swap(folders)
+    except OSError as error:
+        raise _unwritable(
+            next((path for path in paths if str(path) == error.filename), paths[0]), error
+        ) from error
+    finally:
+        for folder in folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _swap(staged: Mapping[Path, Path]) -> None:
+    moved: list[tuple[Path, Path]] = []
+    try:
+        for target, folder in staged.items():
+            if target.is_dir() != (folder / "new").is_dir() and target.exists():
+                raise refusal(f"{target} is in the way. Move it, or choose another folder with -o.")
+            for origin, place in ((target, folder / "old"), (folder / "new", target)):
+                if origin.exists():
+                    origin.replace(place)
+                    moved.append((place, origin))
+    except BaseException:
+        for place, origin in reversed(moved):
+            place.replace(origin)
+        raise
+
+
+def _check_target(target: Path, source: Path | None) -> None:
+    if source and source.exists() and target.exists() and target.samefile(source):
+        raise refusal(f"{target} is the input, which is never changed. Choose another name.")
+    if target.is_dir():
+        from reporter.writers.data_files import is_our_folder
+
+        if not is_our_folder(target):
+            raise refusal(
+                f"{target} holds files that are not result tables. Move them, or choose another "
+                "folder."
+            )
+    locks = (f"~${target.name}", f".~lock.{target.name}#")
+    # Windows itself refuses to replace an open file, and there a lock file may be a crash's
+    # leftover.
+    if (
+        os.name != "nt"
+        and target.exists()
+        and any(target.with_name(lock).exists() for lock in locks)
+    ):
+        raise _open_elsewhere(target)
+
+
+def _open_elsewhere(target: Path) -> InputError:
+    return refusal(
+        f"{target} is open in Excel or another program, or is read-only. Close it and run again."
+    )
+
+
+def _unwritable(target: Path, error: OSError) -> InputError:
+    if isinstance(error, PermissionError) and target.exists():
+        return _open_elsewhere(target)
+    return refusal(
+        f"{target} cannot be written: {error.strerror or error}. Choose another folder with -o."
+    )

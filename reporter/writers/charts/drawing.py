@@ -1,0 +1,55 @@
+"""A figure as SVG: its panels and its legend."""
+
+from markupsafe import Markup
+
+from reporter.document.figure import Diagram, HeatMap, Plot
+from reporter.writers.charts import panels, plots
+from reporter.writers.charts.figures import KEY_WIDTH, LINE, PANEL_GAP, SIZE, SetFigure
+from reporter.writers.charts.sketch import Box, Sketch
+from reporter.writers.fonts import shortened, text_width
+
+
+def draw(shown: SetFigure) -> Markup:
+    sketch = Sketch(shown.width, shown.drawing_height, shown.page.layout.style)
+    _draw_panels(sketch, shown)
+    _draw_legend(sketch, shown)
+    return sketch.svg()
+
+
+def _draw_panels(sketch: Sketch, shown: SetFigure) -> None:
+    titled = any(panel.title for panel in shown.figure.panels)
+    shared = plots.shared_ranges(shown.figure.panels)
+    for at, panel in enumerate(shown.figure.panels):
+        row, column = divmod(at, shown.across)
+        top = sum(shown.row_heights[:row]) + 8 * row
+        left = column * (shown.panel_width + PANEL_GAP)
+        if panel.title:
+            title = shortened(panel.title, SIZE * 1.12, shown.panel_width)
+            sketch.text(left + shown.panel_width / 2, top + 5, title, face="bold")
+        box = Box(left, top + 13 * titled, shown.panel_width, shown.row_heights[row] - 13 * titled)
+        if isinstance(panel, Plot):
+            plots.draw_plot(sketch, box, panel, shown.names, shown.labels_directly, shared)
+        elif isinstance(panel, Diagram):
+            panels.draw_diagram(sketch, box, panel)
+        elif isinstance(panel, HeatMap):
+            panels.draw_heat_map(sketch, box, panel, shared[panel.legend])
+        else:
+            panels.draw_ranking(sketch, box, panel, shared[panel.x.label])
+
+
+def _draw_legend(sketch: Sketch, shown: SetFigure) -> None:
+    owners = {
+        series.label: (panel, series)
+        for panel in shown.figure.panels
+        if isinstance(panel, Plot)
+        for series in panel.series
+    }
+    y = shown.drawing_height - (len(shown.legend) - 0.5) * (LINE + 1)
+    for line in shown.legend:
+        widths = [KEY_WIDTH + text_width(text, SIZE) + 12 for _, text in line]
+        x = (shown.width - sum(widths) + 12) / 2
+        for (name, text), width in zip(line, widths):
+            plots.draw_key(sketch, x, y, *owners[name], shown.names)
+            sketch.text(x + KEY_WIDTH, y, text, "left")
+            x += width
+        y += LINE + 1

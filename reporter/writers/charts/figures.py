@@ -1,0 +1,148 @@
+"""Fitting a figure to the page: how its panels are arranged, and how tall it may be."""
+
+import math
+from dataclasses import dataclass, replace
+
+from reporter.document.figure import Diagram, Figure, HeatMap, Panel, Plot, Ranking
+from reporter.writers.fonts import shortened, text_width, wrapped
+from reporter.writers.typeset.layouts import Page
+from reporter.writers.typeset.tables import CAPTION_LEADING, CAPTION_SIZE, NOTE_LEADING, NOTE_SIZE
+
+SIZE = 7.8
+LINE = 9.6
+PANEL_GAP = 14.0
+KEY_WIDTH = 24.0  # of a legend's sample of a line, with the space after it
+_WIDEST_PLOT = 380.0
+
+
+def names_of(panel: Panel) -> list[str]:
+    return (
+        list(dict.fromkeys(s.label for s in panel.series if s.label))
+        if isinstance(panel, Plot)
+        else []
+    )
+
+
+@dataclass(frozen=True)
+class SetFigure:
+    figure: Figure
+    number: str
+    page: Page
+    room: float
+    stretch: float = 1  # of the plots' usual height, to fill a page or to fit it
+    kind = "figure"
+    landscape = False
+
+    @property
+    def id(self) -> str:
+        return self.figure.id
+
+    @property
+    def fits_half(self) -> bool:
+        panel = self.figure.panels[0]
+        simple = isinstance(panel, Plot) and len(names_of(panel)) <= 6 and len(panel.at_risk) <= 1
+        return len(self.figure.panels) == 1 and simple
+
+    @property
+    def width(self) -> float:
+        lone_plot = len(self.figure.panels) == 1 and isinstance(self.figure.panels[0], Plot)
+        return min(self.room, _WIDEST_PLOT) if lone_plot else self.room
+
+    @property
+    def across(self) -> int:
+        count = len(self.figure.panels)
+        return (
+            1 if isinstance(self.figure.panels[0], Diagram) else 2 if count == 4 else min(count, 3)
+        )
+
+    @property
+    def panel_width(self) -> float:
+        return (self.width - PANEL_GAP * (self.across - 1)) / self.across
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for panel in self.figure.panels for name in names_of(panel)))
+
+    @property
+    def labels_directly(self) -> bool:
+        """Names stand at the lines' ends where they take little of the width; else in a legend."""
+        plots = [panel for panel in self.figure.panels if isinstance(panel, Plot)]
+        widest = max((text_width(name, SIZE) for name in self.names), default=0)
+        bars = any(
+            series.kind in ("bars", "points")
+            for plot in plots
+            for series in plot.series
+            if series.label
+        )
+        return any(plot.graded for plot in plots) or (
+            widest <= self.panel_width * 0.23 and not bars
+        )
+
+    @property
+    def legend(self) -> list[list[tuple[str, str]]]:
+        """Lines of names, each with the text that stands for it."""
+        if self.labels_directly or len(self.names) < 2:
+            return []
+        lines: list[list[tuple[str, str]]] = [[]]
+        used = 0.0
+        for name in self.names:
+            text = shortened(name, SIZE, self.width - KEY_WIDTH - 12)
+            need = KEY_WIDTH + text_width(text, SIZE) + 12
+            if lines[-1] and used + need > self.width:
+                lines.append([])
+                used = 0
+            lines[-1].append((name, text))
+            used += need
+        return lines
+
+    def panel_height(self, panel: Panel) -> float:
+        title = 13.0 if any(other.title for other in self.figure.panels) else 0
+        if isinstance(panel, Diagram):
+            return panel.height + title
+        if isinstance(panel, Ranking):
+            return len(panel.labels) * 10.5 * min(max(self.stretch, 0.88), 1.2) + 34 + title
+        plot = (
+            min(max(self.panel_width * 0.6, 112), 200 if isinstance(panel, HeatMap) else 165)
+            * self.stretch
+        )
+        at_risk = len(panel.at_risk) if isinstance(panel, Plot) else 0
+        return plot + 32 + title + (at_risk + 1.4) * LINE * bool(at_risk)
+
+    @property
+    def row_heights(self) -> list[float]:
+        panels = self.figure.panels
+        rows = range(math.ceil(len(panels) / self.across))
+        return [
+            max(map(self.panel_height, panels[row * self.across : (row + 1) * self.across]))
+            for row in rows
+        ]
+
+    @property
+    def drawing_height(self) -> float:
+        rows = self.row_heights
+        return (
+            sum(rows)
+            + 8 * (len(rows) - 1)
+            + (len(self.legend) * (LINE + 1) + 4) * bool(self.legend)
+        )
+
+    @property
+    def height(self) -> float:
+        layout, figure = self.page.layout, self.figure
+        title = (
+            figure.title.upper()
+            if layout.capital_captions
+            else f"Fig. {self.number}. {figure.title}"
+        )
+        lines = (
+            len(wrapped(title, CAPTION_SIZE, self.width, bold=True)) + layout.figure_caption_above
+        )
+        notes = (
+            len(wrapped(figure.note, NOTE_SIZE, self.width)) * NOTE_LEADING + 4
+            if figure.note
+            else 0
+        )
+        return self.drawing_height + lines * CAPTION_LEADING + 5 + notes
+
+    def within(self, room: float) -> "SetFigure":
+        return replace(self, room=room)

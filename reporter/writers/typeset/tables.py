@@ -1,0 +1,381 @@
+"""Fitting a table to the page: column widths, heights, and cutting one that is too wide or long."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from reporter.document.table import Kind, Table
+from reporter.writers.fonts import longest_word, text_width, wrapped
+from reporter.writers.typeset.heads import Head, Printed, head_rows, printed_columns
+from reporter.writers.typeset.layouts import Page
+
+_PADDING = 8.0  # both sides of a cell together
+_WIDEST_TEXT = 170.0
+_SMALLEST_SIZE = 7.2
+CAPTION_SIZE, CAPTION_LEADING = 8.6, 10.8
+NOTE_SIZE, NOTE_LEADING = 7.6, 9.4
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    classes: str
+    letter: str = ""
+    rows: int = 1
+
+
+@dataclass(frozen=True)
+class Line:
+    cells: list[Cell]
+    height: float
+    kind: str = ""  # or "section", or "total"
+
+
+@dataclass(frozen=True)
+class SetTable:
+    """A table, or a piece of one, as it will stand on the page."""
+
+    id: str
+    number: str
+    title: str
+    columns: list[Printed]
+    sections: list[str]
+    notes: list[tuple[str, str]]
+    page: Page
+    size: float
+    rows: range
+    room: float  # the width that it may take
+    continued: bool = False
+    landscape: bool = False
+    kind = "table"
+
+    @property
+    def leading(self) -> float:
+        return round(self.size * 1.2, 1)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.rows.stop == len(self.sections)
+
+    @property
+    def has_half_lines(self) -> bool:
+        return any(column.column.between for column in self.columns)
+
+    @cached_property
+    def _needs(self) -> list[tuple[float, float, float]]:
+        return [_needs(column, self.size) for column in self.columns]
+
+    @property
+    def least_width(self) -> float:
+        return sum(least for _, least, _ in self._needs)
+
+    @property
+    def fits_half(self) -> bool:
+        return (
+            self.least_width * 1.08 <= self.page.half_width
+            and len(self.sections) <= 26
+            and not self.continued
+        )
+
+    @cached_property
+    def widths(self) -> list[float]:
+        least, easy = ([need[at] for need in self._needs] for at in (1, 2))
+        if sum(easy) >= self.room:
+            share = max((self.room - sum(least)) / (sum(easy) - sum(least) or 1), 0)
+            return [low + share * (high - low) for low, high in zip(least, easy)]
+        wanted = max(sum(easy) * 1.25, self.page.width * 0.62)
+        total = self.room if wanted > self.room * 0.8 else wanted
+        return [high + (total - sum(easy)) / len(easy) for high in easy]
+
+    @property
+    def width(self) -> float:
+        return sum(self.widths)
+
+    @cached_property
+    def indents(self) -> list[int]:
+        """The padding that centres each column's figures while their digits line up."""
+        return [max(int((width - need[0]) / 2), 3) for width, need in zip(self.widths, self._needs)]
+
+    @cached_property
+    def heads(self) -> list[list[Head]]:
+        return head_rows(self.columns)
+
+    @property
+    def caption_lines(self) -> int:
+        layout = self.page.layout
+        title = self.title + " (continued)" * self.continued
+        text = f"Table {self.number}. {title}" if layout.caption_on_one_line else title
+        return len(
+            wrapped(
+                text.upper() if layout.capital_captions else text,
+                CAPTION_SIZE,
+                self.width,
+                bold=True,
+            )
+        ) + (not layout.caption_on_one_line)
+
+    @cached_property
+    def head_height(self) -> float:
+        heights = [0.0] * len(self.heads)
+        for level, head in sorted(
+            ((n, h) for n, row in enumerate(self.heads) for h in row), key=lambda pair: pair[1].rows
+        ):
+            column = self.columns[head.first]
+            width = sum(self.widths[head.first : head.first + head.span]) - 6.4
+            lines = len(wrapped(head.text, self.size, width))
+            if not head.is_spanner:
+                lines += bool(column.symbol) + (
+                    len(wrapped(f"({column.unit})", self.size, width)) if column.unit else 0
+                )
+            heights[level + head.rows - 1] += max(
+                lines * self.leading + 6 - sum(heights[level : level + head.rows]), 0
+            )
+        if self.columns[0].number:
+            hows = (
+                len(wrapped(c.how, self.size, width - 3)) if c.how else 0
+                for c, width in zip(self.columns, self.widths)
+            )
+            heights.append((1 + max(hows)) * self.leading + 4)
+        return sum(heights) + self.caption_lines * CAPTION_LEADING + 5
+
+    def _text(self, column: Printed, row: int) -> str:
+        return "" if row in column.repeats and row != self.rows.start else column.cells[row]
+
+    def _row_height(self, row: int) -> float:
+        texts = ((self._text(c, row), w) for c, w in zip(self.columns, self.widths) if c.is_text)
+        lines = max(
+            (len(wrapped(text, self.size, width - _PADDING + 0.5)) for text, width in texts),
+            default=1,
+        )
+        return lines * self.leading + (2.6 if self.has_half_lines else 1.6)
+
+    def _section_height(self, row: int) -> float:
+        starts = self.sections[row] and (
+            row == self.rows.start or self.sections[row] != self.sections[row - 1]
+        )
+        return (
+            len(wrapped(self.sections[row], self.size, self.width - _PADDING)) * self.leading + 5
+            if starts
+            else 0
+        )
+
+    @cached_property
+    def _heights(self) -> list[float]:
+        return [self._section_height(row) + self._row_height(row) for row in self.rows]
+
+    @property
+    def _hangs(self) -> bool:
+        return any(c.column.between and c.cells[self.rows[-1]] for c in self.columns)
+
+    @property
+    def foot_height(self) -> float:
+        notes = sum(
+            len(wrapped(f"{letter} {text}", NOTE_SIZE, self.width)) for letter, text in self.notes
+        )
+        return len(self.columns[0].foot) * (self.leading + 6) + (
+            notes * NOTE_LEADING + 4 if notes else 0
+        )
+
+    @property
+    def height(self) -> float:
+        return (
+            self.head_height
+            + sum(self._heights)
+            + 6
+            + self._hangs * self.leading * 0.6
+            + (self.foot_height if self.is_whole else 0)
+        )
+
+    def within(self, room: float) -> "SetTable":
+        return replace(self, room=room)
+
+    def cut(self, height: float) -> tuple["SetTable", "SetTable"] | None:
+        """The rows that fit, and the rest; None if either would be too few to be worth a head."""
+        room = height - self.head_height - 6 - self.leading
+        count = min(
+            sum(total <= room for total in itertools.accumulate(self._heights)), len(self.rows) - 4
+        )
+        stop = self.rows.start + count
+        starts = [
+            row
+            for row in range(max(stop - 6, self.rows.start + 4), stop + 1)
+            if self.sections[row] != self.sections[row - 1]
+            or (self.columns[0].repeats and row not in self.columns[0].repeats)
+        ]
+        stop = max(starts, default=stop)
+        if stop - self.rows.start < 4:
+            return None
+        return replace(self, rows=range(self.rows.start, stop)), replace(
+            self, rows=range(stop, self.rows.stop), continued=True
+        )
+
+    def lines(self) -> list[Line]:
+        lines = []
+        for row in self.rows:
+            if height := self._section_height(row):
+                lines.append(Line([Cell(self.sections[row], "")], height, "section"))
+            cells = (self._cell(at, row) for at in range(len(self.columns)))
+            lines.append(Line([cell for cell in cells if cell], self._row_height(row)))
+        if self._hangs:
+            lines.append(Line([Cell("", "") for _ in self.columns], self.leading * 0.6, "gap"))
+        for at in range(len(self.columns[0].foot) if self.is_whole else 0):
+            cells = (
+                Cell(c.foot[at], "text" if c.is_text else "stub" if c.is_stub else f"r{indent}")
+                for c, indent in zip(self.columns, self.indents)
+            )
+            lines.append(Line(list(cells), self.leading + 6, "total"))
+        return lines
+
+    def _cell(self, at: int, row: int) -> Cell | None:
+        """None for a cell that a brace from above covers."""
+        column = self.columns[at]
+        classes = (
+            "text"
+            if column.is_text
+            else "stub"
+            if column.is_stub and column.column.shown_as
+            else f"r{self.indents[at]}"
+        )
+        span = 1
+        if column.braces and not _is_nan(column.braces[row]):
+            pool = [
+                r
+                for r in self.rows
+                if column.braces[r] == column.braces[row] and self.sections[r] == self.sections[row]
+            ]
+            if row != pool[0]:
+                return None
+            span = len(pool)
+        return Cell(
+            self._text(column, row),
+            classes + " between" * column.column.between,
+            column.letters[row] if column.letters else "",
+            span,
+        )
+
+
+def _is_nan(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _needs(column: Printed, size: float) -> tuple[float, float, float]:
+    """The width of a column's widest cell, the least that it can be set in, and a comfortable
+    one."""
+    cells = max((text_width(text, size) for text in {*column.cells, *column.foot}), default=0)
+    figures = (
+        max((text_width(text, size) for text in column.cells), default=0)
+        if column.is_stub
+        else cells
+    )
+    words = [
+        column.path[-1],
+        column.column.spanner,
+        f"({column.unit})" if column.unit else "",
+        column.how,
+        column.plain_symbol,
+        column.number,
+    ]
+    word = min(max(longest_word(text, size) for text in words), 80)
+    extras = 14 * (len(set(column.braces)) < len(column.braces)) + 6 * any(column.letters)
+    least = max(
+        (min(cells, _WIDEST_TEXT * 0.6) if column.is_text else cells) + _PADDING + extras,
+        word + 6.5,
+    )
+    head = text_width(column.path[-1], size)
+    easy = max(
+        min(cells, _WIDEST_TEXT) + _PADDING + 6 + extras,
+        min(head, max(head * 0.62, word)) + 9,
+        least,
+    )
+    return figures, least, easy
+
+
+def set_table(table: Table, number: str, page: Page, level: str) -> list[SetTable]:
+    """One piece, or several side pieces if no page is wide enough."""
+    layout = page.layout
+    columns, sections, lettered = printed_columns(table, layout, level)
+    _align_plain_numbers(columns)
+    notes = [*(("", note) for note in table.notes), *lettered]
+    whole = SetTable(
+        table.id,
+        number,
+        table.title,
+        columns,
+        sections,
+        notes,
+        page,
+        layout.table_size,
+        range(len(sections)),
+        page.width,
+    )
+    smaller = replace(whole, size=_SMALLEST_SIZE)
+    if whole.least_width <= page.width:
+        return [whole]
+    if layout.landscape_tables:
+        whole, smaller = (
+            replace(version, landscape=True, room=page.landscape_width)
+            for version in (whole, smaller)
+        )
+    for version in (whole, smaller):
+        if version.least_width <= version.room:
+            return [version]
+    return _side_pieces(whole)
+
+
+def _align_plain_numbers(columns: list[Printed]) -> None:
+    """Times such as 0.5 and 1 line up on the point."""
+    for column in columns:
+        if column.column.kind is Kind.PLAIN and not column.column.shown_as:
+            points = [
+                next((at for at, letter in enumerate(text) if letter in ".·"), len(text))
+                for text in column.cells
+            ]
+            most = max((len(text) - at for text, at in zip(column.cells, points)), default=0)
+            column.cells = [
+                text
+                + (
+                    "\u00a0" + "\u2007" * (most - 1)
+                    if at == len(text) and most
+                    else "\u2007" * (most - len(text) + at)
+                )
+                for text, at in zip(column.cells, points)
+            ]
+
+
+def _side_pieces(table: SetTable) -> list[SetTable]:
+    """Cut between blocks of columns, into pieces of like width that each repeat the stub."""
+    stub = [column for column in table.columns if column.is_stub]
+
+    def width(columns: list[Printed]) -> float:
+        return sum(_needs(column, table.size)[1] for column in columns)
+
+    room = table.room - width(stub)
+    blocks = [
+        list(block)
+        for _, block in itertools.groupby(table.columns[len(stub) :], lambda column: column.block)
+    ]
+    blocks = [
+        part
+        for block in blocks
+        for part in ([block] if width(block) <= room else [[column] for column in block])
+    ]
+
+    def packed(limit: float) -> list[list[Printed]]:
+        pieces: list[list[Printed]] = [[]]
+        for block in blocks:
+            if pieces[-1] and width(pieces[-1]) + width(block) > limit:
+                pieces.append([])
+            pieces[-1] += block
+        return pieces
+
+    pieces = min((packed(room * share / 20) for share in range(10, 21)), key=len)
+    return [
+        replace(
+            table,
+            columns=[*stub, *piece],
+            continued=at > 0,
+            notes=[note for note in table.notes if note[0] or at + 1 == len(pieces)],
+        )
+        for at, piece in enumerate(pieces)
+    ]
