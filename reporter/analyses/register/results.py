@@ -10,9 +10,10 @@ from reporter.analyses import decrement, period, survival, trend
 from reporter.analyses.common.results import Results
 from reporter.analyses.common.spreadsheet import Spreadsheet
 from reporter.analyses.period import COUNTS, Mortality
-from reporter.analyses.register import frames, tables
+from reporter.analyses.register import tables
 from reporter.analyses.register.exhibits import EXHIBIT_IDS, exhibits, hypothetical
 from reporter.analyses.register.findings import DECREMENT, PERIOD, TREND, findings
+from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.records import DIED
 from reporter.analyses.trend import Groups

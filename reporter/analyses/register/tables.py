@@ -5,7 +5,7 @@ import pandas as pd
 
 from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, by_group, count
 from reporter.analyses.common.exits import DEATH
-from reporter.analyses.register import frames
+from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.records import DIED
 from reporter.document.table import Chart, Column, Kind, Table

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from reporter.analyses.register import frames
 from reporter.analyses.register.declaration import INTERVAL
+from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.counting import Counted, counted
 from reporter.domain.notices import refusal
 from reporter.domain.schema import Declaration, Holds
