@@ -37,8 +37,9 @@ class Result:
         kind = target.suffix.lower().removeprefix(".") or "csv"
         if kind not in outputs.FORMATS or target.suffix.lower() == ".csv":
             raise refusal(
-                f"{target.name} has an ending that cannot be written. Use .xlsx, .pdf, .html or "
-                ".json, or no ending for a folder of CSV files."
+                "{name} has an ending that cannot be written. Use .xlsx, .pdf, .html or .json, or "
+                "no ending for a folder of CSV files.",
+                name=target.name,
             )
         notices = outputs.write([(self._draft, {kind: target})], self._source).notices
         self.warnings += [notice for notice in notices if notice not in self.warnings]

@@ -58,7 +58,9 @@ def targets(folder: Path, stem: str, formats: Iterable[str]) -> dict[str, Path]:
 def new_workbook_path(wanted: Path) -> Path:
     path = wanted if wanted.suffix.lower() == ".xlsx" else wanted.with_name(f"{wanted.name}.xlsx")
     if path.exists():
-        raise refusal(f"{path} is already there, and is never overwritten. Give another name.")
+        raise refusal(
+            "{path} is already there, and is never overwritten. Give another name.", path=path
+        )
     return path
 
 
@@ -87,25 +89,21 @@ def write(
     except NoPrinterError as error:
         if not html_if_no_pdf:
             raise
-        instead = [
-            (
-                report,
-                {
-                    "html" if kind == "pdf" else kind: path.with_suffix(".html")
-                    if kind == "pdf"
-                    else path
-                    for kind, path in wanted.items()
-                },
-            )
-            for report, wanted in files
-        ]
+        instead = [(draft, _html_for_pdf(wanted)) for draft, wanted in files]
         written = write(instead, source, in_parallel=in_parallel)
         written.notices.append(f"The report is HTML, not PDF. {error}")
         return written
 
 
+def _html_for_pdf(wanted: Mapping[str, Path]) -> dict[str, Path]:
+    paths = dict(wanted)
+    if "pdf" in paths:
+        paths["html"] = paths.pop("pdf").with_suffix(".html")
+    return paths
+
+
 def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
-    notices = []
+    notices: list[str] = []
     for kind, path in paths.items():
         if kind == "xlsx":
             from reporter.writers.workbook.results import write_workbook
@@ -114,7 +112,8 @@ def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
         elif kind in ("pdf", "html"):
             from reporter.writers.typeset import printing
 
-            notices += (printing.write_pdf if kind == "pdf" else printing.write_html)(report, path)
+            writer = printing.write_pdf if kind == "pdf" else printing.write_html
+            notices += map(str, writer(report, path))
         else:
             from reporter.writers import data_files
 
@@ -155,7 +154,9 @@ def _swap(staged: Mapping[Path, Path]) -> None:
     try:
         for target, folder in staged.items():
             if target.is_dir() != (folder / "new").is_dir() and target.exists():
-                raise refusal(f"{target} is in the way. Move it, or choose another folder with -o.")
+                raise refusal(
+                    "{path} is in the way. Move it, or choose another folder with -o.", path=target
+                )
             for origin, place in ((target, folder / "old"), (folder / "new", target)):
                 if origin.exists():
                     origin.replace(place)
@@ -168,14 +169,17 @@ def _swap(staged: Mapping[Path, Path]) -> None:
 
 def _check_target(target: Path, source: Path | None) -> None:
     if source and source.exists() and target.exists() and target.samefile(source):
-        raise refusal(f"{target} is the input, which is never changed. Choose another name.")
+        raise refusal(
+            "{path} is the input, which is never changed. Choose another name.", path=target
+        )
     if target.is_dir():
         from reporter.writers.data_files import is_our_folder
 
         if not is_our_folder(target):
             raise refusal(
-                f"{target} holds files that are not result tables. Move them, or choose another "
-                "folder."
+                "{path} holds files that are not result tables. Move them, or choose another "
+                "folder.",
+                path=target,
             )
     locks = (f"~${target.name}", f".~lock.{target.name}#")
     # Windows itself refuses to replace an open file, and there a lock file may be a crash's
@@ -190,7 +194,8 @@ def _check_target(target: Path, source: Path | None) -> None:
 
 def _open_elsewhere(target: Path) -> InputError:
     return refusal(
-        f"{target} is open in Excel or another program, or is read-only. Close it and run again."
+        "{path} is open in Excel or another program, or is read-only. Close it and run again.",
+        path=target,
     )
 
 
@@ -198,5 +203,7 @@ def _unwritable(target: Path, error: OSError) -> InputError:
     if isinstance(error, PermissionError) and target.exists():
         return _open_elsewhere(target)
     return refusal(
-        f"{target} cannot be written: {error.strerror or error}. Choose another folder with -o."
+        "{path} cannot be written: {why}. Choose another folder with -o.",
+        path=target,
+        why=error.strerror or error,
     )

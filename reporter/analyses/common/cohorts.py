@@ -1,6 +1,6 @@
 """Cohorts with their survivors on each anniversary, pooled by time since they began (Hill)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -148,14 +148,8 @@ def read_cohorts(study: Study) -> Cohorts:
     )
     _settle_dashes(study, alive, headers)
     _check_survivors(data, alive, headers)
-    cohorts = Cohorts(
-        data,
-        times,
-        alive,
-        headers,
-        calendar,
-        pd.DataFrame({"group": [], "step": [], "withdrawn": []}),
-    )
+    no_losses = pd.DataFrame({"group": [], "step": [], "withdrawn": []})
+    cohorts = Cohorts(data, times, alive, headers, calendar, no_losses)
     losses = in_groups_of(study.sheets.get("Losses"), data)
     return cohorts if losses is None else _with_losses(cohorts, losses)
 
@@ -212,12 +206,8 @@ def _blame(
     for step in np.flatnonzero(marked.any(axis=0)):
         for name in set(headers[marked[:, step], step]):
             rows = pd.Series(marked[:, step] & (headers[:, step] == name), data.frame.index)
-            data.refuse(
-                rows,
-                name,
-                why,
-                **{key: pd.Series(v[:, step], rows.index) for key, v in facts.items()},
-            )
+            blanks = {key: pd.Series(v[:, step], rows.index) for key, v in facts.items()}
+            data.refuse(rows, name, why, **blanks)
 
 
 def _settle_dashes(study: Study, alive: Floats, headers: NDArray[np.object_]) -> None:
@@ -239,13 +229,8 @@ def _settle_dashes(study: Study, alive: Floats, headers: NDArray[np.object_]) ->
 def _check_survivors(data: Data, alive: Floats, headers: NDArray[np.object_]) -> None:
     seen = ~np.isnan(alive)
     seen_later = np.flip(np.logical_or.accumulate(np.flip(seen, 1), 1), 1)
-    _blame(
-        data,
-        ~seen & seen_later,
-        headers,
-        "is blank, yet a later anniversary is filled. Fill it in.",
-        {},
-    )
+    why = "is blank, yet a later anniversary is filled. Fill it in."
+    _blame(data, ~seen & seen_later, headers, why, {})
     before = np.column_stack([np.full(len(alive), np.nan), alive[:, :-1]])
     why = (
         "is more than the {before} alive just before it, and survivors cannot rise. Correct one of "
@@ -257,22 +242,32 @@ def _check_survivors(data: Data, alive: Floats, headers: NDArray[np.object_]) ->
         data.log.refuse(data.name, None, "No row has survivors on an anniversary. Fill them in.")
     elif unseen.any():
         data.log.warn(
-            "Rows with no anniversary yet add nothing: "
-            f"{', '.join(data.cells(unseen, 'Patients'))}."
+            "Rows with no anniversary yet add nothing: {cells}.",
+            cells=", ".join(data.cells(unseen, "Patients")),
         )
+
+
+def _cohort_keys(sheet: Data, named: bool) -> pd.Series:
+    groups = sheet.frame["group"]
+    return groups + "\0" + sheet.frame["Cohort"].map(same_label) if named else groups
+
+
+def _missing_after(cohorts: Cohorts, losses: Data, step: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """For each row of Losses: its cohort's number, or -1, and how many of that cohort are missing
+    on the next anniversary."""
+    data = cohorts.data
+    named = data.has("Cohort") and losses.has("Cohort")
+    codes, known = pd.factorize(_cohort_keys(data, named))
+    unit = pd.Series(pd.Index(known).get_indexer(_cohort_keys(losses, named)), step.index)
+    missing = pd.DataFrame(-np.diff(cohorts.alive)).groupby(codes).sum(min_count=1).to_numpy() + 0.0
+    padded = np.pad(missing, ((0, 1), (0, 1)), constant_values=np.nan)
+    return unit, pd.Series(padded[unit, step], step.index)
 
 
 def _with_losses(cohorts: Cohorts, losses: Data) -> Cohorts:
-    data = cohorts.data
-
-    def units(sheet: Data) -> pd.Series:
-        named = data.has("Cohort") and losses.has("Cohort")
-        return sheet.frame["group"] + (
-            "\0" + sheet.frame["Cohort"].map(same_label) if named else ""
-        )
-
-    codes, known = pd.factorize(units(data))
-    unit = pd.Series(pd.Index(known).get_indexer(units(losses)), losses.frame.index)
+    data, year = cohorts.data, losses.frame["Year"]
+    step = pd.Series(np.searchsorted(cohorts.times, year - 1e-9) - 1, year.index)
+    unit, gone = _missing_after(cohorts, losses, step)
     if data.whole and losses.has("Cohort"):
         losses.refuse(
             unit < 0,
@@ -280,21 +275,10 @@ def _with_losses(cohorts: Cohorts, losses: Data) -> Cohorts:
             "is not a cohort of {sheet}. Spell it as it is there.",
             sheet=data.name,
         )
-    year = losses.frame["Year"]
     losses.refuse(
         (year < 1) | (year >= _FIRST_CALENDAR_YEAR),
         "Year",
         "is not a year of follow-up. Count them from 1, the first.",
-    )
-    missing = (
-        pd.DataFrame(cohorts.alive[:, :-1] - cohorts.alive[:, 1:])
-        .groupby(codes)
-        .sum(min_count=1)
-        .to_numpy()
-    )
-    step = pd.Series(np.searchsorted(cohorts.times, year - 1e-9) - 1, year.index)
-    gone = pd.Series(
-        np.pad(missing, ((0, 1), (0, 1)), constant_values=np.nan)[unit, step], year.index
     )
     withdrawn = losses.get("Lost") + losses.get("Excluded deaths")
     if not (losses.has("Lost") or losses.has("Excluded deaths")):
@@ -317,12 +301,8 @@ def _with_losses(cohorts: Cohorts, losses: Data) -> Cohorts:
     unobserved = gone.isna() & (unit >= 0)
     if unobserved.any():
         losses.log.warn(
-            "Losses in a year that was not observed whole were left out: "
-            f"{', '.join(losses.cells(unobserved, 'Year'))}."
+            "Losses in a year that was not observed whole were left out: {cells}.",
+            cells=", ".join(losses.cells(unobserved, "Year")),
         )
-    frame = pd.DataFrame({"group": losses.frame["group"], "step": step, "withdrawn": withdrawn})[
-        gone.notna()
-    ]
-    return Cohorts(
-        data, cohorts.times, cohorts.alive, cohorts.headers, cohorts.by_calendar_year, frame
-    )
+    frame = pd.DataFrame({"group": losses.frame["group"], "step": step, "withdrawn": withdrawn})
+    return replace(cohorts, losses=frame[gone.notna()])

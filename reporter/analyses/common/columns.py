@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from reporter.document.table import Column, Kind, Table
 from reporter.methods.arrays import Ragged, finite
@@ -26,9 +27,11 @@ TEST_COLUMNS = (
 )
 
 
-def count(name: str, label: str, meaning: str, values: Any = (), **more: Any) -> Column:
+def count(name: str, label: str, meaning: str, values: ArrayLike = (), **more: Any) -> Column:
     """A column of observed counts, with a decimal only if one of `values` needs it."""
-    fractional = bool((np.abs(np.asarray(values, float) - np.round(values)) > 1e-6).any())
+    fractional = bool(
+        (np.abs(np.asarray(values, float) - np.round(np.asarray(values, float))) > 1e-6).any()
+    )
     return Column(name, label, Kind.COUNT, int(fractional), meaning, **more)
 
 
@@ -41,7 +44,7 @@ def radix_decimals(radix: float) -> int:
     return 0 if radix >= 1000 else 1 if radix >= 100 else 4
 
 
-def by_group(names: list[str], **columns: Any) -> pd.DataFrame:
+def by_group(names: list[str], **columns: object) -> pd.DataFrame:
     return pd.DataFrame({"group": pd.Series(names, dtype=object), **columns})
 
 

@@ -1,7 +1,7 @@
 """Building blocks for the report's tables and figures."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,9 @@ import pandas as pd
 from reporter.document.figure import Axis, Diagram, Figure, Panel, Plot, Ranking, Series
 from reporter.document.report import Exhibit
 from reporter.document.table import Kind, Table
+from reporter.domain.estimate import estimates_in, has_limits, limit_names
+from reporter.domain.words import counted, plain_number, sentences, span
+from reporter.methods.arrays import Floats
 
 MOST_ROWS_PRINTED = 360
 MOST_CELLS_PRINTED = 2400
@@ -20,14 +23,10 @@ SHADING_NOTE = "Shading shows the confidence limits."
 
 def ungrouped(table: Table) -> Table:
     """Without its group key if there is one group; else with groups as blocks of rows."""
-    if table.frame["group"].nunique() > 1:
-        return (
-            table
-            if "group" in table.across or len(table.keys) == 1
-            else table.but(sections="group")
-        )
     if len(table.keys) == 1:
         return table
+    if table.frame["group"].nunique() > 1:
+        return table if "group" in table.across else table.but(sections="group")
     keys = tuple(key for key in table.keys if key.name != "group")
     return table.but(keys=keys, across=tuple(name for name in table.across if name != "group"))
 
@@ -63,17 +62,15 @@ def in_months(*times: pd.Series) -> bool:
 
 
 def spans(start: pd.Series, end: pd.Series, factor: float = 1) -> list[str]:
-    return [
-        f"{round(low * factor, 2):g}–{round(high * factor, 2):g}" for low, high in zip(start, end)
-    ]
+    return [span(round(low * factor, 2), round(high * factor, 2)) for low, high in zip(start, end)]
 
 
 def ranking_note(table: Table, column: str) -> str:
     known = int(table.frame[column].notna().sum())
-    ends = f"The highest and the lowest of {known:,} groups. " * (known > MOST_RANKED)
-    return (
-        ends + "Lines are confidence limits." * bool(table.frame[f"{column}_lower"].notna().any())
-    ).strip()
+    return sentences(
+        f"The highest and the lowest of {counted(known, 'group')}." if known > MOST_RANKED else "",
+        "Lines are confidence limits." if has_limits(table.frame, column) else "",
+    )
 
 
 def curves(
@@ -88,21 +85,16 @@ def curves(
 ) -> list[Series]:
     """One series for each value of `by`; `origin` is a first point to put before each."""
 
-    def values(rows: pd.DataFrame, name: str, side: int, factor: float) -> Any:
+    def values(rows: pd.DataFrame, name: str, side: int, factor: float) -> Floats:
         first = [origin[side]] if origin else []
         return np.concatenate([first, rows[name].to_numpy(float) * factor])
 
     series = []
     for label, rows in frame.groupby(by, sort=False):
-        bounds = [
-            values(rows, f"{y}_{side}", 1, scale) if limits else None for side in ("lower", "upper")
-        ]
-        name = f"{label:g}" if isinstance(label, float) else str(label)
-        series.append(
-            Series(
-                name, values(rows, x, 0, 1), values(rows, y, 1, scale), kind, bounds[0], bounds[1]
-            )
-        )
+        lower, upper = (values(rows, name, 1, scale) if limits else None for name in limit_names(y))
+        name = plain_number(label) if isinstance(label, float) else str(label)
+        across, up = values(rows, x, 0, 1), values(rows, y, 1, scale)
+        series.append(Series(name, across, up, kind, lower, upper))
     return series
 
 
@@ -114,8 +106,8 @@ def ranked(table: Table, column: str) -> Table:
     if len(known) > MOST_RANKED:
         half = MOST_RANKED // 2 - 5
         notes += (
-            f"The {half} highest and the {half} lowest of {len(known):,} groups. The workbook has "
-            "them all.",
+            f"The {half} highest and the {half} lowest of {counted(len(known), 'group')}. The "
+            "workbook has them all.",
         )
         known = pd.concat([known.head(half), known.tail(half)])
     rank = table.keys[0].but(name="rank", label="Rank", kind=Kind.PLAIN)
@@ -126,9 +118,7 @@ def ranking(
     table: Table, column: str, axis: Axis, scale: float = 1, rule: float | None = None
 ) -> Ranking:
     rows = ranked(table, column).frame
-    value, lower, upper = (
-        rows[column + side].to_numpy(float) * scale for side in ("", "_lower", "_upper")
-    )
+    value, lower, upper = estimates_in(rows, column, scale)
     return Ranking(axis, list(rows["group"]), value, lower, upper, rule=rule)
 
 

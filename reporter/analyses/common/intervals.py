@@ -62,9 +62,9 @@ def check_intervals(data: Data, end: pd.Series) -> None:
     late = previous.isna() & (start > 0)
     if late.any() and data.whole:
         data.log.warn(
-            f"The first interval does not start at 0 ({', '.join(data.cells(late, 'From'))}), so "
-            "the "
-            "results hold for those who reach its start."
+            "The first interval does not start at 0 ({cells}), so the results hold for those who "
+            "reach its start.",
+            cells=", ".join(data.cells(late, "From")),
         )
 
 

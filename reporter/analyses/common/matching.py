@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reporter.domain.words import listed
 from reporter.reading.cells.labels import matching_label
 from reporter.reading.tables.data import Data
 
@@ -13,11 +12,8 @@ def label_keys(labels: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
     """For each row, a text that is equal wherever the named labels match."""
     key = pd.Series("", labels.index, dtype=object)
     for name in names:
-        key = (
-            key
-            + "\0"
-            + labels[name].map({text: matching_label(text) for text in labels[name].unique()})
-        )
+        matching = {text: matching_label(text) for text in labels[name].unique()}
+        key = key + "\0" + labels[name].map(matching)
     return key
 
 
@@ -30,12 +26,12 @@ def in_groups_of(extra: Data | None, main: Data) -> Data | None:
     )
     groups = groups.drop_duplicates()
     if groups["key"].duplicated().any():
-        lacking = listed(name for name in main.group_by if name not in extra.group_by)
         extra.log.refuse(
             extra.name,
             None,
-            f"The rows do not say which group they belong to. Add the column {lacking}, as on "
-            f"{main.name}.",
+            "The rows do not say which group they belong to. Add the column {names}, as on {main}.",
+            names=[name for name in main.group_by if name not in extra.group_by],
+            main=main.name,
         )
         return None
     found = label_keys(extra.labels, extra.group_by).map(groups.set_index("key")["group"])

@@ -8,11 +8,12 @@ import pandas as pd
 from reporter.analyses.common.mortality import AGE, PROBABILITY, RATE, RATE_PER
 from reporter.domain.notices import Log
 from reporter.domain.schema import Field, Holds, Sheet
-from reporter.methods.arrays import force_of
+from reporter.methods.arrays import Floats, force_of
 from reporter.methods.expected import RateGrid
 from reporter.reading.cells.bands import OLDEST_AGE
 from reporter.reading.cells.labels import matching_label
 from reporter.reading.study import Study
+from reporter.reading.tables.data import Data
 
 REFERENCE = Sheet(
     "Reference",
@@ -50,6 +51,7 @@ REFERENCE = Sheet(
     one_of=(("Rate",), ("Probability",)),
 )
 _HIGHEST_LIKELY_RATE = 2
+_RUN = ["sex", "period_start"]
 
 
 @dataclass(frozen=True)
@@ -85,18 +87,20 @@ class PopulationRates:
     ) -> None:
         if self.years and (years[0] < self.years[0] - 1e-6 or years[1] > self.years[1] + 1e-6):
             log.warn(
-                f"Reference covers the years {self.years[0]:g} to {self.years[1] - 1:g}. Outside "
-                "them, the nearest year's rates were used."
+                "Reference covers the years {first:g} to {last:g}. Outside them, the nearest "
+                "year's rates were used.",
+                first=self.years[0],
+                last=self.years[1] - 1,
             )
         if ages[1] > self.ages[1] + 1e-6:
             log.warn(
-                f"Reference stops at age {self.ages[1]:g}. Beyond it, the oldest age's rates were "
-                "used."
+                "Reference stops at age {age:g}. Beyond it, the oldest age's rates were used.",
+                age=self.ages[1],
             )
         if ages[0] < self.ages[0] - 1e-6:
             log.warn(
-                f"Reference starts at age {self.ages[0]:g}. Below it, the youngest age's rates "
-                "were used."
+                "Reference starts at age {age:g}. Below it, the youngest age's rates were used.",
+                age=self.ages[0],
             )
 
 
@@ -104,77 +108,65 @@ def read_population_rates(study: Study) -> PopulationRates | None:
     data = study.sheets.get("Reference")
     if data is None:
         return None
-    frame = data.frame
-    sex = frame["Sex"].map(matching_label) if data.has("Sex") else pd.Series("", frame.index)
-    start, end = (
-        frame[name] if data.has("Year") else pd.Series(float(at), frame.index)
-        for at, name in enumerate(("period_start", "period_end"))
+    frame = data.frame.assign(sex=data.frame["Sex"].map(matching_label) if data.has("Sex") else "")
+    if not data.has("Year"):
+        frame = frame.assign(period_start=0.0, period_end=1.0)
+    frame["rate"] = _rates(data, frame, study.settings[RATE_PER])
+    data.refuse(
+        frame.duplicated([*_RUN, "age"]),
+        "Age",
+        "is given twice for this sex and year. Remove one row, or spell the sexes one way.",
     )
+    if study.log.problems:
+        return None
+    first, last = float(frame["period_start"].min()), float(frame["period_end"].max())
+    years = np.arange(first, last)
+    rates = np.array(
+        [_by_year_and_age(rows, years) for _, rows in frame.groupby("sex", sort=False)]
+    )
+    frame["end"] = (frame["age"] + frame["width"]).where(~frame["open"], np.inf)
+    runs = frame.groupby(_RUN)
+    return PopulationRates(
+        RateGrid(np.concatenate([rates, rates.mean(axis=0, keepdims=True)]), int(first)),
+        list(frame["sex"].unique()) if data.has("Sex") else [],
+        (first, last) if data.has("Year") else None,
+        (float(runs["age"].min().max()), float(runs["end"].max().min())),
+    )
+
+
+def _rates(data: Data, frame: pd.DataFrame, per: float) -> pd.Series:
     if data.has("Rate"):
-        rate = frame["Rate"] / study.settings[RATE_PER]
+        rate = frame["Rate"] / per
         data.refuse(
             (rate > _HIGHEST_LIKELY_RATE) & (frame["age"] < 90),
             "Rate",
             "is too high for a yearly death rate. If the rates are per 1,000 or per 100,000, set "
             "Rate per.",
         )
-    else:  # a closing probability of 1 has no rate; the age before lends its own
-        rate = (
-            (force_of(frame["Probability"]) / frame["width"].where(~frame["open"], 1))
-            .replace(np.inf, np.nan)
-            .groupby([sex, start])
-            .ffill()
-        )
-        data.refuse(
-            rate.isna() & frame["Probability"].notna(),
-            "Probability",
-            "leaves nobody alive, so it gives no death rate. Give the Rate instead.",
-        )
-    repeats = pd.DataFrame({"sex": sex, "start": start, "age": frame["age"]}).duplicated()
+        return rate
+    rate = force_of(frame["Probability"]) / frame["width"].where(~frame["open"], 1)
+    # A closing probability of 1 has no rate; the age before lends its own.
+    rate = rate.replace(np.inf, np.nan).groupby([frame[key] for key in _RUN]).ffill()
     data.refuse(
-        repeats,
-        "Age",
-        "is given twice for this sex and year. Remove one row, or spell the sexes one way.",
+        rate.isna() & frame["Probability"].notna(),
+        "Probability",
+        "leaves nobody alive, so it gives no death rate. Give the Rate instead.",
     )
-    if study.log.problems:
-        return None
-    sexes, years, ages = (
-        list(dict.fromkeys(sex)),
-        np.arange(start.min(), end.max()),
-        np.arange(OLDEST_AGE + 1) + 0.5,
-    )
-    rates = np.empty((len(sexes), len(years), len(ages)))
-    for at, name in enumerate(sexes):
-        runs = [
-            rows
-            for _, rows in frame.assign(rate=rate, start=start, end=end)[sex == name].groupby(
-                "start"
-            )
+    return rate
+
+
+def _by_year_and_age(rows: pd.DataFrame, years: Floats) -> Floats:
+    """One sex's rates by single years. Each year takes the nearest period's."""
+    ages = np.arange(OLDEST_AGE + 1) + 0.5
+    periods = [run for _, run in rows.groupby("period_start")]
+    by_age = np.array(
+        [
+            run["rate"].to_numpy()[np.maximum(np.searchsorted(run["age"], ages, "right") - 1, 0)]
+            for run in periods
         ]
-        by_age = np.array(
-            [
-                run["rate"].to_numpy()[
-                    np.maximum(np.searchsorted(run["age"], ages, "right") - 1, 0)
-                ]
-                for run in runs
-            ]
-        )
-        first, last = (np.array([run[edge].iloc[0] for run in runs]) for edge in ("start", "end"))
-        rates[at] = by_age[
-            np.maximum(first - years[:, None], years[:, None] + 1 - last).clip(0).argmin(axis=1)
-        ]
-    oldest = (
-        (frame["age"] + frame["width"])
-        .where(~frame["open"], np.inf)
-        .groupby([sex, start])
-        .max()
-        .min()
     )
-    grid = RateGrid(np.concatenate([rates, rates.mean(axis=0, keepdims=True)]), int(years[0]))
-    covered = (float(start.min()), float(end.max())) if data.has("Year") else None
-    return PopulationRates(
-        grid,
-        sexes if data.has("Sex") else [],
-        covered,
-        (float(frame["age"].groupby([sex, start]).min().max()), float(oldest)),
-    )
+    first = np.array([run["period_start"].iloc[0] for run in periods])
+    last = np.array([run["period_end"].iloc[0] for run in periods])
+    distance = np.maximum(first - years[:, None], years[:, None] + 1 - last).clip(0)
+    nearest: Floats = by_age[distance.argmin(axis=1)]
+    return nearest

@@ -1,19 +1,17 @@
 """What may be said of a list of patients."""
 
 import datetime
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reporter.analyses.common.exits import Exit, exit_by
 from reporter.analyses.common.findings import Across, Contrast, Shown, across, contrasts
-from reporter.analyses.common.results import Results
 from reporter.analyses.register.declaration import HORIZON, STUDY_END, STUDY_START
+from reporter.analyses.register.estimate import DECREMENT, PERIOD, TREND, Model
 from reporter.analyses.survival import SurvivalFindings
 from reporter.document.report import Findings
 from reporter.domain.estimate import Estimate
 from reporter.reading.settings.common import Settings
 
-DECREMENT, PERIOD, TREND = "decrement_", "period_", "trend_"
 _MOST_OUTLOOKS, _MOST_NET, _MOST_RATIOS = 4, 3, 2
 _USUAL_YEARS = 5
 
@@ -53,17 +51,11 @@ class RegisterFindings(Findings):
     period: Findings | None
 
 
-def findings(
-    settings: Settings,
-    causes: list[str],
-    main: Results[SurvivalFindings],
-    parts: Mapping[str, Results[Findings | None]],
-    shown: Shown,
-) -> RegisterFindings:
-    survival = main.findings(shown)
+def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings:
+    survival = model.survival.findings(shown)
     of_part = {
         prefix: part.findings(shown) or Findings(tuple(part.facts["groups"]))
-        for prefix, part in parts.items()
+        for prefix, part in model.parts.items()
     }
     net_time = survival.horizon
     if net_time > _USUAL_YEARS and shown.rows("net_survival", time=_USUAL_YEARS):
@@ -77,7 +69,7 @@ def findings(
         opens=settings[STUDY_START],
         closes=settings[STUDY_END],
         survival=survival,
-        outlook=_outlook(shown, survival.groups, causes) if len(causes) > 1 else None,
+        outlook=_outlook(shown, survival.groups, list(model.causes)) if model.competing else None,
         has_reference=bool(shown.rows("smr")),
         has_net=bool(shown.rows("net_survival")),
         net_time=net_time,

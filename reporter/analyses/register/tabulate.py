@@ -10,6 +10,7 @@ from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.counting import Counted, counted
 from reporter.domain.notices import refusal
 from reporter.domain.schema import Declaration, Holds
+from reporter.domain.words import plain_number
 from reporter.reading.settings.common import DATA_SOURCE, GROUP_BY
 from reporter.reading.study import Study
 from reporter.reading.tables.headers import names_of, normal
@@ -49,34 +50,25 @@ def tabulate(study: Study, target: Declaration) -> Tabulated:
     }
     settings.setdefault(DATA_SOURCE.name, "Counts made from a list of patients.")
     sheets = _MAKERS[target.name](study, count, settings)
-    taken = {
-        name
-        for sheet in target.sheets
-        for f in sheet.fields
-        if f.holds is not Holds.LABEL or f.key
-        for name in names_of(f.name, f.aliases)
-    }
-    labels = count.labels.rename(
-        columns=lambda name: (
-            f"{name} of patient" if normal(name) in taken or name[0].isdigit() else name
-        )
-    )
+    labels = _apart_from_fields(count.labels, target)
     if len(labels.columns):
         settings[GROUP_BY.name] = ", ".join(labels.columns)
-    filled = {
-        name: labels.loc[frame["group"]]
-        .reset_index(drop=True)
-        .join(frame.drop(columns="group").reset_index(drop=True))
-        for name, frame in sheets.items()
-        if len(frame)
-    }
-    return Tabulated(
-        settings,
-        {
-            name: [list(frame.columns), *frame.to_numpy(object).tolist()]
-            for name, frame in filled.items()
-        },
-    )
+    filled = {name: _rows(labels, frame) for name, frame in sheets.items() if len(frame)}
+    return Tabulated(settings, filled)
+
+
+def _apart_from_fields(labels: pd.DataFrame, target: Declaration) -> pd.DataFrame:
+    """The grouping columns, renamed where the template would take them for its own."""
+    fields = [f for s in target.sheets for f in s.fields if f.holds is not Holds.LABEL or f.key]
+    taken = {name for field in fields for name in names_of(field.name, field.aliases)}
+    clashing = [name for name in labels if normal(name) in taken or name[0].isdigit()]
+    return labels.rename(columns={name: f"{name} of patient" for name in clashing})
+
+
+def _rows(labels: pd.DataFrame, counts: pd.DataFrame) -> list[list[object]]:
+    frame = labels.loc[counts["group"]].reset_index(drop=True)
+    frame = frame.join(counts.drop(columns="group").reset_index(drop=True))
+    return [list(frame.columns), *frame.to_numpy(object).tolist()]
 
 
 def _picked(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
@@ -116,7 +108,7 @@ def _by_age(
     if found is None:
         raise refusal(_NO_AGES)
     frame, causes, first_age = found
-    settings["First age"] = f"{first_age:g}"
+    settings["First age"] = plain_number(first_age)
     return _picked(
         frame.assign(band=frame["band"].str.replace("–", "-")),
         {"band": "Age", **names, **{column: column for column in causes.values()}},
@@ -157,7 +149,7 @@ def _trend(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
     )
     alive = (
         frame.pivot(index="group", columns="end", values="alive")
-        .rename(columns=lambda end: f"{end:g}")
+        .rename(columns=plain_number)
         .loc[count.names]
     )
     alive.insert(0, "Patients", frame.groupby("group")["entering"].first())
@@ -170,7 +162,7 @@ def _trend(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
 def _generation(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
     frame = frames.by_period_and_age(count)
     if frame is None:
-        raise refusal(f"{_NO_AGES} It needs Start date or Year too.")
+        raise refusal("{ages} It needs Start date or Year too.", ages=_NO_AGES)
     return {"Counts": frame[["group", "Period", "Age", "Deaths", "Population"]]}
 
 
