@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+from reporter.domain.questions import Found, Question
 from reporter.domain.schema import AnySetting
 from reporter.domain.words import listed
 
@@ -62,6 +63,7 @@ class Notice:
     setting: str = ""  # the one that settles it
     choices: tuple[str, ...] = ()  # that setting's
     bears_on: tuple[str, ...] = ()  # the ids of the tables that it concerns; none if all
+    question: Question | None = None
 
     def __str__(self) -> str:
         return str(self.message)
@@ -81,6 +83,11 @@ def notice(
     return Notice(gravity, message(wording, **blanks), *place, name, choices, bears_on)
 
 
+def which(setting: AnySetting, suggestion: object = "", found: Iterable[Found] = ()) -> Question:
+    """The question that a setting answers."""
+    return Question(setting.name, setting.choices, str(suggestion), tuple(found))
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault. `sheet` and `cell` are None when it lies in the file or the arguments."""
@@ -91,6 +98,11 @@ class Problem:
     message: str
     _kind: str = field(default="", repr=False, compare=False)
     _notice: Notice | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def question(self) -> Question | None:
+        """What was found, the choices and our suggestion, where an answer would settle it."""
+        return self._notice.question if self._notice else None
 
     def __str__(self) -> str:
         place = "!".join(part for part in (self.sheet, self.cell) if part)
@@ -118,6 +130,8 @@ class InputError(Exception):
             kind = problem._kind
             seen[kind] += 1
             lines.append(str(problem))
+            if problem.question:
+                lines += [f"    {line}" for line in problem.question.lines()]
             if kind and seen[kind] == SHOWN_OF_A_KIND < totals[kind]:
                 lines.append(f"… and {totals[kind] - SHOWN_OF_A_KIND:,} more of this kind.")
         return lines
@@ -184,6 +198,26 @@ class Log:
         self._kinds[kind] += 1
         fault = notice(Gravity.FAULT, wording, place=(sheet, cell), **blanks)
         self.problems.append(Problem(sheet, cell, value, str(fault), kind, fault))
+
+    def ask(
+        self,
+        sheet: str | None,
+        cell: str | None,
+        question: Question,
+        wording: str | Message,
+        /,
+        **blanks: object,
+    ) -> None:
+        """Record a problem that an answer would settle. Each thing is asked once."""
+        if self.has_asked(question.name):
+            return
+        setting = "" if question.of_column else question.name
+        told = message(wording, **blanks)
+        asked = Notice(Gravity.FAULT, told, sheet, cell, setting, question.choices, (), question)
+        self.problems.append(Problem(sheet, cell, None, str(told), "", asked))
+
+    def has_asked(self, name: str) -> bool:
+        return any(p.question and p.question.name == name for p in self.problems)
 
     def room_for(self, kind: str, wanted: int) -> int:
         """How many of `wanted` more problems to spell out; the rest are only counted."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reporter.domain.notices import InputError, refusal
+from reporter.domain.notices import InputError, Message, message, refusal
 
 Objects = NDArray[np.object_]
 Indices = NDArray[np.intp]
@@ -75,6 +75,11 @@ def quoted(cell: object) -> str:
         return "the cell"
     text = text if len(text) <= 60 else f"{text[:57]}…"
     return f'"{text}"' if isinstance(cell, str) else text
+
+
+def about(cell: object, why: str | Message, /, **blanks: object) -> Message:
+    """A sentence whose subject is a cell's value."""
+    return message("{value} {why}", value=quoted(cell), why=message(why, **blanks))
 
 
 def filled(cells: Objects) -> Mask:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
 from reporter.domain.addresses import address
-from reporter.domain.notices import Log
+from reporter.domain.notices import Log, Message, message
 from reporter.domain.schema import Setting
 from reporter.domain.version import FORMAT_VERSION
 from reporter.reading.cells.raw import Grid, UnreadableError, as_text, quoted
@@ -234,8 +234,8 @@ class Settings:
             elif as_text(entry.value) or nearest(entry.name, self.declared, cutoff=0.8):
                 close = nearest(entry.name, self.declared)
                 remedy = f'Did you mean "{close}"?' if close else "Remove it."
-                message = f'"{entry.name}" is not a setting of this analysis. {remedy}'
-                log.refuse(entry.sheet, entry.name_cell, message, entry.name)
+                told = f'"{entry.name}" is not a setting of this analysis. {remedy}'
+                log.refuse(entry.sheet, entry.name_cell, told, entry.name)
 
     def _take(self, setting: Setting[Any], entry: Entry) -> None:
         earlier = self._entries.get(setting.name)
@@ -245,8 +245,8 @@ class Settings:
                 self._values.pop(setting.name, None)
             return
         if earlier and entry.sheet and earlier.value != entry.value:
-            message = f'"{entry.name}" is also set in {earlier.value_cell}. Remove one of the two.'
-            self._log.refuse(entry.sheet, entry.name_cell, message, entry.name)
+            told = f'"{entry.name}" is also set in {earlier.value_cell}. Remove one of the two.'
+            self._log.refuse(entry.sheet, entry.name_cell, told, entry.name)
             return
         self._entries[setting.name] = entry
         try:
@@ -258,13 +258,14 @@ class Settings:
         default = self.declared.get(setting.name, setting).default
         return cast(T, self._values.get(setting.name, default))
 
-    def refuse(self, setting: Setting[Any], why: str) -> None:
+    def refuse(self, setting: Setting[Any], why: str | Message, /, **blanks: object) -> None:
         """`why` continues a sentence about the value."""
         entry = self._entries.get(setting.name, Entry(setting.name, None))
         value = quoted(entry.value) if entry.value is not None else "left blank"
-        self._log.refuse(
-            entry.sheet, entry.value_cell, f"{setting.name} {value} {why}", entry.value
+        told = message(
+            "{name} {value} {why}", name=setting.name, value=value, why=message(why, **blanks)
         )
+        self._log.refuse(entry.sheet, entry.value_cell, told, entry.value, settled_by=setting)
 
     def changed(self, changes: Mapping[Setting[Any], object], log: Log) -> "Settings":
         """These settings with some given anew; None puts the default back."""

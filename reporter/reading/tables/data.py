@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from reporter.domain.addresses import address
-from reporter.domain.notices import Log
+from reporter.domain.notices import Log, Message
 from reporter.domain.schema import Field, Many, Sheet
 from reporter.reading.cells.numbers import is_dash
-from reporter.reading.cells.raw import as_text, quoted
+from reporter.reading.cells.raw import about, as_text, quoted
 from reporter.reading.tables.shape import Block
 
 
@@ -82,10 +82,12 @@ class Data:
             message = f"{quoted(value)} {why.format(**shown)}"
             self.log.refuse(self.name, self.cell(row, name), message, value, why)
 
-    def refuse_header(self, name: str, why: str) -> None:
+    def refuse_header(self, name: str, why: str | Message, /, **blanks: object) -> None:
+        """`why` continues a sentence about the header."""
         raw = self.raw_name(name)
         header = self.block.headers[raw]
-        self.log.refuse(self.name, self.block.header_cell(raw), f'"{header}" {why}', header)
+        told = about(header, why, **blanks)
+        self.log.refuse(self.name, self.block.header_cell(raw), told, header)
 
     def keep(self, rows: pd.Series) -> "Data":
         return replace(self, frame=self.frame[rows], labels=self.labels[rows])
