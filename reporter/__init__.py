@@ -1,5 +1,6 @@
 """Life tables from an Excel template: a workbook for clinicians and a typeset report."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from reporter.domain.notices import InputError, Problem
@@ -10,6 +11,10 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "Problem", "Result", "run"]
 __version__ = VERSION
+
+# The first import of the folder run/ sets `reporter.run` to it, which would hide the function.
+import_module("reporter.run")
+del globals()["run"]
 
 
 def __getattr__(name: str) -> Any:
