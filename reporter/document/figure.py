@@ -7,8 +7,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from reporter.document.roles import Role
+
 Floats = NDArray[np.float64]
 Point = tuple[float, float]
+# Areas and bars stack. Steps hold each y, and its limits, until the next x.
+SeriesKind = Literal["line", "marked", "points", "area", "bars", "steps"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class Axis:
     limits: tuple[float | None, float | None] = (None, None)
     ticks: Sequence[tuple[float, str]] = ()
     years: bool = False  # calendar years take no thousands separator
+    tight: bool = False  # it ends where the data do, not at a round number
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,13 @@ class Series:
     label: str
     x: Floats
     y: Floats
-    kind: Literal["line", "marked", "points", "area", "bars"] = "line"  # areas and bars stack
+    kind: SeriesKind = "line"
     lower: Floats | None = None
     upper: Floats | None = None
     style: int | None = None
+    marks: Floats | None = None  # the x of each censoring mark
+    projected_from: float | None = None  # the x beyond which the line is dashed
+    counted: str = ""  # in a row under the axis: "At risk", "Events" or "Censored"
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,10 @@ class Ranking:
     upper: Floats
     title: str = ""
     rule: float | None = None
+    # For a forest plot:
+    terms: Sequence[str] = ()  # for each line, the heading that it stands under
+    references: Sequence[int] = ()  # the lines with which the others are compared
+    decimals: int | None = None  # with which to print the figures beside the lines
 
 
 @dataclass(frozen=True)
@@ -112,3 +124,6 @@ class Figure:
     note: str = ""
     safe: bool = False  # it shows only what may stay when counts are hidden
     raw: bool = False  # it shows the input itself
+    role: Role = Role.SUPPORT
+    full_only: bool = False
+    alt: str = ""  # what it shows, for a reader who cannot see it

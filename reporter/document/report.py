@@ -7,7 +7,9 @@ from typing import Any
 
 from reporter.document.figure import Figure
 from reporter.document.formulas import NO_FORMULAS, Formulas
-from reporter.document.table import Lookup, Table
+from reporter.document.lookup import Lookup
+from reporter.document.roles import Length
+from reporter.document.table import Table
 from reporter.domain.groups import few
 from reporter.domain.notices import Notice
 
@@ -36,6 +38,7 @@ class Look:
     paper: str
     logo: Path | None = None
     template_folder: Path | None = None
+    length: Length = Length.STANDARD
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reporter.document.chart import Chart as Chart
+from reporter.document.lookup import Answer as Answer
+from reporter.document.lookup import Lookup as Lookup
+from reporter.document.roles import Role
 from reporter.domain.estimate import limit_names
 
 HIDDEN = "[c]"
@@ -74,19 +78,6 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Chart:
-    """The workbook's own chart of a table, against its last key."""
-
-    columns: tuple[str, ...]
-    title: str
-    y_title: str
-    bars: bool = False
-    log: bool = False
-    x: str = ""  # a column to use in place of the last key
-    first_run: bool = False  # only the first value of the outer keys
-
-
-@dataclass(frozen=True)
 class Table:
     """Long and tidy: one row for each value of the keys. The frame may hold helper columns."""
 
@@ -104,6 +95,8 @@ class Table:
     sections: str = ""  # a key whose values head blocks of rows
     footer: pd.DataFrame | None = field(default=None, repr=False)  # totals, named in `label`
     raw: bool = False  # it shows the input itself, so goes whenever counts are hidden
+    role: Role = Role.SUPPORT
+    full_only: bool = False
 
     @cached_property
     def all_columns(self) -> tuple[Column, ...]:
@@ -131,30 +124,3 @@ class Table:
 
     def but(self, **changes: Any) -> "Table":
         return replace(self, **changes)
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A column of the Look-up, from the row reached (x) to a later row (t).
-
-    `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `value` is
-    column[t].
-    """
-
-    label: str
-    column: str
-    how: str = "remaining"
-
-
-@dataclass(frozen=True)
-class Lookup:
-    """The outlook from a time or age already reached, which is the table's last key."""
-
-    table: Table
-    question: str
-    reached: str
-    later: str
-    base: str
-    facts: tuple[str, ...]  # columns to show for the row reached
-    answers: tuple[Answer, ...]
-    caution: str = ""

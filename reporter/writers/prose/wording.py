@@ -12,6 +12,7 @@ from string import digits
 from markupsafe import Markup
 
 from reporter.document.report import Findings, Report
+from reporter.document.roles import Length
 from reporter.document.style import NumberStyle, is_missing
 from reporter.domain.estimate import Estimate
 from reporter.domain.words import listed
@@ -61,6 +62,22 @@ class Wording:
         if not cited:
             raise LookupError(f"{listed(exhibit_ids)} is cited, but is not printed")
         return Markup(listed(cited, most=len(cited)))
+
+    def see(self, *exhibit_ids: str) -> Markup:
+        """' (Table 1 and Fig. 2)', or nothing if none of them is printed."""
+        return (
+            Markup(" ({})").format(self.ref(*exhibit_ids))
+            if self.prints(*exhibit_ids)
+            else Markup()
+        )
+
+    @property
+    def brief(self) -> bool:
+        return self.report.look.length is Length.BRIEF
+
+    @property
+    def full(self) -> bool:
+        return self.report.look.length is Length.FULL
 
     def name(self, group: str) -> str:
         """A label made fit for a sentence, whatever it is: 'the Stage 1 group'."""
