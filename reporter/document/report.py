@@ -59,6 +59,7 @@ class Report:
     look: Look
     hides_counts: bool = False
     part: str = ""  # the label of this part of a split
+    author_text: Sequence[tuple[str, str]] = ()  # the Report sheet: section and text, as typed
     # Made only for the formats that have them:
     findings: Findings | None = None
     exhibits: Mapping[str, Exhibit] = field(default_factory=dict)

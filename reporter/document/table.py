@@ -27,6 +27,14 @@ class Kind(Enum):
     P_VALUE = "p-value"
 
 
+class Audience(Enum):
+    """Whom a sheet of the workbook is for."""
+
+    CLINICIAN = "clinician"
+    ANALYST = "analyst"
+    NOBODY = "nobody"  # it repeats another table, or only feeds formulas
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -44,6 +52,7 @@ class Column:
     limits: bool = False  # the frame also has <name>_lower and <name>_upper
     safe: bool = False  # it may stay, rounded, when counts are hidden
     total: bool = False  # a count from which hidden ones could be had by subtraction
+    per_year: float = 1  # of a time held in days or months; the data files give years
     # For print alone:
     spanner: str = ""
     note: str = ""
@@ -52,6 +61,8 @@ class Column:
     brace: str = ""  # a column of the frame that is equal in rows that share one value
     shown_as: str = ""  # a column of the frame with the words for a key, as "85+" for 85
     once: bool = False  # the same for every value of the keys that go across
+    in_brackets: tuple["Column", ...] = ()  # one gives "52 (38%)", and two "63 (56–69)"
+    otherwise: "Column | None" = None  # for the rows in which this one has no value
 
     def but(self, **changes: Any) -> "Column":
         return replace(self, **changes)
@@ -87,6 +98,8 @@ class Table:
     keys: tuple[Column, ...]
     columns: tuple[Column, ...]
     sheet: str = ""  # its short name in the workbook
+    topic: str = ""  # tables of one topic share a sheet of the workbook
+    audience: Audience = Audience.ANALYST
     across: tuple[str, ...] = ()  # keys whose values stand side by side
     notes: tuple[str, ...] = ()
     chart: Chart | None = None
@@ -112,8 +125,10 @@ class Table:
         return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(frame)])]
 
     def tidy(self) -> pd.DataFrame:
-        names = [column.name for column in (*self.keys, *self.all_columns)]
-        return self.frame[names].reset_index(drop=True)
+        columns = (*self.keys, *self.all_columns)
+        frame = self.frame[[column.name for column in columns]].reset_index(drop=True)
+        in_years = {c.name: frame[c.name] / c.per_year for c in columns if c.per_year != 1}
+        return frame.assign(**in_years) if in_years else frame
 
     def column(self, name: str, /, **changes: Any) -> Column:
         found = next(column for column in (*self.keys, *self.columns) if column.name == name)
