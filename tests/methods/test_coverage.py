@@ -88,7 +88,7 @@ def test_the_share_who_die(key):
 def test_the_rate_ratio(key):
     """Each sample needs a reference of its own, so the two groups' arrays are paired by hand."""
     from reporter.analyses.decrement.inputs import Counts
-    from reporter.analyses.decrement.model import Model
+    from reporter.analyses.decrement.estimate.model import Model
     from reporter.domain.notices import Log
     from reporter.methods.decrement import mantel_haenszel
     from reporter.reading.settings.common import Settings

@@ -1,4 +1,4 @@
-"""The ways in which a patient can leave, and how a sentence tells of each."""
+"""The ways in which a patient can leave, and what each is called."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,3 +16,15 @@ class Exit:
 
 def exit_by(cause: str, causes: Collection[str]) -> Exit:
     return Exit(cause, cause == CURE, cause == DEATH, CURE in causes)
+
+
+def cause_label(cause: str) -> str:
+    return cause.capitalize() if cause in (CURE, DEATH) else cause
+
+
+def exits_label(cause: str) -> str:
+    return {CURE: "Cures", DEATH: "Deaths"}.get(cause, cause)
+
+
+def state_label(cause: str) -> str:
+    return {CURE: "Cured", DEATH: "Dead"}.get(cause, cause)

@@ -1,12 +1,16 @@
 """How many are cured, how many die first, and how soon? (Iversen)"""
 
-from typing import Any
+from functools import partial
 
+from reporter.analyses.common.exits import state_label
 from reporter.analyses.common.results import Results
 from reporter.analyses.decrement.declaration import DECLARATION, TAIL_YEARS
+from reporter.analyses.decrement.estimate import estimate
+from reporter.analyses.decrement.exhibits import EXHIBIT_IDS, exhibits
+from reporter.analyses.decrement.findings import DecrementFindings, findings
 from reporter.analyses.decrement.inputs import RESERVED_NAMES, Counts, read_counts
-from reporter.analyses.decrement.results import build
-from reporter.analyses.decrement.words import state_label
+from reporter.analyses.decrement.spreadsheet import spreadsheet
+from reporter.analyses.decrement.tables import tables
 from reporter.reading.study import Study
 
 __all__ = [
@@ -14,11 +18,28 @@ __all__ = [
     "RESERVED_NAMES",
     "TAIL_YEARS",
     "Counts",
+    "DecrementFindings",
     "analyse",
     "build",
     "state_label",
 ]
 
 
-def analyse(study: Study) -> Results[Any]:
+def analyse(study: Study) -> Results[DecrementFindings]:
     return build(study, read_counts(study))
+
+
+def build(study: Study, counts: Counts) -> Results[DecrementFindings]:
+    estimates = estimate(study, counts)
+    model, made = estimates.model, {table.id: table for table in tables(estimates)}
+    return Results(
+        "The prognosis of patients, by decrement tables",
+        list(made.values()),
+        headline="outcomes",
+        headline_columns=("horizon", "share", "final"),
+        sizes=dict(zip(model.groups, model.sizes)) if model.real else {},
+        exhibit_ids=EXHIBIT_IDS,
+        exhibits=partial(exhibits, model, made),
+        findings=partial(findings, estimates),
+        spreadsheet=partial(spreadsheet, model, made),
+    )

@@ -1,6 +1,6 @@
 """Any of the three data sheets → checked counts by group and step."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,10 @@ class Counts:
         default_factory=lambda: pd.DataFrame(columns=["group", "Band", "cause", "Before"])
     )
 
+    @property
+    def late_entry(self) -> bool:
+        return "Person-time" in self.steps
+
 
 def read_counts(study: Study) -> Counts:
     data = study.main
@@ -43,11 +47,8 @@ def read_counts(study: Study) -> Counts:
     left = frame["Active"] + data.get("Late entrants") - leaving
     if data.sheet.name == "Durations":
         if "Splits" in study.sheets:
-            study.log.refuse(
-                study.sheets["Splits"].name,
-                None,
-                "Splits goes with Cohorts or Bands; Durations needs none. Empty this sheet.",
-            )
+            why = "Splits goes with Cohorts or Bands; Durations needs none. Empty this sheet."
+            study.log.refuse(study.sheets["Splits"].name, None, why)
         _warn_unless_continuous(data, data.before(left))
         return Counts(_durations(data, frame), causes, False, data.sheet.name)
     cohorts = None
@@ -57,20 +58,11 @@ def read_counts(study: Study) -> Counts:
     _check_bands(data, frame["Band"])
     counted = ["Active", "Withdrawn", *causes.values()]
     order = pd.factorize(frame["group"])[0]
-    bands = (
-        frame.groupby([order, "group", "Band"])[counted]
-        .sum()
-        .reset_index(["group", "Band"])
-        .reset_index(drop=True)
-    )
-    steps = bands.assign(start=bands["Band"], end=bands["Band"] + 1)
+    bands = frame.groupby([order, "group", "Band"])[counted].sum().reset_index(["group", "Band"])
+    steps = bands.assign(start=bands["Band"], end=bands["Band"] + 1).reset_index(drop=True)
     splits = in_groups_of(study.sheets.get("Splits"), data)
     counts = Counts(steps, causes, True, data.sheet.name, cohorts)
-    return (
-        Counts(steps, causes, True, data.sheet.name, cohorts, _splits(splits, counts))
-        if splits
-        else counts
-    )
+    return replace(counts, splits=_splits(splits, counts)) if splits else counts
 
 
 def _causes(data: Data) -> dict[str, str]:
@@ -81,11 +73,8 @@ def _causes(data: Data) -> dict[str, str]:
             data.refuse_header(column, "uses a name that is taken. Give this exit another name.")
         causes[cause] = column
     if not causes:
-        data.log.refuse(
-            data.name,
-            None,
-            'No exits are filled in. Fill in "Cures", "Deaths" or a column "Exits: <name>".',
-        )
+        why = 'No exits are filled in. Fill in "Cures", "Deaths" or a column "Exits: <name>".'
+        data.log.refuse(data.name, None, why)
         raise data.log.error()
     return causes
 
@@ -96,14 +85,12 @@ def _durations(data: Data, frame: pd.DataFrame) -> pd.DataFrame:
     width = (following - start).fillna(start - data.before(start)).fillna(1)
     end = frame["To"] if data.has("To") else start + width
     check_intervals(data, end)
-    if (
-        not data.has("To")
-        and (uneven := width > width.groupby(frame["group"]).transform("min") + 1e-9).any()
-    ):
+    uneven = width > width.groupby(frame["group"]).transform("min") + 1e-9
+    if uneven.any() and not data.has("To"):
         data.log.warn(
-            f"The intervals are not equally long ({', '.join(data.cells(uneven, 'From'))}), and "
-            "the last "
-            "was taken to be as long as the one before. If a row is not missing, add the column To."
+            "The intervals are not equally long ({cells}), and the last was taken to be as long "
+            "as the one before. If a row is not missing, add the column To.",
+            cells=", ".join(data.cells(uneven, "From")),
         )
     return frame.assign(start=start, end=end).reset_index(drop=True)
 
@@ -112,10 +99,9 @@ def _warn_unless_continuous(data: Data, expected: pd.Series) -> None:
     off = (data.frame["Active"] - expected).abs() > 0.5
     if off.any() and data.whole:
         data.log.warn(
-            "Active is not what the row before it leaves "
-            f"({', '.join(data.cells(off, 'Active'))}). Each "
-            "row's rates rest on its own counts. Check for a typing error, or for patients to "
-            "enter as Withdrawn."
+            "Active is not what the row before it leaves ({cells}). Each row's rates rest on its "
+            "own counts. Check for a typing error, or for patients to enter as Withdrawn.",
+            cells=", ".join(data.cells(off, "Active")),
         )
 
 
@@ -140,8 +126,8 @@ def _check_cohorts(data: Data, left: pd.Series) -> None:
     _warn_unless_continuous(data, data.before(left).where(follows))
     if (skipped := same_cohort & ~follows).any():
         data.log.warn(
-            f"A cohort skips a calendar year before {', '.join(data.cells(skipped, 'Year'))}. Is a "
-            "row missing?"
+            "A cohort skips a calendar year before {cells}. Is a row missing?",
+            cells=", ".join(data.cells(skipped, "Year")),
         )
 
 

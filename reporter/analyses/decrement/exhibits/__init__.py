@@ -1,0 +1,193 @@
+"""Iversen's tables and curves."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.common.columns import CAUSE, GROUP
+from reporter.analyses.common.exhibits import (
+    curves,
+    first_groups,
+    in_months,
+    panel_title,
+    panels_note,
+    printable,
+    ranked,
+    ranking,
+    ranking_note,
+    spans,
+    ungrouped,
+)
+from reporter.analyses.common.exits import DEATH, cause_label, exits_label, state_label
+from reporter.analyses.decrement.estimate.model import Model
+from reporter.analyses.decrement.exhibits import diagrams
+from reporter.analyses.decrement.tables import for_each_cause, side_by_side
+from reporter.document.figure import Axis, Figure, Plot, Series
+from reporter.document.report import Exhibit
+from reporter.document.table import Column, Table
+from reporter.domain.groups import few
+from reporter.domain.words import duration, ordinal, sentences
+from reporter.methods.decrement import ratio_before
+
+_TABLES = ("gross", "rates", "partial", "outcomes", "comparison", "relapses", "ratios")
+EXHIBIT_IDS = (*_TABLES, "ranking", "stacked", "rate_curves", "partial_curves", *diagrams.IDS)
+_YEARS = Axis("Years since start", limits=(0, None))
+
+
+def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+    if not few(model.groups):
+        return _ranked(tables["outcomes"], DEATH if DEATH in model.causes else model.causes[0])
+    wide, decrements = side_by_side(model, tables), tables["decrements"]
+    return printable(
+        _gross(model, tables, wide),
+        _rates(model, decrements, wide),
+        _partial(model, decrements, wide),
+        _outcomes(model, tables["outcomes"]) if model.real else None,
+        _comparison(model, tables["comparison"]) if model.several else None,
+        tables.get("relapses"),
+        _ratio_table() if model.counts.by_band else None,
+        _stacked(model, wide),
+        *_rate_figures(model, decrements.frame),
+        *diagrams.figures(tables, model.counts),
+    )
+
+
+def _ranked(outcomes: Table, cause: str) -> list[Exhibit]:
+    title = f"Groups ranked by the share who leave by {cause}"
+    frame = outcomes.frame[outcomes.frame["cause"] == cause]
+    one = outcomes.but(title=title, frame=frame, keys=(GROUP,))
+    panel = ranking(one, "share", Axis("Share of patients (%)"), 100)
+    return printable(
+        ranked(one.but(columns=one.pick("share", "final")), "share"),
+        Figure("ranking", title, [panel], ranking_note(one, "share"), safe=True),
+    )
+
+
+def _across_groups(
+    table_id: str, title: str, frame: pd.DataFrame, stub: Column, columns: tuple[Column, ...]
+) -> Table:
+    if in_months(frame["start"]):
+        frame, stub = frame.assign(start=frame["start"] * 12), stub.but(label="Months since start")
+    return ungrouped(Table(table_id, title, frame, (GROUP, stub), columns, across=("group",)))
+
+
+def _gross(model: Model, tables: Mapping[str, Table], wide: pd.DataFrame) -> Table:
+    outcomes, gross = tables["outcomes"].frame, tables["gross"]
+    frame = wide[wide["start"] <= model.horizon + 1e-9].copy()
+    last = ~frame["group"].duplicated(keep="last")
+    footer = pd.DataFrame({"group": model.groups, "label": "Total"})
+    for at, cause in enumerate(model.causes):
+        rows = outcomes[outcomes["cause"] == cause].set_index("group")
+        later = rows["tail"].where(rows["still_active"] > 0)
+        frame.loc[last, f"exits{at}"] = frame.loc[last, "group"].map(later)
+        footer[f"exits{at}"] = footer["group"].map(rows["total"])
+    frame["estimated"] = last & frame["exits0"].notna()
+    note = (
+        f"Estimated exits after {duration(model.horizon)}, shared as those of the last "
+        f"{duration(model.tail_years)} were."
+    )
+    exits = tables["decrements"].column("exits", between=True, note=note, noted_rows="estimated")
+    columns = (gross.column("active"), *for_each_cause(exits, list(map(exits_label, model.causes))))
+    title = "Gross decrement tables" if model.several else "Gross decrement table"
+    return _across_groups("gross", title, frame, gross.column("start"), columns).but(footer=footer)
+
+
+def _rates(model: Model, decrements: Table, wide: pd.DataFrame) -> Table:
+    ends = decrements.frame[["group", "start", "end"]].drop_duplicates()
+    frame = wide.merge(ends, on=["group", "start"])
+    if model.yearly:
+        title, label = "Annual rates of exit", "Year since start"
+        frame["nth"] = list(map(ordinal, frame["end"]))
+    else:
+        title, label = "Rates of exit in each interval", "Years since start"
+        frame["nth"] = spans(frame["start"], frame["end"], 12 if in_months(frame["start"]) else 1)
+    labels = [f"{cause_label(cause)} rate" for cause in model.causes]
+    rates = for_each_cause(decrements.column("rate"), labels)
+    columns = tuple(column.but(brace=f"pool{at}") for at, column in enumerate(rates))
+    stub = decrements.column("start", label=label, shown_as="nth")
+    note = sentences(
+        "Each rate is the chance of that exit if no other could happen.",
+        "A brace joins years that were pooled." if model.pooled else "",
+    )
+    return _across_groups("rates", title, frame, stub, columns).but(notes=(note,))
+
+
+def _partial(model: Model, decrements: Table, wide: pd.DataFrame) -> Table:
+    columns = for_each_cause(decrements.column("partial"), list(map(cause_label, model.causes)))
+    title, note = "Partial decrement tables", "The patients left if that cause of exit alone acted."
+    table = _across_groups("partial", title, wide, decrements.column("start"), columns)
+    return table.but(notes=(note,))
+
+
+def _outcomes(model: Model, outcomes: Table) -> Table:
+    frame = outcomes.frame
+    note = f"By the end of {duration(model.horizon)}; later exits are not estimated."
+    return outcomes.but(
+        frame=frame.assign(state=frame["cause"].map(state_label), so_far=~frame["final"]),
+        keys=(GROUP, CAUSE.but(shown_as="state")),
+        across=("cause",),
+        columns=outcomes.pick("share", label="Share", note=note, noted_rows="so_far"),
+    )
+
+
+def _comparison(model: Model, comparison: Table) -> Table:
+    return comparison.but(
+        frame=comparison.frame.assign(named=comparison.frame["cause"].map(cause_label)),
+        keys=(GROUP, CAUSE.but(label="Exit", shown_as="named")),
+        columns=comparison.columns if model.real else comparison.pick("k", limits=False),
+    )
+
+
+def _ratio_table() -> Table:
+    q = np.arange(100)
+    frame = pd.DataFrame({"tenth": q // 10 / 10, "more": q % 10 / 100})
+    note = (
+        "The share of a band's exits that come before the anniversary, when the share q of its "
+        "patients leave in the year."
+    )
+    return Table(
+        "ratios",
+        "Ratios for division into elementary groups",
+        frame.assign(ratio=ratio_before(q / 100)),
+        (Column("tenth", "", decimals=1, symbol="q"), Column("more", "", decimals=2)),
+        (Column("ratio", "Second decimal of q", decimals=3, safe=True),),
+        across=("more",),
+        notes=(note,),
+    )
+
+
+def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
+    layers = {"Active": "active"}
+    layers |= {state_label(cause): f"cumulative{at}" for at, cause in enumerate(model.causes)}
+    panels, axis = [], Axis("Patients (%)", limits=(0, 100))
+    for group, rows in first_groups(wide):
+        areas = [
+            Series(label, rows["start"].to_numpy(), rows[name].to_numpy() * 100 / model.radix, "area")
+            for label, name in layers.items()
+        ]
+        panels.append(Plot(_YEARS, axis, areas, panel_title(group, model.groups)))
+    title = "Gross decrement curves" if len(panels) > 1 else "Gross decrement curve"
+    note = f"The height of each layer is the share of patients in that state.{panels_note(wide)}"
+    return Figure("stacked", title, panels, note, safe=True)
+
+
+def _rate_figures(model: Model, frame: pd.DataFrame) -> list[Figure]:
+    frame = frame.assign(middle=(frame["start"] + frame["end"]) / 2)
+    rates, partial = [], []
+    for cause, rows in frame.groupby("cause", sort=False):
+        name = cause_label(str(cause))
+        marked = curves(rows, "group", "middle", "rate", 100, kind="marked")
+        rates.append(Plot(_YEARS, Axis(f"{name} rate (%)", limits=(0, None)), marked, name))
+        left = curves(rows, "group", "end", "partial", 100 / model.radix, (0, 100))
+        axis = Axis("Patients left (%)", limits=(0, 100))
+        partial.append(Plot(_YEARS, axis, left, f"{name} alone"))
+    if not model.several:
+        together = [replace(plot.series[0], label=plot.title) for plot in partial]
+        partial = [replace(partial[0], title="", series=together)]
+    note = "Each panel has its own scale." if len(rates) > 1 else ""
+    return [
+        Figure("rate_curves", "Rates of exit by time since start", rates, note),
+        Figure("partial_curves", "Partial decrement curves", partial, safe=True),
+    ]
