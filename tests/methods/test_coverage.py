@@ -87,8 +87,9 @@ def test_the_share_who_die(key):
 @pytest.mark.parametrize("key", ["From", "Band"])
 def test_the_rate_ratio(key):
     """Each sample needs a reference of its own, so the two groups' arrays are paired by hand."""
-    from reporter.analyses.decrement.inputs import Counts
+    from reporter.analyses.decrement import DECLARATION
     from reporter.analyses.decrement.estimate.model import Model
+    from reporter.analyses.decrement.inputs import Counts
     from reporter.domain.notices import Log
     from reporter.methods.decrement import mantel_haenszel
     from reporter.reading.settings.common import Settings
@@ -101,7 +102,7 @@ def test_the_rate_ratio(key):
         observed.append(
             Model(
                 Counts(steps, {"cure": "Cures", "death": "Deaths"}, key == "Band"),
-                Settings((), (), Log()),
+                Settings(DECLARATION.settings, (), Log()),
             ).events_and_time
         )
     events, time = (np.stack([group[part][:, :, 1].T for group in observed]) for part in (0, 1))

@@ -28,7 +28,7 @@ from reporter.reading.settings.common import RATE_DECIMALS
 
 
 def spreadsheet(model: Model, tables: Mapping[str, Table]) -> Spreadsheet:
-    rules = {
+    rules: dict[str, Rules] = {
         "counts": _counts(model.counts),
         "elementary_groups": _elementary_groups(model),
         "gross": {"active": partial(_left, model, "active", "decrements", "exits", "start")},
@@ -137,7 +137,8 @@ def _rate(model: Model, row: Row) -> str:
     if model.settings[RATES] == HALF_YEAR:
         return f"{own}/({active}-({exits}-{own})/2)"
     if model.settings[RATES] != YEAR_END:
-        return f"IF({own}=0,0,IF({exits}/{active}>1-1E-12,1,1-(1-{exits}/{active})^({own}/{exits})))"
+        q = f"{exits}/{active}"
+        return f"IF({own}=0,0,IF({q}>1-1E-12,1,1-(1-{q})^({own}/{exits})))"
     if cause == DEATH or DEATH not in each:
         return f"{own}/{active}"
     return f"{own}/({active}-{each[DEATH]})"
@@ -177,6 +178,9 @@ def _outcomes(model: Model) -> Rules:
         rows = steps(row, model.shared, row.value("cause"))
         return rows[-1]["cumulative"] if rows else None
 
+    def still_active(row: Row) -> str:
+        return f"MAX(ROUND({radix}-{_all(row, 'outcomes', 'by_horizon')},9),0)"
+
     def tail(row: Row) -> str | None:
         sums = {
             cause: f"SUM({rows[0].through(rows[-1], 'exits')})"
@@ -191,7 +195,7 @@ def _outcomes(model: Model) -> Rules:
 
     return {
         "by_horizon": by_horizon,
-        "still_active": lambda row: f"MAX(ROUND({radix}-{_all(row, 'outcomes', 'by_horizon')},9),0)",
+        "still_active": still_active,
         "tail": tail,
         "total": lambda row: f"{row['by_horizon']}+N({row['tail']})",
         "share": lambda row: f"{row['total']}/{radix}",

@@ -78,8 +78,8 @@ def _check_pools(study: Study, model: Model) -> None:
         if not settings[setting]:
             continue
         if cause not in model.causes:
-            why = message("is given, but no column holds the {cause}s. Clear it.", cause=cause)
-            settings.refuse(setting, str(why))
+            why = "is given, but no column holds the {cause}s. Clear it."
+            settings.refuse(setting, why, cause=cause)
             continue
         if np.abs(width - width[model.pools[model.causes.index(cause)]]).max() > 1e-9:
             settings.refuse(
@@ -103,7 +103,7 @@ def _relapses(study: Study, model: Model) -> Relapses:
         study.log.refuse(data.name, None, why)
     if model.several and not study.settings[RELAPSE_GROUP]:
         why = "leaves open whose course the relapsed follow. Name one of: {groups}."
-        study.settings.refuse(RELAPSE_GROUP, str(message(why, groups=groups)))
+        study.settings.refuse(RELAPSE_GROUP, why, groups=groups)
     follows = study.group_named(RELAPSE_GROUP, groups) or groups[0]
     study.log.stop_if_problems()
     years = int(model.shared.sum(axis=1).max())

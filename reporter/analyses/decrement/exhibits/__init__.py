@@ -163,10 +163,8 @@ def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
     layers |= {state_label(cause): f"cumulative{at}" for at, cause in enumerate(model.causes)}
     panels, axis = [], Axis("Patients (%)", limits=(0, 100))
     for group, rows in first_groups(wide):
-        areas = [
-            Series(label, rows["start"].to_numpy(), rows[name].to_numpy() * 100 / model.radix, "area")
-            for label, name in layers.items()
-        ]
+        years, percent = rows["start"].to_numpy(), rows[list(layers.values())] * 100 / model.radix
+        areas = [Series(label, years, y, "area") for label, y in zip(layers, percent.to_numpy().T)]
         panels.append(Plot(_YEARS, axis, areas, panel_title(group, model.groups)))
     title = "Gross decrement curves" if len(panels) > 1 else "Gross decrement curve"
     note = f"The height of each layer is the share of patients in that state.{panels_note(wide)}"

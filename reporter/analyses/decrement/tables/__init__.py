@@ -18,7 +18,7 @@ from reporter.analyses.decrement.tables.filling import (
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
-from reporter.methods.arrays import Ragged
+from reporter.methods.arrays import Floats, Ragged
 from reporter.reading.settings.common import RATE_DECIMALS
 
 _SINCE = "Since notification, at the start of the interval."
@@ -124,7 +124,7 @@ def _outcomes(model: Model) -> Table:
 
 
 def _comparison(model: Model, reference: str) -> Table:
-    values = {}
+    values: dict[str, Floats] = {}
     for name, (ratio, limits) in model.ratios_to(reference).items():
         values |= limited(name, ratio, limits if model.real else None)
     frame = by_group_and_cause(model, values)
