@@ -1,0 +1,155 @@
+"""What is drawn, measured against the chart's own axes, is what was found."""
+
+import io
+
+import numpy as np
+import pdfplumber
+import pytest
+
+from reporter.document.figure import Plot, Ranking
+from tests.readback.drawings import NEAR, Drawing, Text
+from tests.readback.outputs import SCALES, limited_results, numbers_in, printed_exhibits, saved
+from tests.support import EXAMPLES
+
+
+def frames(drawing):
+    """Each axis across the page, with the upright one that stands on its left end, if any."""
+    upright = drawing.rulers(upright=True)
+    for across in drawing.rulers(upright=False):
+        corner = (across.start, across.level)
+        meeting = (up for up in upright if np.allclose((up.level, up.end), corner, atol=NEAR))
+        yield across, next(meeting, None)
+
+
+def heights(plot):
+    """Each series with the heights that must be drawn. Areas and bars stand on those before."""
+    above = below = 0
+    for series in plot.series:
+        if series.kind in ("area", "bars"):
+            y = np.nan_to_num(series.y)
+            top = np.where(y >= 0, above, below) + y
+            above, below = above + np.maximum(y, 0), below + np.minimum(y, 0)
+            yield series, np.where(np.abs(y) > 0.002 * np.abs(top).max(), top, np.nan), True
+        else:
+            yield series, series.y, True
+            for limit in (series.lower, series.upper):
+                if limit is not None:
+                    yield series, np.where(np.isnan(series.y), np.nan, limit), False
+
+
+def plot_faults(drawing, plot, across, up):
+    if up is None:
+        return ["no upright axis"]
+    for ruler, axis, sign in ((across, plot.x, 1), (up, plot.y, -1)):
+        if not axis.ticks and np.diff(ruler.place([1, 2], axis)) * sign < 0:
+            return [f"{axis.label} runs backwards"]
+    faults = []
+    for series, values, must_fit in heights(plot):
+        x, y = across.place(series.x, plot.x), up.place(values, plot.y)
+        inside = across.holds(x) & up.holds(y)
+        if must_fit and plot.y.limits[1] is None and inside.sum() < np.isfinite(x + y).sum() / 2:
+            faults.append(f"{series.label} lies outside the axes")
+        faults += [
+            f"{series.label} lacks ({series.x[at]:g}, {values[at]:g})"
+            for at in np.flatnonzero(inside)
+            if not drawing.has(x[at], y[at])
+        ]
+    return faults + at_risk_faults(drawing, plot, across)
+
+
+def at_risk_faults(drawing, plot, across):
+    """The first rows of numbers under the axis's own labels are the numbers at risk."""
+    rows = {}
+    for text in drawing.texts:
+        if text.y > across.level + 26 and across.holds(text.x) and numbers_in(text.words):
+            rows.setdefault(round(text.y), []).append(text)
+    if len(rows) < len(plot.at_risk):
+        return ["numbers at risk are missing"]
+    return [
+        f"{text.words} at risk in {series.label}"
+        for series, level in zip(plot.at_risk, sorted(rows))
+        for text in rows[level]
+        if not any(
+            numbers_in(text.words)[0].shows(count)
+            for count in series.y[np.abs(across.place(series.x, plot.x) - text.x) < 1]
+        )
+    ]
+
+
+def ranking_faults(drawing, ranking, across):
+    faults = []
+    for label, *three in zip(ranking.labels, ranking.values, ranking.lower, ranking.upper):
+        places = across.place(three, ranking.x)
+        levels = [text.y for text in drawing.texts if label.startswith(text.words.rstrip("… "))]
+        if not any(all(drawing.has(x, y) for x in places[across.holds(places)]) for y in levels):
+            faults.append(f"{label} lacks {three}")
+    return faults
+
+
+def assert_drawn(drawing, figure):
+    found = list(frames(drawing))
+    panels = [panel for panel in figure.panels if hasattr(panel, "x")]
+    assert len(found) >= len(panels), f"{figure.id}: an axis cannot be read"
+    for panel, (across, up) in zip(panels, found):
+        if isinstance(panel, Plot):
+            assert not plot_faults(drawing, panel, across, up), figure.id
+        elif isinstance(panel, Ranking):
+            assert not ranking_faults(drawing, panel, across), figure.id
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_point_and_limit_is_drawn_where_the_axes_say(name):
+    for figure, (svg, *_) in printed_exhibits(name, "svg"):
+        assert_drawn(Drawing.of_svg(svg), figure)
+
+
+def test_most_examples_have_charts_that_are_read_here():
+    assert sum(bool(printed_exhibits(name, "svg")) for name in EXAMPLES) > len(EXAMPLES) / 2
+
+
+def drawn_estimates(panel):
+    if isinstance(panel, Ranking):
+        yield from zip(panel.labels, panel.values, panel.lower, panel.upper)
+    for series in panel.series if isinstance(panel, Plot) else ():
+        if series.lower is not None:
+            for three in zip(series.y, series.lower, series.upper):
+                yield series.label, *three
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_estimates_chosen_for_drawing_are_the_results_of_the_group_named(name):
+    owners = {}
+    for one in limited_results(name):
+        for scale in SCALES:
+            three = (one.value * scale, one.lower * scale, one.upper * scale)
+            owners.setdefault(tuple(f"{part:.6g}" for part in three), set()).add(one.group)
+    groups = set().union(*owners.values())
+    for figure, _ in printed_exhibits(name, "svg"):
+        for label, *three in (one for panel in figure.panels for one in drawn_estimates(panel)):
+            if np.isfinite(three).all() and three[1] != three[2]:
+                found = owners.get(tuple(f"{part:.6g}" for part in three))
+                assert found, (figure.id, label, three)
+                assert label in found or label not in groups, (figure.id, label, three)
+
+
+def drawing_of(sheet):
+    strokes = [list(shape["pts"]) for shape in (*sheet.lines, *sheet.curves, *sheet.rects)]
+    words = sheet.extract_words(x_tolerance=1.5)
+    centred = [
+        Text((word["x0"] + word["x1"]) / 2, (word["top"] + word["bottom"]) / 2, word["text"])
+        for word in words
+    ]
+    return Drawing(strokes, centred)
+
+
+def test_the_curve_in_the_pdf_is_where_its_axes_say():
+    name = "survival-1-hill"
+    figures = (figure for figure, _ in printed_exhibits(name, "svg"))
+    plot = next(panel for figure in figures for panel in figure.panels if isinstance(panel, Plot))
+    with pdfplumber.open(io.BytesIO(saved(name, "pdf"))) as pdf:
+        faults = [
+            plot_faults(drawing, plot, across, up)
+            for drawing in map(drawing_of, pdf.pages)
+            for across, up in frames(drawing)
+        ]
+    assert [] in faults

@@ -1,0 +1,118 @@
+"""Every cell of every printed table is looked up as a reader would: by its row and its heads."""
+
+from dataclasses import dataclass
+
+import pytest
+
+from reporter.document.table import Kind
+from tests.readback.outputs import (
+    SCALES,
+    is_number,
+    limited_results,
+    numbers_in,
+    printed_exhibits,
+    words_of,
+)
+from tests.support import EXAMPLES
+
+
+@dataclass
+class Cell:
+    text: str
+    heads: list[str]
+    labels: set[str]  # of its section, its row and its column
+    next_text: str
+
+
+def grid(rows):
+    """The texts, with each merged cell repeated in all the places that it covers."""
+    places = {}
+    for down, row in enumerate(rows):
+        across = 0
+        for cell in row:
+            while (down, across) in places:
+                across += 1
+            for below in range(int(cell.get("rowspan", 1))):
+                for beside in range(int(cell.get("colspan", 1))):
+                    places[down + below, across + beside] = words_of(cell).strip()
+    width = 1 + max(across for _, across in places)
+    return [[places.get((down, at), "") for at in range(width)] for down in range(len(rows))]
+
+
+def cells_of(table, stubs):
+    heads = list(zip(*grid(table.findall("thead/tr"))))
+    rows = table.findall("tbody/tr")
+    section, stub = "", [""] * stubs
+    for row, texts in zip(rows, grid(rows)):
+        if len(row) == 1 and len(texts) > 1:
+            section = texts[0]
+            continue
+        stub = [text or above for text, above in zip(texts, stub)]
+        for text, head, next_text in list(zip(texts, heads, [*texts[1:], ""]))[stubs:]:
+            yield Cell(text, list(head), {section, *stub, *head}, next_text)
+
+
+def is_labelled(cell, key, row):
+    wanted = row[key.shown_as or key.name]
+    if isinstance(wanted, str):
+        return not wanted or any(
+            label == wanted or label.startswith(f"{wanted} (") for label in cell.labels
+        )
+    return not is_number(wanted) or any(
+        number.shows(wanted) for label in cell.labels for number in numbers_in(label)[:1]
+    )
+
+
+def shows(cell, column, row):
+    value = row[column.name]
+    if column.kind is Kind.P_VALUE and cell.text.startswith("<"):
+        return value < numbers_in(cell.text)[0].value
+    says_per_cent = any("%" in text for text in (cell.text, *cell.heads))
+    if column.kind is Kind.PERCENT and not says_per_cent:
+        return False
+    scale = 100 if column.kind is Kind.PERCENT else column.scale
+    wanted = [value]
+    if column.limits and is_number(row[f"{column.name}_lower"]):
+        wanted += filter(is_number, [row[f"{column.name}_lower"], row[f"{column.name}_upper"]])
+    printed = numbers_in(cell.text) and numbers_in(f"{cell.text} ; {cell.next_text}")
+    return len(printed) >= len(wanted) and all(
+        number.shows(exact * scale) for number, exact in zip(printed, wanted)
+    )
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_value_and_its_limits_stand_in_their_row_under_their_head(name):
+    checked = 0
+    for table, pieces in printed_exhibits(name, "table"):
+        stubs = sum(key.name not in (*table.across, table.sections) for key in table.keys)
+        cells = [cell for piece in pieces for cell in cells_of(piece, stubs)]
+        rows = table.frame.to_dict("records")
+        for column in table.columns:
+            if column.kind is Kind.TEXT or column.shown_as:
+                continue
+            under = [c for c in cells if any(head.startswith(column.label) for head in c.heads)]
+            keys = [key for key in table.keys if not (column.once and key.name in table.across)]
+            texts_first = sorted(keys, key=lambda key: key.kind is not Kind.TEXT)
+            for row in rows:
+                if is_number(row[column.name]):
+                    checked += 1
+                    assert any(
+                        all(is_labelled(cell, key, row) for key in texts_first)
+                        and shows(cell, column, row)
+                        for cell in under
+                    ), f"{table.id}: {column.name} of {row}"
+    assert checked
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_estimates_chosen_for_print_are_in_the_results(name):
+    known = {
+        (f"{one.value * scale:.6g}", f"{one.lower * scale:.6g}", f"{one.upper * scale:.6g}")
+        for one in limited_results(name)
+        for scale in SCALES
+    }
+    for table, _ in printed_exhibits(name, "table"):
+        for column in (column for column in table.columns if column.limits):
+            names = [column.name, f"{column.name}_lower", f"{column.name}_upper"]
+            for three in table.frame[names].dropna().to_numpy(float):
+                assert tuple(f"{part:.6g}" for part in three) in known, (table.id, column.name)
