@@ -6,7 +6,7 @@ from pathlib import Path
 
 import typer
 
-from reporter.cli.jobs import DONE, FAILED, Options, Outcome, run_one
+from reporter.cli.outcomes import FAILED, Options, run_one
 from reporter.domain.notices import refusal
 from reporter.run import outputs
 from reporter.run.cores import on_all_cores
@@ -38,20 +38,13 @@ def stems_of(sources: list[Path], options: Options) -> dict[Path, str]:
     shared = Counter(place(source, source.stem) for source in sources)
     stems, seen = {}, Counter[str]()
     for source in sources:
-        stem = (
-            source.stem
-            if shared[place(source, source.stem)] == 1
-            else f"{source.stem}-{source.suffix[1:]}"
-        )
+        stem = source.stem
+        if shared[place(source, stem)] > 1:
+            stem += f"-{source.suffix[1:]}"
         seen[place(source, stem)] += 1
-        stems[source] = (
-            stem if seen[place(source, stem)] == 1 else f"{stem}-{seen[place(source, stem)]}"
-        )
+        copy = seen[place(source, stem)]
+        stems[source] = stem if copy == 1 else f"{stem}-{copy}"
     return stems
-
-
-def tell(outcome: Outcome) -> None:
-    typer.echo("\n".join(outcome.lines), err=outcome.status != DONE)
 
 
 def run_all(paths: list[Path], options: Options) -> int:
@@ -63,7 +56,9 @@ def run_all(paths: list[Path], options: Options) -> int:
     ]
     sources = list({source.resolve(): source for source in found}.values())
     if not sources:
-        raise refusal(f"There is no workbook in {paths[0]}. For CSV files, add --analysis.")
+        raise refusal(
+            "There is no workbook in {path}. For CSV files, add --analysis.", path=paths[0]
+        )
     several = len(sources) > 1
     jobs = [
         partial(run_one, source, options, stem, alone=not several)
@@ -73,7 +68,7 @@ def run_all(paths: list[Path], options: Options) -> int:
     for outcome in on_all_cores(jobs):
         if several:
             typer.echo(f"\n{outcome.source}")
-        tell(outcome)
+        outcome.tell()
         outcomes.append(outcome)
     if several or paths[0].is_dir():
         typer.echo()

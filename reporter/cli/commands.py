@@ -12,7 +12,7 @@ from reporter.domain.notices import InputError, refusal
 from reporter.domain.version import PRODUCT, VERSION
 
 if TYPE_CHECKING:
-    from reporter.cli.jobs import Options
+    from reporter.cli.outcomes import Options
 
 app = typer.Typer(
     help=(
@@ -82,44 +82,40 @@ def _reporting_problems() -> Iterator[None]:
 def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
     for text in texts or []:
         if "=" not in text:
-            raise refusal(f'{option} "{text}" has no equals sign. Write it as {option} "{form}".')
-    return {
-        name.strip(): value.strip()
-        for name, _, value in (text.partition("=") for text in texts or [])
-    }
+            raise refusal(
+                '{option} "{text}" has no equals sign. Write it as {option} "{form}".',
+                option=option,
+                text=text,
+                form=form,
+            )
+    pairs = (text.split("=", 1) for text in texts or [])
+    return {name.strip(): value.strip() for name, value in pairs}
 
 
 def _options(
     output: Path | None,
     formats: str | None,
-    sets: Sets,
-    analysis: Analysis,
-    sheet: Sheet,
-    columns: Columns,
+    sets: Sets = None,
+    analysis: Analysis = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
     split_by: SplitBy = None,
 ) -> "Options":
-    from reporter.cli.jobs import Options
-    from reporter.reading.study import Request
+    from reporter.cli.outcomes import Options
+    from reporter.run.jobs import Request
     from reporter.run.outputs import FORMATS
 
-    kinds = (
-        ()
-        if formats is None
-        else tuple(dict.fromkeys(kind.strip().lower() for kind in formats.split(",")))
-    )
+    kinds = [] if formats is None else [kind.strip().lower() for kind in formats.split(",")]
     if not set(kinds) <= set(FORMATS):
         raise refusal(
-            f'--format "{formats}" is not known. Choose from {", ".join(FORMATS)}, with commas '
-            "between."
+            '--format "{formats}" is not known. Choose from {known}, with commas between.',
+            formats=formats,
+            known=", ".join(FORMATS),
         )
-    request = Request(
-        analysis,
-        _pairs(sets, "--set", "NAME=VALUE"),
-        sheet,
-        _pairs(columns, "--column", "OURS=THEIRS"),
-        split_by,
-    )
-    return Options(request, output, kinds)
+    settings = _pairs(sets, "--set", "NAME=VALUE")
+    renames = _pairs(columns, "--column", "OURS=THEIRS")
+    request = Request(analysis, settings, sheet, renames, split_by)
+    return Options(request, output, tuple(dict.fromkeys(kinds)))
 
 
 def _show_version(asked: bool) -> None:
@@ -153,9 +149,7 @@ def demo(
         for path, name in paths.items():
             if not path.exists():  # it may be the user's by now
                 outputs.put_in_place(path, partial(examples.write_example, name))
-        raise typer.Exit(
-            batch.run_all(list(paths), _options(None, "xlsx,pdf", None, None, None, None))
-        )
+        raise typer.Exit(batch.run_all(list(paths), _options(None, "xlsx,pdf")))
 
 
 @app.command("list")
@@ -183,19 +177,18 @@ def new(
         name = analysis.lower()
         if name not in analyses.NAMES:
             raise refusal(
-                f'"{analysis}" is not an analysis. Choose from: {", ".join(analyses.NAMES)}.'
+                '"{analysis}" is not an analysis. Choose from: {known}.',
+                analysis=analysis,
+                known=", ".join(analyses.NAMES),
             )
         path = outputs.new_workbook_path(file or Path(name))
         if example:
-            outputs.put_in_place(
-                path, partial(examples.write_example, examples.example_names(name)[0])
-            )
+            main = examples.example_names(name)[0]
+            outputs.put_in_place(path, partial(examples.write_example, main))
         else:
             outputs.put_in_place(path, partial(examples.write_blank, name))
-    typer.echo(
-        f"Wrote {path}\n{'Run' if example else 'Fill it in, save it, and run'}: reporter run "
-        f'"{path}"'
-    )
+    advice = "Run" if example else "Fill it in, save it, and run"
+    typer.echo(f'Wrote {path}\n{advice}: reporter run "{path}"')
 
 
 @app.command()
@@ -211,9 +204,8 @@ def check(
     from reporter.cli import batch
 
     with _reporting_problems():
-        raise typer.Exit(
-            batch.run_all(inputs, _options(output, None, sets, analysis, sheet, columns))
-        )
+        options = _options(output, None, sets, analysis, sheet, columns)
+        raise typer.Exit(batch.run_all(inputs, options))
 
 
 @app.command()
@@ -231,11 +223,8 @@ def run(
     from reporter.cli import batch
 
     with _reporting_problems():
-        raise typer.Exit(
-            batch.run_all(
-                inputs, _options(output, formats, sets, analysis, sheet, columns, split_by)
-            )
-        )
+        options = _options(output, formats, sets, analysis, sheet, columns, split_by)
+        raise typer.Exit(batch.run_all(inputs, options))
 
 
 @app.command()
@@ -252,13 +241,12 @@ def tabulate(
     columns: Columns = None,
 ) -> None:
     """Count a patient list into another analysis's template, with no patient's row."""
-    from reporter.cli import batch, jobs
+    from reporter.cli import outcomes
 
     with _reporting_problems():
-        outcome = jobs.tabulate_one(
-            file, to.lower(), _options(output, None, sets, "register", sheet, columns)
-        )
-    batch.tell(outcome)
+        options = _options(output, None, sets, "register", sheet, columns)
+    outcome = outcomes.tabulate_one(file, to.lower(), options)
+    outcome.tell()
     raise typer.Exit(outcome.status)
 
 

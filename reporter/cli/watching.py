@@ -6,8 +6,8 @@ from pathlib import Path
 
 import typer
 
-from reporter.cli.batch import inputs_in, stems_of, tell
-from reporter.cli.jobs import Options, run_one
+from reporter.cli.batch import inputs_in, stems_of
+from reporter.cli.outcomes import Options, run_one
 from reporter.domain.notices import refusal
 
 _SECONDS_BETWEEN_LOOKS = 0.4
@@ -25,7 +25,7 @@ def _stamps(path: Path, options: Options) -> dict[Path, Stamp]:
 
 def watch(path: Path, options: Options) -> None:
     if not path.exists():
-        raise refusal(f"There is no file or folder {path}. Check its name.")
+        raise refusal("There is no file or folder {path}. Check its name.", path=path)
     typer.echo(f"Watching {path}. Stop with Ctrl+C.")
     done: dict[Path, Stamp] = {}
     before: dict[Path, Stamp] = {}
@@ -36,6 +36,6 @@ def watch(path: Path, options: Options) -> None:
                 if now[source] == before.get(source) != done.get(source):  # changed, and at rest
                     done[source] = now[source]
                     typer.echo(f"\n{time.strftime('%H:%M:%S')} {source}")
-                    tell(run_one(source, options, stem))
+                    run_one(source, options, stem).tell()
             before = now
             time.sleep(_SECONDS_BETWEEN_LOOKS)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import reporter
-from reporter.writers.workbook import results as result_workbooks
+from reporter.analyses.common import spreadsheet
 from tests.awkward import CASES, HOSTILE, cohorts
 from tests.support import (
     EXAMPLES,
@@ -209,7 +209,7 @@ def test_labels_that_look_like_formulas_stay_text(tmp_path):
 
 
 def test_past_the_stated_size_values_are_written_and_notes_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(result_workbooks, "MOST_LIVE_ROWS", 3)
+    monkeypatch.setattr(spreadsheet, "MOST_LIVE_ROWS", 3)
     path = example("survival-1-hill").save(tmp_path / "out.xlsx")
     assert {sheet for sheet, _ in formulas_and_values(path)} == {"Look-up", "Look-up data"}
     assert "values, not formulas" in unpacked(path)

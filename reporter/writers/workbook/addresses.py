@@ -8,7 +8,8 @@ from reporter.document.formulas import Cells, Formulas
 from reporter.document.table import Column, Table
 from reporter.document.wide import WideColumn, spread, stub_keys
 from reporter.domain.addresses import address
-from reporter.writers.workbook.book import sheet_reference
+from reporter.domain.estimate import has_limits
+from reporter.writers.workbook.pages import sheet_reference
 
 MOST_ROWS = 1_000_000
 _LONGEST_FORMULA = 8000
@@ -25,10 +26,7 @@ class Placed:
     @cached_property
     def columns(self) -> list[WideColumn]:
         frame = self.table.frame
-        columns = (
-            c.but(limits=c.limits and frame[f"{c.name}_lower"].notna().any())
-            for c in self.table.columns
-        )
+        columns = (c.but(limits=c.limits and has_limits(frame, c.name)) for c in self.table.columns)
         rows, wide = spread(self.table, self.table.but(columns=tuple(columns)).all_columns)
         return [*(WideColumn(key, (), rows) for key in stub_keys(self.table)), *wide]
 

@@ -1,14 +1,15 @@
 """A table on its sheet."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Column, Kind
-from reporter.document.wide import WideColumn
+from reporter.domain.groups import group_name
+from reporter.domain.words import plain_number
 from reporter.writers.workbook.addresses import Placed, Sheets
-from reporter.writers.workbook.book import LINE_POINTS, Book, lines_needed, text_width
+from reporter.writers.workbook.pages import LINE_POINTS, Options, Page, text_width
 
-WIDEST_ON_ONE_PAGE = 230
+_WIDEST_UPRIGHT, _WIDEST_ON_ONE_PAGE, _PAGE_WIDTH = 105, 230, 190
 _WIDEST_TEXT = 44
 _ROWS_MEASURED = 2000
 
@@ -24,14 +25,17 @@ def number_format(column: Column) -> str:
     }.get(column.kind, f"#,##0{places}")
 
 
-def header_text(wide: WideColumn) -> str:
-    column = wide.column
+def header_text(column: Column, under: Sequence[object] = ()) -> str:
     text = column.label
     if column.symbol and column.name == column.symbol.partition("_")[0]:
         text += f", {column.name}"
-    text += f" ({column.unit})" if column.unit and column.scale == 1 else ""
-    under = " / ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in wide.under)
-    return f"{text}: {under}" if under else text
+    if column.unit and column.scale == 1:
+        text += f" ({column.unit})"
+    return f"{text}: {group_name(map(key_text, under))}" if under else text
+
+
+def key_text(value: object) -> str:
+    return plain_number(value) if isinstance(value, float) else str(value)
 
 
 def _unique(headers: list[str]) -> list[str]:
@@ -44,95 +48,91 @@ def _unique(headers: list[str]) -> list[str]:
     return headers
 
 
-def cell_style(book: Book, column: Column, values: list[Any], as_typed: bool = False) -> Any:
+def header_look(column: Column) -> Options:
+    return {"align": "left", "indent": 1} if column.kind is Kind.TEXT else {"align": "right"}
+
+
+def cell_look(column: Column, values: Sequence[object], as_typed: bool = False) -> Options:
+    look = header_look(column) | {"valign": "vcenter"}
     if column.kind is Kind.TEXT:
-        return book.style(num_format="@", align="left", valign="vcenter", text_wrap=True, indent=1)
+        return look | {"num_format": "@", "text_wrap": True}
     if as_typed:
-        return book.style(align="right", valign="vcenter")
+        return look
     uneven = column.kind is Kind.PLAIN and any(
-        isinstance(v, float) and round(v, 2) != round(v, 9)
-        for v in values[:_ROWS_MEASURED]
-        if not is_missing(v)
+        round(value, 2) != round(value, 9) for value in numbers_in(values[:_ROWS_MEASURED])
     )
-    return book.style(
-        num_format="0.00" if uneven else number_format(column), align="right", valign="vcenter"
-    )
+    return look | {"num_format": "0.00" if uneven else number_format(column)}
 
 
-def column_width(column: Column, header: str, values: list[Any]) -> float:
+def numbers_in(values: Sequence[object]) -> list[float]:
+    return [value for value in values if isinstance(value, int | float) and not is_missing(value)]
+
+
+def _width(column: Column, header: str, values: Sequence[object]) -> float:
     sample = values[:_ROWS_MEASURED]
     if column.kind is not Kind.TEXT:
         spaced = values[:: len(values) // _ROWS_MEASURED + 1]
-        sample = [
-            max(
-                (
-                    abs(v)
-                    for v in (*sample, *spaced)
-                    if isinstance(v, int | float) and not is_missing(v)
-                ),
-                default=0,
-            )
-        ]
+        sample = [max(map(abs, numbers_in([*sample, *spaced])), default=0)]
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
-    return min(
-        max(shown + 4, longest_word * 1.1 + 2.5, text_width(header) / 2.6 + 4, 10), _WIDEST_TEXT
-    )
+    needed = max(shown + 4, longest_word * 1.1 + 2.5, text_width(header) / 2.6 + 4, 10)
+    return min(needed, _WIDEST_TEXT)
 
 
 def write_table(
-    book: Book,
-    sheet: Any,
-    placed: Placed,
-    sheets: Sheets,
-    as_typed: bool = False,
-    no_value: str | None = None,
-) -> tuple[list[float], set[int]]:
-    """Write the header and the rows. Returns the columns' widths, and those that have formulas."""
-    headers = _unique([header_text(wide) for wide in placed.columns])
-    widths, live = [], set()
-    for at, wide in enumerate(placed.columns):
+    page: Page, placed: Placed, sheets: Sheets, as_typed: bool = False, no_value: str | None = None
+) -> set[int]:
+    """Write the header and the rows. Returns the columns that have formulas."""
+    headers = _unique([header_text(wide.column, wide.under) for wide in placed.columns])
+    widths, described, live = [], [], set()
+    for at, (wide, header) in enumerate(zip(placed.columns, headers)):
         values = placed.values(wide.column.name)
-        style = cell_style(book, wide.column, values, as_typed)
-        widths.append(column_width(wide.column, headers[at], values))
-        sheet.set_column(at, at, widths[-1])
+        style = page.style(**cell_look(wide.column, values, as_typed))
+        widths.append(_width(wide.column, header, values))
+        head = page.style("header", **header_look(wide.column))
+        described.append({"header": header, "header_format": head})
         may_be_live = sheets.has_formulas(placed.table, wide.column)
         for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
             value = values[position] if position >= 0 else None
-            if not may_be_live and value.__class__ is float and value == value:
-                sheet.write_number(row, at, value, style)
+            if not may_be_live and value.__class__ is float and value == value:  # the quick way
+                page.sheet.write_number(row, at, value, style)
             elif position >= 0 and (formula := sheets.formula(placed.table, position, wide.column)):
-                sheet.write_formula(row, at, formula, style, "" if is_missing(value) else value)
+                page.sheet.write_formula(
+                    row, at, formula, style, "" if is_missing(value) else value
+                )
                 live.add(at)
             elif not is_missing(value) or no_value:
-                book.put(sheet, row, at, no_value if is_missing(value) else value, style)
-    described = [
-        {"header": text, "header_format": header_style(book, wide.column)}
-        for text, wide in zip(headers, placed.columns)
-    ]
+                page.write(row, at, no_value if is_missing(value) else value, style)
+    page.set_widths(widths)
+    number = list(sheets.placed).index(placed.table.id) + 1
     options = {
         "columns": described,
-        "name": f"table_{list(sheets.placed).index(placed.table.id) + 1}_"
-        + "".join(filter(str.isalpha, placed.table.id)),
+        "name": f"table_{number}_{''.join(filter(str.isalpha, placed.table.id))}",
         "style": "Table Style Light 1",
         "autofilter": not sheets.live,  # sorting would cut the formulas from the rows they mean
     }
-    sheet.add_table(
-        placed.header, 0, placed.header + max(placed.rows, 1), len(headers) - 1, options
-    )
-    lines = max(lines_needed(text, width / 1.05) for text, width in zip(headers, widths))
-    sheet.set_row(placed.header, (lines + (not sheets.live)) * LINE_POINTS + 4)
-    sheet.freeze_panes(placed.header + 1, 0)
+    page.row = placed.header + placed.rows + 1
+    last = placed.header + max(placed.rows, 1)
+    page.sheet.add_table(placed.header, 0, last, len(headers) - 1, options)
+    for_buttons = 0 if sheets.live else LINE_POINTS
+    page.fit_row(placed.header, zip(headers, (w / 1.05 for w in widths)), for_buttons + 4)
+    page.sheet.freeze_panes(placed.header + 1, 0)
+    return live
+
+
+def set_up_printing(page: Page, placed: Placed, one_page: bool = False) -> None:
+    """A table too wide for a page repeats its keys on each. They would cut a title above them
+    short, so it goes to the head of the page."""
+    sheet, width = page.sheet, sum(page.widths)
     sheet.repeat_rows(placed.header)
-    if sum(widths) > 105:
+    if width > _WIDEST_UPRIGHT:
         sheet.set_landscape()
-    if sum(widths) > WIDEST_ON_ONE_PAGE:
-        sheet.fit_to_pages(int(sum(widths) // 190) + 1, 0)
-        sheet.repeat_columns(0, max(len(placed.table.keys) - len(placed.table.across), 1) - 1)
-    return widths, live
-
-
-def header_style(book: Book, column: Column) -> Any:
-    if column.kind is Kind.TEXT:
-        return book.style("header", align="left", indent=1, valign="vcenter")
-    return book.style("header", align="right", valign="vcenter")
+    if width <= _WIDEST_ON_ONE_PAGE:
+        sheet.fit_to_pages(1, 1 if one_page else 0)
+        return
+    sheet.fit_to_pages(int(width // _PAGE_WIDTH) + 1, 0)
+    sheet.repeat_columns(0, max(len(placed.table.keys) - len(placed.table.across), 1) - 1)
+    if placed.header:
+        sheet.set_header("&L&B" + placed.table.title[:120].replace("&", "&&"))
+        sheet.set_margins(0.55, 0.55, 0.8, 0.7)
+        sheet.print_area(placed.header - 1, 0, page.row - 1, len(page.widths) - 1)

@@ -1,0 +1,105 @@
+"""One input's job, and what the terminal is told of it."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import typer
+
+from reporter.domain.notices import InputError
+from reporter.domain.words import counted
+from reporter.run import jobs, pipeline
+from reporter.run.outputs import PROBLEMS_ENDING, Written
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+_ROWS_BEFORE_PROGRESS = 400_000
+
+
+@dataclass(frozen=True)
+class Options:
+    request: jobs.Request
+    folder: Path | None
+    formats: tuple[str, ...]  # none when only checking
+
+
+@dataclass(frozen=True)
+class Outcome:
+    source: Path
+    status: int
+    lines: list[str]
+    verdict: str  # its line in a list of several
+
+    def tell(self) -> None:
+        typer.echo("\n".join(self.lines), err=self.status != DONE)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int], None] | None]:
+    """A count of the rows read, on a terminal, once a list proves long."""
+    shown = False
+
+    def show(rows: int) -> None:
+        nonlocal shown
+        if rows >= _ROWS_BEFORE_PROGRESS:
+            shown = True
+            print(f"\rRead {rows:,} rows", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show if sys.stderr.isatty() else None
+    finally:
+        if shown:
+            print(file=sys.stderr)
+
+
+def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Outcome:
+    """A job that is `alone` may show progress and use every core."""
+    folder = options.folder or source.parent
+
+    def work() -> Written:
+        with _progress() as show:
+            request = replace(options.request, progress=show if alone else None)
+            drafts = pipeline.drafts(source, request)
+        return jobs.write_results(drafts, source, folder / stem, options.formats, alone)
+
+    return _guarded(source, folder / f"{stem}{PROBLEMS_ENDING}", work)
+
+
+def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
+    folder = options.folder or source.parent
+
+    def work() -> Written:
+        with _progress() as show:
+            return jobs.tabulate(source, replace(options.request, progress=show), analysis, folder)
+
+    return _guarded(source, folder / f"{source.stem}{PROBLEMS_ENDING}", work)
+
+
+def _guarded(source: Path, problems_path: Path, work: Callable[[], Written]) -> Outcome:
+    """Never raises, so that one input cannot stop the others."""
+    try:
+        written = work()
+    except InputError as error:
+        return _refused(source, error, problems_path)
+    except Exception as error:
+        return Outcome(source, FAILED, [str(jobs.our_fault(source, error))], "failed")
+    with suppress(OSError):
+        problems_path.unlink(missing_ok=True)  # its problems are mended
+    notes = [f"Note: {text}" for text in written.notices]
+    files = [f"Wrote {path}" for path in written.paths] or [f"{source}: no problems."]
+    verdict = "done" if written.paths else "no problems"
+    if notes:
+        verdict += f", with {counted(len(notes), 'note')}"
+    return Outcome(source, DONE, notes + files, verdict)
+
+
+def _refused(source: Path, error: InputError, problems_path: Path) -> Outcome:
+    verdict = counted(len(error.problems) + sum(error._unlisted.values()), "problem")
+    lines = [f"{source}: {verdict}, so no results were written.", *str(error).splitlines()]
+    if any(problem.sheet for problem in error.problems):
+        try:
+            lines.append(str(jobs.mark_problems(error, source, problems_path)))
+        except InputError as second:
+            lines.append(str(second))
+    return Outcome(source, BAD_INPUT, lines, verdict)
