@@ -14,3 +14,6 @@ class Chart:
     log: bool = False
     x: str = ""  # a column to use in place of the last key
     first_run: bool = False  # only the first value of the outer keys
+    origin: float | None = None  # the value at time 0, when the rows are the intervals' ends
+    steps: bool = False
+    top: float | None = None  # where the axis ends

@@ -1,7 +1,7 @@
 """What the workbook's Look-up asks, and how it answers."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from reporter.document.table import Table
@@ -12,12 +12,15 @@ class Answer:
     """A column of the Look-up, from the row reached (x) to a later row (t).
 
     `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `value` is
-    column[t].
+    column[t]. The first two are shares, which should add to the whole. A column's own limits are
+    shown for a value, and for a share of those in the first row.
     """
 
     label: str
     column: str
-    how: str = "remaining"
+    how: Literal["remaining", "gained", "value"] = "remaining"
+    variance: str = ""  # a column with the running variance of log(column), for later rows' limits
+    good: bool = False  # a welcome exit, such as cure
 
 
 @dataclass(frozen=True)
@@ -32,3 +35,6 @@ class Lookup:
     facts: tuple[str, ...]  # columns to show for the row reached
     answers: tuple[Answer, ...]
     caution: str = ""
+    people: str = "patients"
+    opens_at: tuple[object, ...] = ()  # a value for each key; the first row if none
+    ahead: float | None = None  # the later time that the picture opens on; the last if none

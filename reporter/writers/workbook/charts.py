@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from reporter.document.chart import Chart
 from reporter.document.style import is_missing
-from reporter.document.table import Chart, Kind
+from reporter.document.table import Kind
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.pages import Options, Page
 from reporter.writers.workbook.tables import key_text, number_format, numbers_in

@@ -2,8 +2,9 @@
 
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
+from reporter.document.lookup import Answer, Lookup
 from reporter.document.style import is_missing
-from reporter.document.table import Answer, Kind, Lookup
+from reporter.document.table import Kind
 from reporter.domain.words import sentences
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.pages import Page, sheet_reference, text_width
@@ -44,7 +45,8 @@ class LookupSheet:
         place, later = self._write_working(self._write_choices())
         nothing = f'=IF({place}=0,"There are no figures for this choice. Try an earlier one.","")'
         page.formula(page.row, 0, nothing, "", "notice")
-        for page.row, name in enumerate(lookup.facts, page.row + 1):
+        for name in lookup.facts:
+            page.row += 1
             self._write_fact(name, place)
         page.row += 2
         width = 32 + 19 * (len(page.widths) - 1)

@@ -83,8 +83,8 @@ def _add_headline(
     page.sheet.set_row(top, 2 * LINE_POINTS + 4)
     page.row += count + 1
     if count < len(table.frame):
-        rest = f"The first {count} of {len(table.frame):,} rows; the sheet {placed.sheet} has them all."
-        page.add_row([rest], "aside")
+        first = f"The first {count} of {len(table.frame):,} rows"
+        page.add_row([f"{first}; the sheet {placed.sheet} has them all."], "aside")
 
 
 def _limits(placed: Placed, column: Column, count: int) -> list[str]:
