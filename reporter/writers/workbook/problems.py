@@ -29,7 +29,7 @@ def write_problems(error: InputError, source: str, path: Path) -> None:
             page.sheet.set_header("&C&BCONFIDENTIAL")
         page.add_row(_WIDTHS, "header")
         page.sheet.freeze_panes(page.row, 0)
-        copies = {}
+        copies: dict[tuple[str, str], tuple[str, str]] = {}
         for name in error._evidence:
             copy = book.add(book.sheet_name(name), landscape=True, gridlines=True)
             copies |= {
