@@ -1,7 +1,7 @@
 from dataclasses import replace
 
+from reporter.analyses import period
 from reporter.analyses.common.mortality import AGE
-from reporter.analyses.period.declaration import CAUSES, REFERENCE, SETTINGS, SEX, STANDARD_SHEET
 from reporter.domain.schema import Blank, Declaration, Field, Holds, Sheet
 from reporter.reading.settings.common import with_common
 
@@ -14,7 +14,7 @@ DECLARATION = Declaration(
             "One row for each age band, from the youngest at which anyone joined. Everyone is "
             "counted by their age when it happened.",
             (
-                replace(SEX, in_template=False),
+                replace(period.SEX, in_template=False),
                 AGE,
                 Field("Entrants", Holds.EVENTS, "Joined the study at these ages."),
                 Field(
@@ -30,7 +30,7 @@ DECLARATION = Declaration(
                     False,
                     Blank.ZERO,
                 ),
-                CAUSES,
+                period.CAUSES,
             ),
             (
                 ("Age", "Entrants", "Withdrawals", "Deaths", "Entered and died"),
@@ -39,8 +39,8 @@ DECLARATION = Declaration(
                 ("80+", 0, 41, 45, 0),
             ),
         ),
-        REFERENCE,
-        STANDARD_SHEET,
+        period.DECLARATION.sheet("Reference"),
+        period.DECLARATION.sheet("Standard"),
     ),
-    with_common(*SETTINGS, radix=100_000, layout="worksheet"),
+    with_common(*period.SETTINGS, radix=100_000, layout="worksheet"),
 )

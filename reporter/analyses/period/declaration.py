@@ -91,17 +91,11 @@ CAUSES = Field(
 
 
 def _given(name: str, holds: Holds, help: str, *symbols: str) -> Field:
-    return Field(
-        name,
-        holds,
-        help,
-        required=False,
-        blank=Blank.UNKNOWN,
-        symbols=symbols,
-        in_template=not symbols,
-    )
+    return Field(name, holds, help, False, Blank.UNKNOWN, symbols=symbols, in_template=False)
 
 
+_AX = "Years lived, where its values show that it is not a fraction."
+_PUBLISHED = "A published table's {}. Used only for an open band that has no rate."
 _MORTALITY = (
     SEX,
     AGE,
@@ -130,50 +124,25 @@ _MORTALITY = (
         required=False,
         symbols=("lx", "l"),
     ),
-    _given(
+    Field(
         "Years lived",
         Holds.NUMBER,
         "The years lived in the band by those who die in it. Blank means half the band.",
+        required=False,
+        blank=Blank.UNKNOWN,
     ),
-    replace(
-        _given("Fraction lived", Holds.PROBABILITY, "The same, as a fraction of the band."),
-        in_template=False,
-    ),
-    _given(
-        "ax",
-        Holds.NUMBER,
-        "Years lived, where its values show that it is not a fraction.",
-        "ax",
-        "nax",
-        "a",
-    ),
-    _given(
-        "Table person-years",
-        Holds.NUMBER,
-        "A published table's L. Used only for an open band that has no rate.",
-        "Lx",
-        "nLx",
-        "L",
-    ),
-    _given(
-        "Life expectancy",
-        Holds.NUMBER,
-        "A published table's e. Used only for an open band that has no rate.",
-        "ex",
-        "e",
-    ),
+    _given("Fraction lived", Holds.PROBABILITY, "The same, as a fraction of the band."),
+    _given("ax", Holds.NUMBER, _AX, "ax", "nax", "a"),
+    _given("Table person-years", Holds.NUMBER, _PUBLISHED.format("L"), "Lx", "nLx", "L"),
+    _given("Life expectancy", Holds.NUMBER, _PUBLISHED.format("e"), "ex", "e"),
 )
 _SOURCES = (("Population", "Deaths"), ("Rate",), ("Probability",), ("Survivors",))
+_IN_REFERENCE = ("Age", "Population", "Deaths", "Rate", "Probability")
 REFERENCE = Sheet(
     "Reference",
     "A population to compare with, in any of the forms that a life table can be made from. Its "
     "bands may differ from yours.",
-    tuple(
-        replace(
-            field, in_template=field.name in ("Age", "Population", "Deaths", "Rate", "Probability")
-        )
-        for field in _MORTALITY
-    ),
+    tuple(replace(field, in_template=field.name in _IN_REFERENCE) for field in _MORTALITY),
     (("Age", "Rate"), ("60-69", 0.011), ("70-79", 0.029), ("80+", 0.104)),
     main=False,
     one_of=_SOURCES,

@@ -1,6 +1,6 @@
 """A sheet of counts, rates, probabilities or survivors → checked mortality by group and age."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -19,12 +19,13 @@ _BOTH_SEXES = ("both", "both sexes", "persons", "all", "total")
 @dataclass(frozen=True)
 class Mortality:
     """`frame` has group, age, width, open and band; then, by source, deaths and person_years,
-    m, or q; and maybe given_a, given_e, male_share, population and each cause's column."""
+    m, or q; and maybe given_a, given_e, male_share, Population and each cause's column."""
 
     frame: pd.DataFrame
     source: str
     sheet: str = ""
     causes: dict[str, str] = field(default_factory=dict)
+    of_population: bool = False  # of a whole population, and not of patients
 
     @property
     def has_deaths(self) -> bool:
@@ -33,44 +34,53 @@ class Mortality:
 
 def read_mortality(study: Study, data: Data) -> Mortality:
     source = next(name for name in (COUNTS, RATES, PROBABILITIES, SURVIVORS) if data.has(name))
-    frame = data.frame.assign(open=open_bands(study, data), row=data.frame.index)
-    if data.has("Deaths"):
-        frame["deaths"] = frame["Deaths"]
+    frame = by_band(study, data)
     if source == COUNTS:
         years = study.settings[YEARS_OF_DEATHS] if data.sheet.main else 1
-        frame = frame.assign(
-            population=frame["Population"], person_years=frame["Population"] * years
-        )
+        frame["person_years"] = frame["Population"] * years
         _check_counts(study, data, frame)
     elif source == RATES:
         frame["m"] = frame["Rate"] / study.settings[RATE_PER]
-    elif source == PROBABILITIES:
-        frame["q"] = frame["Probability"]
     else:
-        before = data.before(frame["Survivors"])
-        data.refuse(
-            frame["Survivors"] > before,
-            "Survivors",
-            "is more than the {before} at the age before, and survivors cannot rise. Correct one "
-            "of the two.",
-            before=before,
-        )
-        data.refuse(
-            before.isna() & (frame["Survivors"] == 0),
-            "Survivors",
-            "starts a table with nobody. Give the number at the first age.",
-        )
-        frame["q"] = 1 - frame.groupby("group", sort=False)["Survivors"].shift(-1) / frame[
-            "Survivors"
-        ].where(frame["Survivors"] > 0)
-    frame = frame.assign(**_given_years(data, frame), **infant_sex(study, data))
-    causes = checked_causes(data)
+        frame["q"] = frame["Probability"] if source == PROBABILITIES else _from_survivors(data)
+    frame = frame.assign(**_given_years(data, frame))
     if source == SURVIVORS:  # the last survivors only end a table that stops short
         frame = frame[frame["open"] | frame["group"].duplicated(keep="last")]
-    return Mortality(from_first_age(study, data, frame), source, data.sheet.name, causes)
+    return replace(mortality_of(study, data, frame, source), of_population=True)
 
 
-def open_bands(study: Study, data: Data) -> pd.Series:
+def by_band(study: Study, data: Data) -> pd.DataFrame:
+    """A sheet's rows, with what a life table needs whatever it is made from."""
+    frame = data.frame.assign(open=_open_bands(study, data), row=data.frame.index)
+    if data.has("Deaths"):
+        frame["deaths"] = frame["Deaths"]
+    return frame.assign(band=band_labels(frame), **_infant_sex(study, data))
+
+
+def mortality_of(study: Study, data: Data, frame: pd.DataFrame, source: str) -> Mortality:
+    causes = _checked_causes(data)
+    return Mortality(_from_first_age(study, data, frame), source, data.sheet.name, causes)
+
+
+def _from_survivors(data: Data) -> pd.Series:
+    alive = data.frame["Survivors"]
+    before = data.before(alive)
+    data.refuse(
+        alive > before,
+        "Survivors",
+        "is more than the {before} at the age before, and survivors cannot rise. Correct one of "
+        "the two.",
+        before=before,
+    )
+    data.refuse(
+        before.isna() & (alive == 0),
+        "Survivors",
+        "starts a table with nobody. Give the number at the first age.",
+    )
+    return 1 - alive.groupby(data.frame["group"], sort=False).shift(-1) / alive.where(alive > 0)
+
+
+def _open_bands(study: Study, data: Data) -> pd.Series:
     frame, setting = data.frame, study.settings[LAST_BAND] if data.sheet.main else None
     last = ~frame["group"].duplicated(keep="last")
     if setting == "closed":
@@ -85,9 +95,10 @@ def open_bands(study: Study, data: Data) -> pd.Series:
         ends = frame["Probability"] == 1
         if (short := frame["open"] & ~ends).any():
             data.log.warn(
-                f"The last probability is below 1 ({', '.join(data.cells(short, 'Probability'))}), "
-                "so the table stops short although its label is open. To close it, set Last band "
-                "to open."
+                "The last probability is below 1 ({cells}), so the table stops short although its "
+                "label is open. To close it, set Last band to open.",
+                settled_by=LAST_BAND,
+                cells=", ".join(data.cells(short, "Probability")),
             )
         return last & ends & (frame["open"] | frame["bare"])
     assumed = frame["bare"] & (frame["age"] >= OPEN_FROM)
@@ -102,13 +113,16 @@ def open_bands(study: Study, data: Data) -> pd.Series:
     )
     if assumed.any():
         data.log.warn(
-            f"{data.name}: the last band, from age {frame['age'][assumed].iloc[0]:g}, was taken to "
-            "hold everyone older. If it does not, set Last band to closed."
+            "{sheet}: the last band, from age {age:g}, was taken to hold everyone older. If it "
+            "does not, set Last band to closed.",
+            settled_by=LAST_BAND,
+            sheet=data.name,
+            age=frame["age"][assumed].iloc[0],
         )
     return frame["open"] | assumed
 
 
-def from_first_age(study: Study, data: Data, frame: pd.DataFrame) -> pd.DataFrame:
+def _from_first_age(study: Study, data: Data, frame: pd.DataFrame) -> pd.DataFrame:
     first = study.settings[FIRST_AGE]
     if first is not None and data.whole:
         if data.sheet.main and not (frame["age"] == first).groupby(frame["group"]).any().all():
@@ -123,10 +137,10 @@ def from_first_age(study: Study, data: Data, frame: pd.DataFrame) -> pd.DataFram
             None,
             "No band is left to make a table of. Give at least two ages, and check First age.",
         )
-    return frame.assign(band=band_labels(frame)).reset_index(drop=True)
+    return frame.reset_index(drop=True)
 
 
-def checked_causes(data: Data) -> dict[str, str]:
+def _checked_causes(data: Data) -> dict[str, str]:
     causes, frame = data.named("Deaths"), data.frame
     if causes and not data.has("Deaths"):
         data.refuse_header(
@@ -145,13 +159,12 @@ def checked_causes(data: Data) -> dict[str, str]:
         if cause.casefold() in seen:
             data.refuse_header(column, "is a second column for this cause. Keep one.")
         seen.add(cause.casefold())
-    if (
-        len(causes) > 1
-        and (over := frame[list(causes.values())].sum(axis=1) > frame["Deaths"] + 1e-6).any()
-    ):
+    over = frame[list(causes.values())].sum(axis=1) > data.get("Deaths") + 1e-6
+    if len(causes) > 1 and over.any():
         data.log.warn(
-            f"The causes add up to more than all deaths ({', '.join(data.cells(over, 'Deaths'))}), "
-            "so some must overlap. Each is treated by itself."
+            "The causes add up to more than all deaths ({cells}), so some must overlap. Each is "
+            "treated by itself.",
+            cells=", ".join(data.cells(over, "Deaths")),
         )
     return causes
 
@@ -159,21 +172,20 @@ def checked_causes(data: Data) -> dict[str, str]:
 def _check_counts(study: Study, data: Data, frame: pd.DataFrame) -> None:
     over = (frame["deaths"] > frame["person_years"]) & (frame["person_years"] > 0)
     over &= frame["age"] >= (study.settings[FIRST_AGE] or 0)
-    oldest = (frame["age"] >= OPEN_FROM) | (
-        frame.groupby("group", sort=False).cumcount(ascending=False) < 2
-    )
+    bands_after = frame.groupby("group", sort=False).cumcount(ascending=False)
+    oldest = (frame["age"] >= OPEN_FROM) | (bands_after < 2)
     data.refuse(
         over & ~oldest,
         "Deaths",
         "is more than the population of {population}. Correct one of the two; if the deaths are of "
         "several years, set Years of deaths.",
-        population=frame["population"],
+        population=frame["Population"],
     )
     if (over & oldest).any():
         study.log.warn(
-            "Deaths exceed the population in the oldest bands "
-            f"({', '.join(data.cells(over & oldest, 'Deaths'))}). That can happen, but check the "
-            "counts."
+            "Deaths exceed the population in the oldest bands ({cells}). That can happen, but "
+            "check the counts.",
+            cells=", ".join(data.cells(over & oldest, "Deaths")),
         )
 
 
@@ -195,31 +207,26 @@ def _given_years(data: Data, frame: pd.DataFrame) -> dict[str, pd.Series]:
         "is more than the band's {width} years. Give the years lived within it by those who die.",
         width=frame["width"],
     )
-    ratio = data.get("Table person-years", np.nan) / data.get("Survivors", np.nan).where(
-        lambda l: l > 0
-    )
-    return {
-        "given_a": years.fillna(data.get("Fraction lived", np.nan) * frame["width"]).where(closed),
-        "given_e": years.fillna(ratio)
-        .fillna(data.get("Life expectancy", np.nan))
-        .where(frame["open"]),
-    }
+    alive = data.get("Survivors", np.nan)
+    from_table = data.get("Table person-years", np.nan) / alive.where(alive > 0)
+    open_e = years.fillna(from_table).fillna(data.get("Life expectancy", np.nan))
+    lived = years.fillna(data.get("Fraction lived", np.nan) * frame["width"])
+    return {"given_a": lived.where(closed), "given_e": open_e.where(frame["open"])}
 
 
-def infant_sex(study: Study, data: Data) -> dict[str, pd.Series]:
+def _infant_sex(study: Study, data: Data) -> dict[str, pd.Series]:
     if study.settings[INFANT_RULE] == "fixed" or not (data.frame["age"] == 0).any():
         return {}
     if not data.has("Sex"):
         if data.sheet.main:
             study.settings.refuse(
                 INFANT_RULE,
-                f"differs by sex, and {data.name} has no Sex column. Add one, or choose fixed.",
+                "differs by sex, and {sheet} has no Sex column. Add one, or choose fixed.",
+                sheet=data.name,
             )
         return {"male_share": pd.Series(0.5, data.frame.index)}
     shares = {"male": 1.0, "female": 0.0, **dict.fromkeys(_BOTH_SEXES, 0.5)}
-    share = (
-        data.frame["Sex"].map(lambda label: shares.get(matching_label(label), np.nan)).astype(float)
-    )
+    share = data.frame["Sex"].map(matching_label).map(shares).astype(float)
     data.refuse(
         share.isna() & (data.frame["age"] == 0),
         "Sex",
