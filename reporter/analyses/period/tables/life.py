@@ -138,7 +138,7 @@ def _within(life: Life, frame: pd.DataFrame) -> Table:
     title, keys = "Deaths by cause, and lifetime risk", (GROUP, CAUSE, AGE)
     across = ("cause",) if len(life.shares) <= _MOST_CAUSES_ACROSS else ()
     chart = Chart(("lifetime_risk",), "Lifetime risk", "Chance of dying of the cause")
-    return Table("by_cause", title, frame, keys, columns, "By cause", across, chart=chart)
+    return Table("by_cause", title, frame, keys, columns, "By cause", across=across, chart=chart)
 
 
 def _without(settings: Settings, frame: pd.DataFrame) -> Table:
