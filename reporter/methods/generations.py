@@ -9,7 +9,7 @@ from scipy import special
 
 from reporter.methods import glm
 from reporter.methods.arrays import Floats, Mask, divide, finite, log
-from reporter.methods.limits import chi_square_p, z_score
+from reporter.methods.limits import chi_square_p
 
 AGE, DRIFT, PERIOD, COHORT, FULL = MODELS = (
     "age",
@@ -32,34 +32,18 @@ class Cells:
     counted: bool
 
     def where(self, kept: Mask) -> "Cells":
-        return Cells(
-            self.age[kept],
-            self.period[kept],
-            self.birth[kept],
-            self.events[kept],
-            self.size[kept],
-            self.counted,
-        )
+        age, period, birth = self.age[kept], self.period[kept], self.birth[kept]
+        return Cells(age, period, birth, self.events[kept], self.size[kept], self.counted)
 
     def design(self, model: str) -> Floats:
         trend = (self.period - self.period.mean())[:, None] / max(np.ptp(self.period), 1)
-        parts = {
-            AGE: [],
-            DRIFT: [trend],
-            PERIOD: [glm.indicators(self.period)],
-            COHORT: [glm.indicators(self.birth)],
-        }
-        return np.column_stack(
-            [
-                glm.indicators(self.age),
-                *(parts[model] if model in parts else parts[PERIOD] + parts[COHORT]),
-            ]
-        )
+        period, birth = glm.indicators(self.period), glm.indicators(self.birth)
+        parts = {AGE: [], DRIFT: [trend], PERIOD: [period], COHORT: [birth], FULL: [period, birth]}
+        return np.column_stack([glm.indicators(self.age), *parts[model]])
 
     def fit(self, model: str) -> glm.Fit:
-        return glm.fit(
-            self.design(model), self.events, self.size, "poisson" if self.counted else "log-normal"
-        )
+        family: glm.Family = "poisson" if self.counted else "log-normal"
+        return glm.fit(self.design(model), self.events, self.size, family)
 
     def dispersion(self, full: glm.Fit) -> float:
         """Pearson's statistic over its degrees of freedom; with counts, never below 1."""
@@ -67,13 +51,11 @@ class Cells:
         return float(np.fmax(scatter, 1)) if self.counted else scatter
 
 
-def model_test(
-    cells: Cells, simpler: glm.Fit, richer: glm.Fit, full: glm.Fit
-) -> tuple[float, int, float]:
+def model_test(cells: Cells, simpler: glm.Fit, full: glm.Fit) -> tuple[float, int, float]:
     """The fall in deviance over the dispersion, its df, and P: by F where the dispersion is
     estimated."""
-    df, dispersion = simpler.df - richer.df, cells.dispersion(full)
-    fall = max(simpler.deviance - richer.deviance, 0)
+    df, dispersion = simpler.df - full.df, cells.dispersion(full)
+    fall = max(simpler.deviance - full.deviance, 0)
     if df < 1 or np.isnan(dispersion):
         return np.nan, df, np.nan
     statistic = 0.0 if fall < 1e-16 else fall / max(dispersion, 1e-20)
@@ -102,13 +84,8 @@ def net_drift(cells: Cells, full: glm.Fit, level: float) -> tuple[float, float, 
     )
     if not variance < 1:
         return np.nan, np.nan, np.nan
-    dispersion = cells.dispersion(full)
-    quantile = (
-        z_score(level)
-        if cells.counted
-        else float(special.stdtrit(max(full.df, 1), 0.5 + level / 2))
-    )
-    half = quantile * np.sqrt(max(variance, 0) * dispersion)
+    df = np.inf if cells.counted else max(full.df, 1)
+    half = special.stdtrit(df, 0.5 + level / 2) * np.sqrt(max(variance, 0) * cells.dispersion(full))
     drift, lower, upper = 100 * np.expm1([slope, slope - half, slope + half])
     return drift, lower, upper
 
@@ -149,12 +126,8 @@ def fit_infection_curve(infection: Floats, g: Floats) -> tuple[float, float, flo
 
     best = _search(lambda points: line(points)[2], np.array([-12.0]), np.array([7.0]))
     intercept, slope, _ = line(best[None])
-    return (
-        float(intercept[0]),
-        float(slope[0]),
-        float(infection.max() * (1 + np.exp(best[0]))),
-        bool(-11.9 < best[0] < 6.9),
-    )
+    ceiling = float(infection.max() * (1 + np.exp(best[0])))
+    return float(intercept[0]), float(slope[0]), ceiling, bool(-11.9 < best[0] < 6.9)
 
 
 @dataclass(frozen=True)
@@ -187,15 +160,8 @@ def fit_logistic(birth: Floats, g: Floats) -> Logistic:
         np.array([np.log(60 / span), birth.max() + span]),
     )
     early, change, sse = (float(value[0]) for value in line(best[None]))
-    turns = (
-        birth.min() + span / 10 < best[1] < birth.max() - span / 10 and np.exp(best[0]) * span > 3
-    )
+    late, steepness, midpoint = early + change, float(np.exp(best[0])), float(best[1])
+    turns = birth.min() + span / 10 < midpoint < birth.max() - span / 10 and steepness * span > 3
     close = sse < 0.05 * float(((g - g.mean()) ** 2).sum())
-    return Logistic(
-        early,
-        early + change,
-        float(np.exp(best[0])),
-        float(best[1]),
-        sse,
-        bool(turns and close and min(early, early + change) > -1e-6),
-    )
+    suits = bool(turns and close and min(early, late) > -1e-6)
+    return Logistic(early, late, steepness, midpoint, sse, suits)
