@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from reporter.document.report import Report
-from reporter.domain.notices import InputError, NoPrinterError, refusal
+from reporter.domain.notices import InputError, NoPrinterError, message, refusal
 from reporter.run.cores import on_all_cores
 from reporter.run.draft import Draft
 
@@ -91,7 +91,7 @@ def write(
             raise
         instead = [(draft, _html_for_pdf(wanted)) for draft, wanted in files]
         written = write(instead, source, in_parallel=in_parallel)
-        written.notices.append(f"The report is HTML, not PDF. {error}")
+        written.notices.append(str(message("The report is HTML, not PDF. {why}", why=error)))
         return written
 
 

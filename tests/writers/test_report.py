@@ -7,8 +7,8 @@ import pdfplumber
 import pytest
 
 import reporter
+from reporter.document.layout import LAYOUTS
 from reporter.writers.typeset import browser, printing
-from reporter.writers.typeset.layouts import LAYOUTS
 from tests.awkward import CASES, HOSTILE
 from tests.support import (
     EXAMPLES,

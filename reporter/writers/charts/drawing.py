@@ -3,20 +3,21 @@
 from markupsafe import Markup
 
 from reporter.document.figure import Diagram, HeatMap, Plot
+from reporter.document.style import NumberStyle
 from reporter.writers.charts import panels, plots
-from reporter.writers.charts.figures import KEY_WIDTH, LINE, PANEL_GAP, SIZE, SetFigure
+from reporter.writers.charts.arrangement import KEY_WIDTH, LINE, PANEL_GAP, SIZE, Arrangement
 from reporter.writers.charts.sketch import Box, Sketch
 from reporter.writers.fonts import shortened, text_width
 
 
-def draw(shown: SetFigure) -> Markup:
-    sketch = Sketch(shown.width, shown.drawing_height, shown.page.layout.style)
+def draw(shown: Arrangement, style: NumberStyle) -> Markup:
+    sketch = Sketch(shown.width, shown.drawing_height, style)
     _draw_panels(sketch, shown)
     _draw_legend(sketch, shown)
     return sketch.svg()
 
 
-def _draw_panels(sketch: Sketch, shown: SetFigure) -> None:
+def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
     titled = any(panel.title for panel in shown.figure.panels)
     shared = plots.shared_ranges(shown.figure.panels)
     for at, panel in enumerate(shown.figure.panels):
@@ -37,7 +38,7 @@ def _draw_panels(sketch: Sketch, shown: SetFigure) -> None:
             panels.draw_ranking(sketch, box, panel, shared[panel.x.label])
 
 
-def _draw_legend(sketch: Sketch, shown: SetFigure) -> None:
+def _draw_legend(sketch: Sketch, shown: Arrangement) -> None:
     owners = {
         series.label: (panel, series)
         for panel in shown.figure.panels

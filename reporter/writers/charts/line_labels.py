@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reporter.document.figure import Floats, Plot, Series
-from reporter.writers.charts.figures import SIZE
+from reporter.writers.charts.arrangement import SIZE
 from reporter.writers.charts.sketch import Frame, Sketch
 from reporter.writers.fonts import text_width
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reporter.document.figure import Axis, Diagram, Floats, HeatMap, Ranking
-from reporter.writers.charts.figures import SIZE
+from reporter.writers.charts.arrangement import SIZE
 from reporter.writers.charts.sketch import GRID, Box, Frame, Scale, Sketch, scale_for
 from reporter.writers.charts.svg import mixed
 from reporter.writers.fonts import shortened, text_width

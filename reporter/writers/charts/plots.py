@@ -3,13 +3,12 @@ too."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from reporter.document.figure import Floats, HeatMap, Panel, Plot, Ranking, Series
 from reporter.writers.charts import line_labels
-from reporter.writers.charts.figures import KEY_WIDTH, LINE, SIZE
+from reporter.writers.charts.arrangement import KEY_WIDTH, LINE, SIZE
 from reporter.writers.charts.sketch import Box, Frame, Sketch, scale_for
 from reporter.writers.charts.svg import Dashes, mixed
 from reporter.writers.fonts import shortened, text_width
@@ -77,8 +76,7 @@ def _stroke(
 def _stacked(plot: Plot) -> list[tuple[Floats, Floats]]:
     """Each series's lower and upper edge. Bars stack away from zero, each sign on its own side."""
     edges = []
-    up: Any = 0.0
-    down: Any = 0.0
+    up = down = np.zeros(1)
     for series in plot.series:
         if series.kind not in ("area", "bars"):
             edges.append((series.y, series.y))

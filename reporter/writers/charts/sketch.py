@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from reporter.document.figure import Axis, Floats
 from reporter.document.style import NumberStyle
-from reporter.writers.charts.figures import SIZE
+from reporter.writers.charts.arrangement import SIZE
 from reporter.writers.charts.svg import Canvas
 from reporter.writers.fonts import shortened, text_width
 

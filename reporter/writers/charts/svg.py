@@ -1,14 +1,10 @@
-"""Lines, shapes and text as compact SVG, in points from the top left corner.
-
-matplotlib writes three times as many elements, which WeasyPrint must then lay out, and sizes
-text by fonts other than those that will set it. Here text stays text, in any script.
-"""
+"""Lines, shapes and text as compact SVG, in points from the top left corner. Text stays text."""
 
 import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
-from reporter.writers.charts.figures import SIZE
+from reporter.writers.charts.arrangement import SIZE
 from reporter.writers.fonts import FAMILIES, text_width
 
 Dashes = tuple[float, ...]

@@ -3,26 +3,25 @@
 import base64
 import mimetypes
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from reporter.document import layout as geometry
+from reporter.document.layout import LAYOUTS, Page
 from reporter.document.report import Report
-from reporter.document.table import Table
+from reporter.document.text import Block, Numbered, plain
 from reporter.writers import fonts
-from reporter.writers.charts.drawing import draw
-from reporter.writers.charts.figures import SetFigure
-from reporter.writers.prose import blaming_templates, environment, wording_of
-from reporter.writers.typeset import layouts
-from reporter.writers.typeset.blocks import Element, elements_of, height_of
-from reporter.writers.typeset.pages import Band, Float, Leaf, Text, compose
-from reporter.writers.typeset.tables import SetTable, set_table
+from reporter.writers.prose import manuscript
+from reporter.writers.prose.templates import blaming_templates, environment
+from reporter.writers.typeset.figures import FittedFigure
+from reporter.writers.typeset.pages import Band, PagePlan, Text, compose
+from reporter.writers.typeset.paragraphs import html_of, texts_of
+from reporter.writers.typeset.tables import FittedTable
 
-_CITATION = re.compile(r"<a>\x03(\w+)\x03</a>")
 _LOGO_HEIGHT = 44
 
 
@@ -42,62 +41,37 @@ def assemble(
 ) -> Assembled:
     """With no `font_address`, the reader's own Times sets the page. `spare` is the height to keep
     free on each page; with None, the text flows and pages break where they fall."""
-    paged = spare is not None
     look = report.look
-    page = layouts.Page(layouts.LAYOUTS[look.layout], look.paper)
+    page = Page(LAYOUTS[look.layout], look.paper)
+    written = manuscript(report)
+    texts = texts_of(written.sections, page, report.level)
+    if spare is None:
+        plans = _flowing(texts)
+    else:
+        plans = compose(page, texts, _title_height(report, page, written.summary), spare)
+    tables = [shown for plan in plans for shown in plan.floats if isinstance(shown, FittedTable)]
+    faces = fonts.FACES.items()
     templates = environment(look.template_folder)
-
-    def cite(exhibit_id: str) -> str | None:
-        return f"<a>\x03{exhibit_id}\x03</a>" if exhibit_id in report.exhibits else None
-
     with blaming_templates(look.template_folder):
-        prose: Any = templates.get_template(f"analyses/{report.analysis}.html").module
-        context = {
-            "r": wording_of(report, replace(page.layout.style, leading_zero=True), cite),
-            "report": report,
-            "layout": page.layout,
-            "prose": prose,
-        }
-        body = elements_of(templates.get_template("body.html").render(context))
-        summary = (
-            elements_of(str(prose.findings(context["r"])))
-            if page.layout.summary == "across"
-            else []
-        )
-        texts = _texts(body, report, page)
-        leaves = (
-            compose(page, texts, _title_height(report, page, summary), spare)
-            if spare is not None
-            else _flowing(texts)
-        )
-        floats = [shown for leaf in leaves for shown in leaf.floats]
         html = templates.get_template("document.html").render(
-            context,
+            report=report,
+            layout=page.layout,
             page=page,
-            geometry=layouts,
-            paged=paged,
-            leaves=leaves,
-            summary=[Markup(element.html) for element in summary],
-            draw=draw,
-            indents=sorted(
-                {
-                    indent
-                    for shown in floats
-                    if isinstance(shown, SetTable)
-                    for indent in shown.indents
-                }
-            ),
+            geometry=geometry,
+            paged=spare is not None,
+            plans=plans,
+            summary=[html_of(block) for block in written.summary],
+            draw=FittedFigure.svg,
+            indents=sorted({indent for table in tables for indent in table.indents}),
             families=Markup(fonts.FAMILIES),
-            faces=[
-                (*face, font_address(fonts.font_file(name))) for face, name in fonts.FACES.items()
-            ]
+            faces=[(*face, font_address(fonts.font_file(name))) for face, name in faces]
             if font_address
             else [],
             logo=data_address(look.logo) if look.logo else None,
             running_title=_css_text(fonts.shortened(report.title, 10, page.width * 0.8)),
             styles=_styles(templates, look.layout),
         )
-    return Assembled(_with_languages(html), len(leaves) if paged else None)
+    return Assembled(_with_languages(html), None if spare is None else len(plans))
 
 
 def _styles(templates: jinja2.Environment, layout: str) -> Markup:
@@ -135,51 +109,7 @@ def _with_languages(html: str) -> str:
     return (head + mark + "".join(pieces)).replace(fonts.FAMILIES, families)
 
 
-def _texts(body: list[Element], report: Report, page: layouts.Page) -> list[Text]:
-    """Number tables and figures in the order that the text first names them."""
-    names: dict[str, str] = {}
-    counts = {"Table": 0, "Fig.": 0}
-    texts = []
-    in_annex = together = False
-    for element, following in zip(body, [*body[1:], None]):
-        floats: list[Float] = []
-        for exhibit_id in _CITATION.findall(element.html):
-            if exhibit_id in names:
-                continue
-            exhibit = report.exhibits[exhibit_id]
-            word = "Table" if isinstance(exhibit, Table) else "Fig."
-            counts[word] += 1
-            if isinstance(exhibit, Table):
-                number = page.layout.table_number(counts[word])
-                floats += set_table(exhibit, number, page, report.level)
-            else:
-                number = str(counts[word])
-                floats.append(SetFigure(exhibit, number, page, page.width))
-            names[exhibit_id] = f'<a href="#{exhibit_id}">{word}\u00a0{number}</a>'
-        cited = Element(
-            element.tag, element.classes, _CITATION.sub(lambda match: names[match[1]], element.html)
-        )
-        in_annex |= "annex" in element.classes
-        together = "together" in element.classes if element.is_heading else together
-        leads_on = element.is_heading or (
-            following is not None
-            and not following.is_heading
-            and (together or ("formula" in following.classes and "formula" not in element.classes))
-        )
-        texts.append(
-            Text(
-                Markup(cited.html),
-                height_of(cited, page),
-                leads_on,
-                tuple(floats),
-                "annex" in element.classes,
-                in_annex,
-            )
-        )
-    return texts
-
-
-def _title_height(report: Report, page: layouts.Page, summary: list[Element]) -> float:
+def _title_height(report: Report, page: Page, summary: Sequence[Block]) -> float:
     """As base.css sets the head of the first page."""
     title = report.title.upper() if page.layout.name in ("lancet", "actuarial") else report.title
     height = (
@@ -192,22 +122,23 @@ def _title_height(report: Report, page: layouts.Page, summary: list[Element]) ->
             height += 4 + 13 * len(fonts.wrapped(text.upper(), 10, page.width))
     size = page.layout.size
     lines = sum(
-        len(fonts.wrapped(element.text, size, page.width - 60, indent=size * 1.2))
-        for element in summary
+        len(fonts.wrapped(plain(block.runs), size, page.width - 60, indent=size * 1.2))
+        for block in summary
+        if not isinstance(block, Numbered)
     )
     return height + 18 + (lines * page.layout.leading + 10) * bool(summary)
 
 
-def _flowing(texts: list[Text]) -> list[Leaf]:
+def _flowing(texts: list[Text]) -> list[PagePlan]:
     """Each table and figure straight after the paragraph that names it; pages break where they
     fall."""
-    leaves = [Leaf(0)]
+    plans = [PagePlan(0)]
     for text in texts:
-        if leaves[-1].floats:
-            leaves.append(Leaf(0))
-        leaves[-1] = leaves[-1].with_text([text])
+        if plans[-1].floats:
+            plans.append(PagePlan(0))
+        plans[-1] = plans[-1].with_text([text])
         for shown in text.floats:
-            if shown.landscape != leaves[-1].landscape:
-                leaves.append(Leaf(0, shown.landscape))
-            leaves[-1].parts.append(Band([shown]))
-    return leaves
+            if shown.landscape != plans[-1].landscape:
+                plans.append(PagePlan(0, shown.landscape))
+            plans[-1].parts.append(Band([shown]))
+    return plans

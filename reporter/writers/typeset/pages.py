@@ -8,11 +8,11 @@ block of text and with the tables and figures that the text has already named.
 from collections import deque
 from dataclasses import dataclass, field, replace
 
-from reporter.writers.charts.figures import SetFigure
-from reporter.writers.typeset.layouts import Page
-from reporter.writers.typeset.tables import SetTable
+from reporter.document.layout import Page
+from reporter.writers.typeset.figures import FittedFigure
+from reporter.writers.typeset.tables import FittedTable
 
-Float = SetTable | SetFigure
+Fitted = FittedTable | FittedFigure
 GAP = 15.0
 _MOST_STRETCH = 1.2
 _FEWEST_LINES = 9  # for text to start below tables and figures
@@ -23,7 +23,7 @@ class Text:
     html: str
     height: float  # in one column
     leads_on: bool = False  # a heading, or a line that introduces a formula
-    floats: tuple[Float, ...] = ()  # those that it is the first to name
+    floats: tuple[Fitted, ...] = ()  # those that it is the first to name
     starts_annex: bool = False
     in_annex: bool = False
 
@@ -32,7 +32,7 @@ class Text:
 class Band:
     """One table or figure across the page, or two side by side."""
 
-    floats: list[Float]
+    floats: list[Fitted]
 
     @property
     def height(self) -> float:
@@ -40,18 +40,18 @@ class Band:
 
     def stretched(self, stretch: float) -> "Band":
         """Beside a table, a figure grows no taller than it."""
-        table = max((f.height for f in self.floats if isinstance(f, SetTable)), default=None)
+        table = max((f.height for f in self.floats if isinstance(f, FittedTable)), default=None)
 
-        def fitted(figure: SetFigure) -> SetFigure:
+        def fitted(figure: FittedFigure) -> FittedFigure:
             too_tall = table is not None and replace(figure, stretch=stretch).height > table
             return replace(figure, stretch=min(stretch, 0.85) if too_tall else stretch)
 
-        return Band([fitted(f) if isinstance(f, SetFigure) else f for f in self.floats])
+        return Band([fitted(f) if isinstance(f, FittedFigure) else f for f in self.floats])
 
 
 @dataclass
-class Leaf:
-    """A page: bands, and blocks of text."""
+class PagePlan:
+    """What stands on one page: bands, and blocks of text."""
 
     room: float
     landscape: bool = False
@@ -64,10 +64,10 @@ class Leaf:
         return bool(self.parts) or not self.landscape
 
     @property
-    def floats(self) -> list[Float]:
+    def floats(self) -> list[Fitted]:
         return [shown for part in self.parts if isinstance(part, Band) for shown in part.floats]
 
-    def with_text(self, unit: list[Text]) -> "Leaf":
+    def with_text(self, unit: list[Text]) -> "PagePlan":
         """Text joins the page's block, above the bands that it named. The annex comes after
         them."""
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
@@ -80,11 +80,11 @@ class Leaf:
         return replace(self, parts=parts)
 
 
-def compose(page: Page, texts: list[Text], title_height: float, spare: float) -> list[Leaf]:
+def compose(page: Page, texts: list[Text], title_height: float, spare: float) -> list[PagePlan]:
     """Each page keeps `spare` points free. Figures start a little flatter if that saves a page,
     and flatter still if the page saved would be nearly empty."""
 
-    def attempt(*stretches: float) -> list[Leaf]:
+    def attempt(*stretches: float) -> list[PagePlan]:
         return _Composer(page, texts, stretches, spare).compose(title_height)
 
     best = min(attempt(1, 0.9, 0.8), attempt(0.8), key=len)
@@ -101,33 +101,33 @@ class _Composer:
         self._page = page
         self._stretches = stretches
         self._texts = deque(texts)
-        self._waiting: list[Float] = []
+        self._waiting: list[Fitted] = []
 
-    def compose(self, title_height: float) -> list[Leaf]:
-        leaves = [self._fill(Leaf(self._page.height - title_height - self._spare), first=True)]
+    def compose(self, title_height: float) -> list[PagePlan]:
+        plans = [self._fill(PagePlan(self._page.height - title_height - self._spare), first=True)]
         while self._texts or self._waiting:
             turned = any(shown.landscape for shown in self._next_in_line())
             room = self._page.landscape_height if turned else self._page.height
-            leaves.append(self._fill(Leaf(room - self._spare, turned)))
-        for leaf in leaves:
-            self._spread(leaf, 1 if leaf is leaves[-1] else _MOST_STRETCH)
-        return leaves
+            plans.append(self._fill(PagePlan(room - self._spare, turned)))
+        for plan in plans:
+            self._spread(plan, 1 if plan is plans[-1] else _MOST_STRETCH)
+        return plans
 
-    def _left(self, leaf: Leaf) -> float:
+    def _left(self, plan: PagePlan) -> float:
         """The height that one more part could take."""
         layout = self._page.layout
         # Two columns never balance exactly: a heading or a formula moves over whole.
         slack = 1.4 * layout.leading if layout.columns == 2 else 0
-        columns = self._page.landscape_columns if leaf.landscape else layout.columns
+        columns = self._page.landscape_columns if plan.landscape else layout.columns
         heights = (
             part.height
             if isinstance(part, Band)
             else sum(text.height for text in part) / columns + slack
-            for part in leaf.parts
+            for part in plan.parts
         )
-        return leaf.room - sum(heights) - GAP * len(leaf.parts)
+        return plan.room - sum(heights) - GAP * len(plan.parts)
 
-    def _next_in_line(self, waiting: list[Float] | None = None) -> list[Float]:
+    def _next_in_line(self, waiting: list[Fitted] | None = None) -> list[Fitted]:
         """Tables keep their order, and so do figures, but either may pass the other."""
         firsts = {
             shown.kind: shown for shown in reversed(self._waiting if waiting is None else waiting)
@@ -136,28 +136,28 @@ class _Composer:
             shown for shown in self._waiting if any(shown is first for first in firsts.values())
         ]
 
-    def _fill(self, leaf: Leaf, first: bool = False) -> Leaf:
+    def _fill(self, plan: PagePlan, first: bool = False) -> PagePlan:
         while True:
-            if self._awaits_partner() and not leaf.landscape and self._add_text(leaf):
+            if self._awaits_partner() and not plan.landscape and self._add_text(plan):
                 continue
-            if self._add_band(leaf):
+            if self._add_band(plan):
                 continue
             annex_too_soon = self._waiting and self._texts and self._texts[0].in_annex
-            if leaf.takes_text and not annex_too_soon and self._add_text(leaf):
+            if plan.takes_text and not annex_too_soon and self._add_text(plan):
                 continue
-            if self._add_cut_table(leaf):
+            if self._add_cut_table(plan):
                 continue
-            last = leaf.parts[-1] if leaf.parts else None
+            last = plan.parts[-1] if plan.parts else None
             filling = isinstance(last, list) and last[-1].in_annex
-            if last and (filling or self._left(leaf) > leaf.room / 3.5) and self._add_text(leaf):
+            if last and (filling or self._left(plan) > plan.room / 3.5) and self._add_text(plan):
                 continue
             break
-        if not leaf.parts and not first:  # too tall for any page: let it run over
+        if not plan.parts and not first:  # too tall for any page: let it run over
             if self._waiting:
-                self._place(leaf, Band([self._waiting[0]]), [self._waiting[0]])
+                self._place(plan, Band([self._waiting[0]]), [self._waiting[0]])
             else:
-                self._take_text(leaf, [self._texts[0]])
-        return leaf
+                self._take_text(plan, [self._texts[0]])
+        return plan
 
     def _awaits_partner(self) -> bool:
         """A narrow float waits a paragraph or two for another to stand beside."""
@@ -166,29 +166,29 @@ class _Composer:
         coming = [shown for text in list(self._texts)[:3] for shown in text.floats]
         return bool(coming) and coming[0].fits_half
 
-    def _add_text(self, leaf: Leaf) -> bool:
+    def _add_text(self, plan: PagePlan) -> bool:
         unit: list[Text] = []
         for text in self._texts:
             unit.append(text)
             if not text.leads_on:
                 break
-        if not unit or self._left(leaf.with_text(unit)) + GAP < 0:
+        if not unit or self._left(plan.with_text(unit)) + GAP < 0:
             return False
-        opens_block = len(leaf.with_text(unit).parts) > len(leaf.parts) > 0
-        sliver = self._left(leaf) < _FEWEST_LINES * self._page.layout.leading
+        opens_block = len(plan.with_text(unit).parts) > len(plan.parts) > 0
+        sliver = self._left(plan) < _FEWEST_LINES * self._page.layout.leading
         if opens_block and sliver and len(unit) < len(self._texts):
             return False
-        self._take_text(leaf, unit)
+        self._take_text(plan, unit)
         return True
 
-    def _take_text(self, leaf: Leaf, unit: list[Text]) -> None:
-        leaf.parts = leaf.with_text(unit).parts
+    def _take_text(self, plan: PagePlan, unit: list[Text]) -> None:
+        plan.parts = plan.with_text(unit).parts
         for _ in unit:
             self._waiting += self._texts.popleft().floats
 
-    def _add_band(self, leaf: Leaf) -> bool:
+    def _add_band(self, plan: PagePlan) -> bool:
         for shown in sorted(self._next_in_line(), key=lambda shown: not shown.landscape):
-            if shown.landscape != leaf.landscape and not (leaf.landscape and leaf.parts):
+            if shown.landscape != plan.landscape and not (plan.landscape and plan.parts):
                 continue
             for members in self._with_partners(shown):
                 band = Band(
@@ -197,12 +197,12 @@ class _Composer:
                     else members
                 )
                 for stretch in self._stretches:
-                    if band.stretched(stretch).height <= self._left(leaf):
-                        self._place(leaf, band.stretched(stretch), members)
+                    if band.stretched(stretch).height <= self._left(plan):
+                        self._place(plan, band.stretched(stretch), members)
                         return True
         return False
 
-    def _with_partners(self, shown: Float) -> list[list[Float]]:
+    def _with_partners(self, shown: Fitted) -> list[list[Fitted]]:
         half = self._page.half_width
         others = self._next_in_line([other for other in self._waiting if other is not shown])
         heights = {id(f): f.within(half).height for f in (shown, *others) if f.fits_half}
@@ -215,14 +215,14 @@ class _Composer:
         ]
         return [*([shown, other] for other in alike), [shown]]
 
-    def _add_cut_table(self, leaf: Leaf) -> bool:
+    def _add_cut_table(self, plan: PagePlan) -> bool:
         """Only a long table is cut, or one that would leave much of the page empty."""
         for shown in self._next_in_line():
-            if not isinstance(shown, SetTable) or shown.landscape != leaf.landscape:
+            if not isinstance(shown, FittedTable) or shown.landscape != plan.landscape:
                 continue
             left, whole_page = (
-                self._left(leaf),
-                self._page.landscape_height if leaf.landscape else self._page.height,
+                self._left(plan),
+                self._page.landscape_height if plan.landscape else self._page.height,
             )
             worth_it = (
                 left > whole_page / 6
@@ -230,37 +230,37 @@ class _Composer:
                 else left > whole_page / 4.5 and len(shown.rows) > 20
             )
             if worth_it and (pieces := shown.cut(left)):
-                leaf.parts.append(Band([pieces[0]]))
+                plan.parts.append(Band([pieces[0]]))
                 self._waiting = [
                     pieces[1],
                     *(other for other in self._waiting if other is not shown),
                 ]
-                leaf.room -= max(self._left(leaf), 0)  # nothing may come between the pieces
+                plan.room -= max(self._left(plan), 0)  # nothing may come between the pieces
                 return True
         return False
 
-    def _place(self, leaf: Leaf, band: Band, members: list[Float]) -> None:
-        leaf.parts.append(band)
+    def _place(self, plan: PagePlan, band: Band, members: list[Fitted]) -> None:
+        plan.parts.append(band)
         self._waiting = [
             shown for shown in self._waiting if all(shown is not member for member in members)
         ]
 
-    def _spread(self, leaf: Leaf, most_stretch: float) -> None:
+    def _spread(self, plan: PagePlan, most_stretch: float) -> None:
         """Give what is left of a page to its figures, and then to the gaps."""
         for _ in range(10):
-            for at, part in enumerate(leaf.parts):
+            for at, part in enumerate(plan.parts):
                 if isinstance(part, Band):
                     stretch = max(
-                        (f.stretch for f in part.floats if isinstance(f, SetFigure)),
+                        (f.stretch for f in part.floats if isinstance(f, FittedFigure)),
                         default=most_stretch,
                     )
                     taller = part.stretched(stretch + 0.05)
                     if (
                         stretch < most_stretch - 0.01
-                        and taller.height - part.height <= self._left(leaf) + GAP
+                        and taller.height - part.height <= self._left(plan) + GAP
                     ):
-                        leaf.parts[at] = taller
-        leaf.gap = GAP + min(
-            max(self._left(leaf) + GAP, 0) / max(len(leaf.parts) - 1, 1),
+                        plan.parts[at] = taller
+        plan.gap = GAP + min(
+            max(self._left(plan) + GAP, 0) / max(len(plan.parts) - 1, 1),
             18 if most_stretch > 1 else 4,
         )

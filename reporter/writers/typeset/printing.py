@@ -11,6 +11,7 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 from reporter.document.report import Report
+from reporter.domain.notices import Message, message
 from reporter.writers import fonts
 from reporter.writers.typeset import browser
 from reporter.writers.typeset.assembly import assemble, data_address
@@ -18,13 +19,13 @@ from reporter.writers.typeset.assembly import assemble, data_address
 _SPARE = (8.0, 40.0, 110.0)  # points left free on each page, try by try
 
 
-def write_html(report: Report, path: Path) -> list[str]:
+def write_html(report: Report, path: Path) -> list[Message]:
     """One file that stands alone. It flows freely, since the reader's fonts are not known."""
     path.write_text(assemble(report, font_address=None, spare=None).html, encoding="utf-8")
     return []
 
 
-def write_pdf(report: Report, path: Path) -> list[str]:
+def write_pdf(report: Report, path: Path) -> list[Message]:
     """Returns what the user should know of the printing."""
     weasyprint = _load_weasyprint()
     if weasyprint is None:
@@ -34,7 +35,11 @@ def write_pdf(report: Report, path: Path) -> list[str]:
             assemble(report, data_address, None if report.look.template_folder else _SPARE[1]).html,
             path,
         )
-        return [f"WeasyPrint could not load, so the PDF was printed with {program.stem}."]
+        return [
+            message(
+                "WeasyPrint could not load, so the PDF was printed with {name}.", name=program.stem
+            )
+        ]
     folder = report.look.template_folder
     fetcher = _fetcher(weasyprint, folder)
     base = (folder.resolve().as_uri() + "/") if folder else "file:///"
@@ -99,14 +104,16 @@ def _complaints() -> Iterator[list[str]]:
         logger.removeHandler(listener)
 
 
-def _notices(complaints: list[str]) -> list[str]:
+def _notices(complaints: list[str]) -> list[Message]:
     lacking = {
         found[1]
         for text in complaints
         if (found := re.search(r"\.notdef.*?U\+([0-9A-F]+)", text, re.S))
     }
     others = [
-        f"In printing: {text[:200]}" for text in dict.fromkeys(complaints) if ".notdef" not in text
+        message("In printing: {what}", what=text[:200])
+        for text in dict.fromkeys(complaints)
+        if ".notdef" not in text
     ]
     return [
         *([fonts.missing_font_notice({chr(int(code, 16)) for code in lacking})] if lacking else []),

@@ -5,10 +5,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from reporter.document.layout import Page
 from reporter.document.table import Kind, Table
 from reporter.writers.fonts import longest_word, text_width, wrapped
-from reporter.writers.typeset.heads import Head, Printed, head_rows, printed_columns
-from reporter.writers.typeset.layouts import Page
+from reporter.writers.typeset.columns import Head, PrintedColumn, head_rows, printed_columns
 
 _PADDING = 8.0  # both sides of a cell together
 _WIDEST_TEXT = 170.0
@@ -33,13 +33,13 @@ class Line:
 
 
 @dataclass(frozen=True)
-class SetTable:
+class FittedTable:
     """A table, or a piece of one, as it will stand on the page."""
 
     id: str
     number: str
     title: str
-    columns: list[Printed]
+    columns: list[PrintedColumn]
     sections: list[str]
     notes: list[tuple[str, str]]
     page: Page
@@ -139,7 +139,7 @@ class SetTable:
             heights.append((1 + max(hows)) * self.leading + 4)
         return sum(heights) + self.caption_lines * CAPTION_LEADING + 5
 
-    def _text(self, column: Printed, row: int) -> str:
+    def _text(self, column: PrintedColumn, row: int) -> str:
         return "" if row in column.repeats and row != self.rows.start else column.cells[row]
 
     def _row_height(self, row: int) -> float:
@@ -187,10 +187,10 @@ class SetTable:
             + (self.foot_height if self.is_whole else 0)
         )
 
-    def within(self, room: float) -> "SetTable":
+    def within(self, room: float) -> "FittedTable":
         return replace(self, room=room)
 
-    def cut(self, height: float) -> tuple["SetTable", "SetTable"] | None:
+    def cut(self, height: float) -> tuple["FittedTable", "FittedTable"] | None:
         """The rows that fit, and the rest; None if either would be too few to be worth a head."""
         room = height - self.head_height - 6 - self.leading
         count = min(
@@ -259,7 +259,7 @@ def _is_nan(value: object) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-def _needs(column: Printed, size: float) -> tuple[float, float, float]:
+def _needs(column: PrintedColumn, size: float) -> tuple[float, float, float]:
     """The width of a column's widest cell, the least that it can be set in, and a comfortable
     one."""
     cells = max((text_width(text, size) for text in {*column.cells, *column.foot}), default=0)
@@ -291,13 +291,13 @@ def _needs(column: Printed, size: float) -> tuple[float, float, float]:
     return figures, least, easy
 
 
-def set_table(table: Table, number: str, page: Page, level: str) -> list[SetTable]:
+def fit_table(table: Table, number: str, page: Page, level: str) -> list[FittedTable]:
     """One piece, or several side pieces if no page is wide enough."""
     layout = page.layout
     columns, sections, lettered = printed_columns(table, layout, level)
     _align_plain_numbers(columns)
     notes = [*(("", note) for note in table.notes), *lettered]
-    whole = SetTable(
+    whole = FittedTable(
         table.id,
         number,
         table.title,
@@ -323,7 +323,7 @@ def set_table(table: Table, number: str, page: Page, level: str) -> list[SetTabl
     return _side_pieces(whole)
 
 
-def _align_plain_numbers(columns: list[Printed]) -> None:
+def _align_plain_numbers(columns: list[PrintedColumn]) -> None:
     """Times such as 0.5 and 1 line up on the point."""
     for column in columns:
         if column.column.kind is Kind.PLAIN and not column.column.shown_as:
@@ -343,11 +343,11 @@ def _align_plain_numbers(columns: list[Printed]) -> None:
             ]
 
 
-def _side_pieces(table: SetTable) -> list[SetTable]:
+def _side_pieces(table: FittedTable) -> list[FittedTable]:
     """Cut between blocks of columns, into pieces of like width that each repeat the stub."""
     stub = [column for column in table.columns if column.is_stub]
 
-    def width(columns: list[Printed]) -> float:
+    def width(columns: list[PrintedColumn]) -> float:
         return sum(_needs(column, table.size)[1] for column in columns)
 
     room = table.room - width(stub)
@@ -361,8 +361,8 @@ def _side_pieces(table: SetTable) -> list[SetTable]:
         for part in ([block] if width(block) <= room else [[column] for column in block])
     ]
 
-    def packed(limit: float) -> list[list[Printed]]:
-        pieces: list[list[Printed]] = [[]]
+    def packed(limit: float) -> list[list[PrintedColumn]]:
+        pieces: list[list[PrintedColumn]] = [[]]
         for block in blocks:
             if pieces[-1] and width(pieces[-1]) + width(block) > limit:
                 pieces.append([])

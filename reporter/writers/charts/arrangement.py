@@ -1,12 +1,10 @@
-"""Fitting a figure to the page: how its panels are arranged, and how tall it may be."""
+"""How a figure's panels and legend are arranged in a given width, and how tall that is."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from reporter.document.figure import Diagram, Figure, HeatMap, Panel, Plot, Ranking
-from reporter.writers.fonts import shortened, text_width, wrapped
-from reporter.writers.typeset.layouts import Page
-from reporter.writers.typeset.tables import CAPTION_LEADING, CAPTION_SIZE, NOTE_LEADING, NOTE_SIZE
+from reporter.writers.fonts import shortened, text_width
 
 SIZE = 7.8
 LINE = 9.6
@@ -24,18 +22,10 @@ def names_of(panel: Panel) -> list[str]:
 
 
 @dataclass(frozen=True)
-class SetFigure:
+class Arrangement:
     figure: Figure
-    number: str
-    page: Page
     room: float
     stretch: float = 1  # of the plots' usual height, to fill a page or to fit it
-    kind = "figure"
-    landscape = False
-
-    @property
-    def id(self) -> str:
-        return self.figure.id
 
     @property
     def fits_half(self) -> bool:
@@ -125,24 +115,3 @@ class SetFigure:
             + 8 * (len(rows) - 1)
             + (len(self.legend) * (LINE + 1) + 4) * bool(self.legend)
         )
-
-    @property
-    def height(self) -> float:
-        layout, figure = self.page.layout, self.figure
-        title = (
-            figure.title.upper()
-            if layout.capital_captions
-            else f"Fig. {self.number}. {figure.title}"
-        )
-        lines = (
-            len(wrapped(title, CAPTION_SIZE, self.width, bold=True)) + layout.figure_caption_above
-        )
-        notes = (
-            len(wrapped(figure.note, NOTE_SIZE, self.width)) * NOTE_LEADING + 4
-            if figure.note
-            else 0
-        )
-        return self.drawing_height + lines * CAPTION_LEADING + 5 + notes
-
-    def within(self, room: float) -> "SetFigure":
-        return replace(self, room=room)

@@ -1,14 +1,15 @@
 """The report's typefaces: their files, the room that text takes in them, and what they lack."""
 
-import importlib.util
 import math
 import re
 import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 
+from reporter.domain.notices import Message, message
+
 FAMILIES = "'Report Serif', 'Report Fallback', 'Times New Roman', Times, serif"
-# Family, weight, style → a file that matplotlib ships.
+# Family, weight, style → a file in this folder, where their licences are too.
 FACES = {
     ("Report Serif", "normal", "normal"): "STIXGeneral.ttf",
     ("Report Serif", "bold", "normal"): "STIXGeneralBol.ttf",
@@ -18,18 +19,11 @@ FACES = {
 }
 _SPACES = {"\u202f": 0.2, "\u2009": 0.2, "\u2007": 0.5}
 _BREAKS = re.compile(r"[^ \u2e80-\u9fff\uac00-\ud7af\uff00-\uffef]+ *|\S *")
-_SCRIPT_FONTS = {
-    "CJK": "Noto Serif CJK",
-    "HIRAGANA": "Noto Serif CJK",
-    "KATAKANA": "Noto Serif CJK",
-    "HANGUL": "Noto Serif CJK",
-}
+_SCRIPT_FONTS = dict.fromkeys(("CJK", "HIRAGANA", "KATAKANA", "HANGUL"), "Noto Serif CJK")
 
 
 def font_file(name: str) -> Path:
-    spec = importlib.util.find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+    return Path(__file__).with_name(name)
 
 
 @cache
@@ -102,13 +96,14 @@ def language_of(text: str) -> str | None:
     return None
 
 
-def missing_font_notice(letters: set[str]) -> str:
+def missing_font_notice(letters: set[str]) -> Message:
     scripts = sorted({unicodedata.name(letter, "unknown").split()[0] for letter in letters})
     fonts = dict.fromkeys(
         _SCRIPT_FONTS.get(script, f"Noto Sans {script.title()}") for script in scripts
     )
-    return (
-        f"No installed font has the characters {''.join(sorted(letters)[:8])}, so they print as "
-        "boxes. "
-        f"Install a font that has them, such as {' or '.join(list(fonts)[:3])}, and run again."
+    return message(
+        "No installed font has the characters {letters}, so they print as boxes. "
+        "Install a font that has them, such as {fonts}, and run again.",
+        letters="".join(sorted(letters)[:8]),
+        fonts=" or ".join(list(fonts)[:3]),
     )

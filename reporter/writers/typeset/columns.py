@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
 
+from reporter.document.layout import Layout
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Column, Kind, Table
 from reporter.document.wide import WideColumn, spread, stub_keys
-from reporter.writers.typeset.layouts import Layout
 
 _FIGURE_SPACE = "\u2007"
 _SYMBOL = re.compile(r"([_^])(?:\{([^}]*)\}|(\w))")
 
 
 @dataclass
-class Printed:
+class PrintedColumn:
     """One column on paper. `path` is the spanners above it, and then its own head."""
 
     column: Column
@@ -100,12 +100,12 @@ def _foot(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
 
 def printed_columns(
     table: Table, layout: Layout, level: str
-) -> tuple[list[Printed], list[str], list[tuple[str, str]]]:
+) -> tuple[list[PrintedColumn], list[str], list[tuple[str, str]]]:
     """The columns, each row's section, and the notes with their letters."""
     style = layout.style
     rows, wide_columns = spread(table, table.columns)
     sections = [""] * len(rows)
-    printed: list[Printed] = []
+    printed: list[PrintedColumn] = []
     labels = [] if table.footer is None else list(table.footer["label"].unique())
     for key in stub_keys(table):
         cells = _texts(table, WideColumn(key, (), rows), style)
@@ -113,7 +113,9 @@ def printed_columns(
             sections = cells
         else:
             foot = [""] * len(labels) if printed else labels
-            printed.append(Printed(key, (key.label,), cells, foot, is_stub=True, unit=key.unit))
+            printed.append(
+                PrintedColumn(key, (key.label,), cells, foot, is_stub=True, unit=key.unit)
+            )
     varying = [column for column in table.columns if not column.once]
     lone = bool(table.across) and len(varying) == 1 and not varying[0].limits
     letters: dict[str, str] = {}
@@ -129,7 +131,7 @@ def printed_columns(
                 "",
                 column.but(symbol=""),
             )
-        made = Printed(
+        made = PrintedColumn(
             column,
             path,
             _texts(table, wide, style),
@@ -147,7 +149,7 @@ def printed_columns(
         if column.limits and table.frame[f"{column.name}_lower"].notna().any():
             limits = _limit_texts(table, wide, style)
             printed.append(
-                Printed(
+                PrintedColumn(
                     column,
                     (*above, f"{level} limits"),
                     limits,
@@ -172,7 +174,9 @@ def _words_above(table: Table, wide: WideColumn, style: NumberStyle) -> tuple[st
     return tuple(style.cell(table.frame[key.shown_as or key.name].iloc[at], key) for key in keys)
 
 
-def _add_notes(table: Table, wide: WideColumn, made: Printed, letters: dict[str, str]) -> None:
+def _add_notes(
+    table: Table, wide: WideColumn, made: PrintedColumn, letters: dict[str, str]
+) -> None:
     column = wide.column
     if not column.note:
         return
@@ -187,7 +191,7 @@ def _add_notes(table: Table, wide: WideColumn, made: Printed, letters: dict[str,
         made.head_letter = "" if marked else letter
 
 
-def _number(printed: list[Printed], shows_how: bool) -> None:
+def _number(printed: list[PrintedColumn], shows_how: bool) -> None:
     numbers = {}
     for at, found in enumerate(printed, 1):
         found.number = f"({at})"
@@ -199,7 +203,7 @@ def _number(printed: list[Printed], shows_how: bool) -> None:
             found.how = "=\u00a0" + found.column.how.format(**numbers)
 
 
-def _mark_repeats(printed: list[Printed], sections: list[str]) -> None:
+def _mark_repeats(printed: list[PrintedColumn], sections: list[str]) -> None:
     """An outer label is printed once for the rows that share it."""
     stubs = [found for found in printed if found.is_stub]
     outer = list(zip(sections, *(stub.cells for stub in stubs)))
@@ -218,7 +222,7 @@ class Head:
     is_spanner: bool
 
 
-def head_rows(columns: list[Printed]) -> list[list[Head]]:
+def head_rows(columns: list[PrintedColumn]) -> list[list[Head]]:
     depth = max(len(found.path) for found in columns)
     rows: list[list[Head]] = []
     for level in range(depth):

@@ -1,4 +1,4 @@
-"""The four layouts: what the page composer must know of them. The rest is in their CSS.
+"""The four layouts: what the writers must know of them. The rest is in their CSS.
 
 All lengths are in points. They reach the CSS as variables, so the two cannot disagree.
 """
@@ -10,6 +10,8 @@ from reporter.document.style import NumberStyle
 PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 TOP_MARGIN, BOTTOM_MARGIN, GUTTER = 64.0, 56.0, 18.0
 THIN_SPACE = "\u2009"
+_ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_ROMAN_TENS = ("", "X", "XX", "XXX", "XL", "L", "LX", "LXX", "LXXX", "XC")
 
 
 @dataclass(frozen=True)
@@ -35,18 +37,7 @@ class Layout:
         if not self.roman_tables:
             return str(number)
         tens, units = divmod(number, 10)
-        return ("", "X", "XX", "XXX", "XL", "L", "LX", "LXX", "LXXX", "XC")[tens % 10] + (
-            "",
-            "I",
-            "II",
-            "III",
-            "IV",
-            "V",
-            "VI",
-            "VII",
-            "VIII",
-            "IX",
-        )[units]
+        return _ROMAN_TENS[tens % 10] + _ROMAN_UNITS[units]
 
 
 LAYOUTS = {

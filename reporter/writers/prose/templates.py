@@ -1,0 +1,70 @@
+"""Finding the templates, the user's before ours, and saying where one of theirs is at fault."""
+
+import math
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+import jinja2
+from jinja2.sandbox import SandboxedEnvironment
+
+from reporter.document.style import is_missing
+from reporter.domain.notices import InputError, refusal
+from reporter.domain.resources import resource_folder
+from reporter.domain.version import PRODUCT, VERSION
+from reporter.domain.words import listed
+from reporter.writers.prose.legacy import MISSING
+
+
+@lru_cache(maxsize=8)
+def environment(folder: Path | None) -> jinja2.Environment:
+    """A user's templates come first, and can reach ours as "default/<name>"."""
+    ours = jinja2.FileSystemLoader(resource_folder("templates"))
+    loaders = [
+        *([jinja2.FileSystemLoader(folder)] if folder else []),
+        ours,
+        jinja2.PrefixLoader({"default": ours}),
+    ]
+    made = SandboxedEnvironment(
+        loader=jinja2.ChoiceLoader(loaders),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=False,
+        lstrip_blocks=True,
+        finalize=lambda value: MISSING if isinstance(value, float) and math.isnan(value) else value,
+    )
+    made.tests["known"] = lambda value: not is_missing(value)
+    made.tests["cited"] = lambda reference: MISSING not in reference
+    made.filters["listed"] = listed
+    made.globals.update(product=PRODUCT, version=VERSION)
+    return made
+
+
+@contextmanager
+def blaming_templates(folder: Path | None) -> Iterator[None]:
+    """A fault in one of the user's templates is theirs to mend, so say where it is."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        theirs = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if folder and _is_template_in(folder, Path(frame.filename))
+        ]
+        if not theirs:
+            raise
+        raise refusal(
+            "{name}, line {line}: {what}. Mend the template, or remove it.",
+            name=theirs[-1].filename,
+            line=theirs[-1].lineno,
+            what=str(getattr(error, "message", None) or error).rstrip("."),
+        ) from error
+
+
+def _is_template_in(folder: Path, path: Path) -> bool:
+    inside = path.resolve().is_relative_to(folder.resolve())
+    return inside and path.suffix != ".py" and path.is_file()
