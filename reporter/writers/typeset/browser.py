@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from reporter.domain.notices import NoPrinterError
+from reporter.domain.notices import NoPrinterError, message
 
 _COMMANDS = ("msedge", "microsoft-edge", "google-chrome", "chrome", "chromium", "chromium-browser")
 _ON_WINDOWS = (
@@ -56,8 +56,11 @@ def find() -> Path:
     program = next((path for path in candidates if path.is_file()), None)
     if program is None:
         raise NoPrinterError(
-            "A PDF needs Pango, or Edge, Chrome or Chromium, and none was found. To install one: "
-            f"{install_line()}"
+            message(
+                "A PDF needs Pango, or Edge, Chrome or Chromium, and none was found. "
+                "To install one: {line}",
+                line=install_line(),
+            )
         )
     return program
 
@@ -73,7 +76,7 @@ def print_page(program: Path, html: str, target: Path) -> None:
             "--headless",
             "--disable-gpu",
             *_OFFLINE,
-            *["--no-sandbox"] * as_root,
+            *(["--no-sandbox"] if as_root else []),
             f"--user-data-dir={folder / 'profile'}",
             "--no-pdf-header-footer",
             "--generate-pdf-document-outline",
@@ -85,6 +88,9 @@ def print_page(program: Path, html: str, target: Path) -> None:
             shutil.move(folder / "report.pdf", target)
         except (OSError, subprocess.SubprocessError) as error:
             raise NoPrinterError(
-                f"WeasyPrint could not load, and {program.stem} could not print. To mend that: "
-                f"{install_line()}"
+                message(
+                    "WeasyPrint could not load, and {name} could not print. To mend that: {line}",
+                    name=program.stem,
+                    line=install_line(),
+                )
             ) from error
