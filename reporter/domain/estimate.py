@@ -2,12 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+
+class Verdict(Enum):
+    """What limits say of a value that would mean no difference."""
+
+    CLEAR = "they exclude it"
+    CHANCE = "they include it"
+    UNTESTED = "there are none, or they have no width"
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,14 @@ class Estimate:
         if math.isclose(self.value, no_difference, abs_tol=1e-12):
             return 0
         return 1 if self.value > no_difference else -1
+
+    def verdict(self, no_difference: float = 0) -> Verdict:
+        """A limit that is missing on one side is no bound on that side."""
+        if self.lower == self.upper:
+            return Verdict.UNTESTED
+        lower = -math.inf if self.lower is None else self.lower
+        upper = math.inf if self.upper is None else self.upper
+        return Verdict.CHANCE if lower <= no_difference <= upper else Verdict.CLEAR
 
     def allows(self, value: float) -> bool:
         """Whether the limits include a value."""

@@ -41,6 +41,51 @@ def logit_limits(share: Floats, variance: Floats, level: float) -> Limits:
     return special.expit(lower), special.expit(upper)
 
 
+def score_limits(share: Floats, size: Floats, level: float) -> Limits:
+    """Wilson's limits for a share of `size` people; they hold at 0 and at 1 too.
+
+    Within a few people of either end they are too narrow, so they are widened to the exact
+    one-sided limits (after Brown, Cai and DasGupta, 2001). The size need not be whole.
+    """
+    share, size = np.clip(share, 0, 1), np.where(size > 0, size, np.nan)
+    spread = z_score(level) ** 2 / size
+
+    def lower(part: Floats) -> Floats:
+        wilson = part + spread / 2 - np.sqrt(spread * part * (1 - part) + spread**2 / 4)
+        events = np.where(part > 1e-12, part * size, np.nan)
+        exact = special.betaincinv(events, size - events + 1, 1 - level)
+        return np.minimum(wilson / (1 + spread), np.where(part > 1e-12, exact, 0)).clip(0)
+
+    return lower(share), 1 - lower(1 - share)
+
+
+def effective_size(share: Floats, variance: Floats, at_an_end: ArrayLike) -> Floats:
+    """The number of people, all followed to the end, who would give a share this variance.
+
+    A share of 0 or 1 has no variance, and takes `at_an_end`: for survival, Peto's number at
+    risk over the survival just before.
+    """
+    inside = (share > 1e-12) & (share < 1 - 1e-12) & (variance > 0)
+    return np.where(inside, divide(share * (1 - share), variance), at_an_end)
+
+
+def difference_limits(value: Floats, limits: Limits, other: Floats, others: Limits) -> Limits:
+    """Limits for value − other, from those of each (Newcombe, 1998; Zou and Donner, 2008).
+
+    The two must be independent. If either lacks limits, so does the difference.
+    """
+    down = np.hypot(value - limits[0], others[1] - other)
+    up = np.hypot(limits[1] - value, other - others[0])
+    return value - other - down, value - other + up
+
+
+def count_ratio_limits(events: Floats, other: Floats, level: float) -> Limits:
+    """Limits for the ratio of two Poisson counts' means, given their sum. With no `other`, the
+    upper is infinite. For a ratio of rates, divide by the ratio of the times at risk."""
+    lower, upper = score_limits(divide(events, events + other), events + other, level)
+    return divide(lower, 1 - lower), divide(upper, 1 - upper, np.inf)
+
+
 def poisson_limits(events: Floats, exposure: Floats, level: float) -> Limits:
     """Garwood's exact limits for events over exposure."""
     tail = (1 - level) / 2

@@ -1,12 +1,12 @@
 """The kinds of claim that recur, and the tables that claims are drawn from."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reporter.document.style import is_missing
 from reporter.document.table import HIDDEN, Table
-from reporter.domain.estimate import Estimate, with_limit_names
+from reporter.domain.estimate import Estimate, Verdict, with_limit_names
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Stated:
 
     group: str
     estimate: Estimate
+    tied: int = 0  # at an end of a range: how many groups share that end, if more than one
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ class Across:
     each: tuple[Stated, ...]
     lowest: Stated
     highest: Stated
+
+    @property
+    def alike(self) -> bool:
+        """There is no range to speak of: one group has an estimate, or all have the same."""
+        return self.lowest.estimate.direction(self.highest.estimate.value) == 0
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,18 @@ class Contrast:
     @property
     def size(self) -> float:
         return abs(self.estimate.value - self.no_difference)
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.estimate.verdict(self.no_difference)
+
+    @property
+    def clear(self) -> bool:
+        return self.verdict is Verdict.CLEAR
+
+    @property
+    def untested(self) -> bool:
+        return self.verdict is Verdict.UNTESTED
 
     @property
     def could_be_chance(self) -> bool:
@@ -135,7 +153,13 @@ def across(rows: Iterable[Record], column: str, most_named: int = 0) -> Across |
     if not known:
         return None
     in_order = sorted(known, key=lambda one: one.estimate.value)
-    return Across(known if len(known) <= most_named else (), in_order[0], in_order[-1])
+
+    def with_ties(end: Stated) -> Stated:
+        same = sum(one.estimate.direction(end.estimate.value) == 0 for one in known)
+        return replace(end, tied=same) if same > 1 else end
+
+    named = known if len(known) <= most_named else ()
+    return Across(named, with_ties(in_order[0]), with_ties(in_order[-1]))
 
 
 def contrasts(
