@@ -1,6 +1,7 @@
 """By seeded simulation, 95% limits hold the truth. Each sample is a group."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from reporter.methods import level_shape

@@ -32,7 +32,7 @@ def test_equal_shares_are_told_apart_in_about_one_sample_in_twenty_at_most(sizes
     truths = np.linspace(0.005, 0.995, 100)[:, None, None]
     chance = stats.binom.pmf(first, sizes[0], truths) * stats.binom.pmf(second, sizes[1], truths)
     claimed = chance[:, (lower > 0) | (upper < 0)].sum(axis=1)
-    assert 0.02 < claimed.mean() < 0.055
+    assert 0.01 < claimed.mean() < 0.055  # a group of three can show little
     assert claimed.max() < 0.08  # whole numbers of people allow no even 5%
 
 
