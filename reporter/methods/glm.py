@@ -4,10 +4,11 @@ statsmodels would do this, but takes longer to import than a whole run takes.
 """
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 from reporter.methods.arrays import Floats, divide
@@ -41,7 +42,7 @@ class Fit:
         return float(contrast @ self.coefficients), float(contrast @ self.covariance @ contrast)
 
 
-def indicators(levels: Any) -> Floats:
+def indicators(levels: ArrayLike) -> Floats:
     """One column for each level, in the order in which they first come."""
     codes, known = pd.factorize(np.asarray(levels))
     columns: Floats = (codes[:, None] == np.arange(len(known))).astype(float)
@@ -67,19 +68,13 @@ def _moments(
         return np.ones_like(eta), residual, float(residual @ residual)
     rate = np.exp(np.clip(eta, -200, 200))
     if family == "poisson":
-        return (
-            size * rate,
-            divide(events, size * rate) - 1,
-            float(2 * special.kl_div(events, size * rate).sum()),
-        )
+        mean = size * rate
+        return mean, divide(events, mean) - 1, float(2 * special.kl_div(events, mean).sum())
     rate = np.minimum(rate, 30)
     q = -np.expm1(-rate)
     slope = rate * np.exp(-rate)
-    return (
-        size * slope * rate / q,
-        (events / size - q) / slope,
-        float(binomial_deviance(events, size, q).sum()),
-    )
+    deviance = float(binomial_deviance(events, size, q).sum())
+    return size * slope * rate / q, (events / size - q) / slope, deviance
 
 
 def fit(design: Floats, events: Floats, size: Floats, family: Family) -> Fit:

@@ -136,50 +136,51 @@ def _settings_of_part(study: Study, label: str, everyone: str | None) -> dict[An
 
 def _pooled(data: Data, column: str, everyone: str) -> Data:
     """The parts' counts added up, row by row."""
-    fields = data.fields
-    matched = [name for name, f in fields.items() if f.pooling is Pooling.MATCHED]
-    keys = [
-        name
-        for name, f in fields.items()
-        if (f.key or f.holds is Holds.LABEL) and name not in matched
-    ]
-    added = [name for name, f in fields.items() if f.holds.is_count or f.pooling is Pooling.ADDED]
-    averaged = [name for name, f in fields.items() if f.pooling is Pooling.AVERAGED]
-    if set(fields) - {*matched, *keys, *added, *averaged}:
-        raise refusal("Rates cannot be added up.")
+    keys, matched, added, averaged = _by_pooling(data)
     labels = data.labels.assign(**{column: everyone})
-    frame = data.frame.assign(
-        group=group_names(labels, data.group_by), **({column: everyone} if column in keys else {})
-    )
-    identity = [frame[name] for name in ("group", *keys, *matched)]
-    blanks = frame[added].isna().groupby(identity, dropna=False)
+    frame = data.frame.assign(group=group_names(labels, data.group_by))
+    if column in keys:
+        frame[column] = everyone
+    row = frame.groupby(["group", *keys, *matched], dropna=False).ngroup()
+    blanks = frame[added].isna().groupby(row)
     if (blanks.any() != blanks.all()).any(axis=None):
         raise refusal("The parts were not followed alike.")
-    for name in averaged:
-        weight = frame[added[0]]
-        frame[name] = (frame[name] * weight).groupby(identity).transform("sum") / weight.groupby(
-            identity
-        ).transform("sum")
-    frame[added] = (
-        frame[added].groupby(identity, dropna=False).transform("sum").where(frame[added].notna())
+    parts_in_row, parts_in_group = (
+        data.labels[column].groupby(by).transform("nunique") for by in (row, frame["group"])
     )
-    parts = data.labels[column]
-    in_every_part = parts.groupby(identity, dropna=False).transform("nunique") == parts.groupby(
-        frame["group"]
-    ).transform("nunique")
+    in_every_part = parts_in_row == parts_in_group
     if "age" in frame and not in_every_part.all():
         raise refusal("The parts have different age bands.")
-    kept = ~frame.duplicated([series.name for series in identity]) & (in_every_part | (not matched))
-    frame = frame[kept]
-    numeric = [
-        name
-        for name in ("period_start", *keys, *matched, "age")
-        if name in frame and frame[name].dtype.kind == "f"
-    ]
-    frame = frame.iloc[
-        np.lexsort([*(frame[name] for name in reversed(numeric)), pd.factorize(frame["group"])[0]])
-    ]
+    for name in averaged:
+        weight = frame[added[0]] / frame[added[0]].groupby(row).transform("sum")
+        frame[name] = (frame[name] * weight).groupby(row).transform("sum")
+    frame[added] = frame[added].groupby(row).transform("sum").where(frame[added].notna())
+    kept = ~row.duplicated() & in_every_part if matched else ~row.duplicated()
+    frame = _in_order(frame[kept], ["period_start", *keys, *matched, "age"])
     return replace(data, frame=frame, labels=labels.loc[frame.index])
+
+
+def _by_pooling(data: Data) -> tuple[list[str], list[str], list[str], list[str]]:
+    """The columns that tell rows apart, that must match, that are added, and that are averaged."""
+    keys, matched, added, averaged = [], [], [], []
+    for name, field in data.fields.items():
+        if field.pooling is Pooling.MATCHED:
+            matched.append(name)
+        elif field.key or field.holds is Holds.LABEL:
+            keys.append(name)
+        elif field.holds.is_count or field.pooling is Pooling.ADDED:
+            added.append(name)
+        elif field.pooling is Pooling.AVERAGED:
+            averaged.append(name)
+        else:
+            raise refusal("Rates cannot be added up.")
+    return keys, matched, added, averaged
+
+
+def _in_order(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Group by group as they come, and within each by the keys that are numbers."""
+    numbers = [frame[name] for name in keys if name in frame and frame[name].dtype.kind == "f"]
+    return frame.iloc[np.lexsort([*reversed(numbers), pd.factorize(frame["group"])[0]])]
 
 
 def _joined(own: Data, pooled: Data) -> Data:

@@ -1,15 +1,35 @@
 """Has patients' mortality changed, and how much of it is excess? (Buhl and Nyboe)"""
 
-from typing import Any
+from functools import partial
 
 from reporter.analyses.common.results import Results
 from reporter.analyses.trend.declaration import DECLARATION
+from reporter.analyses.trend.estimate import estimate
+from reporter.analyses.trend.exhibits import EXHIBIT_IDS, exhibits
+from reporter.analyses.trend.findings import TrendFindings, findings
 from reporter.analyses.trend.inputs import Groups, read_groups
-from reporter.analyses.trend.results import build
+from reporter.analyses.trend.spreadsheet import spreadsheet
+from reporter.analyses.trend.tables import tables
 from reporter.reading.study import Study
 
-__all__ = ["DECLARATION", "Groups", "analyse", "build"]
+__all__ = ["DECLARATION", "Groups", "TrendFindings", "analyse", "build"]
 
 
-def analyse(study: Study) -> Results[Any]:
+def analyse(study: Study) -> Results[TrendFindings]:
     return build(study, read_groups(study))
+
+
+def build(study: Study, groups: Groups) -> Results[TrendFindings]:
+    model = estimate(study, groups)
+    made = {table.id: table for table in tables(study.log, model)}
+    return Results(
+        "The level and trend of patients’ mortality",
+        list(made.values()),
+        headline="margins" if len(model.factors) > 1 else "levels",
+        headline_columns=("patients", "force", "ratio", "adjusted_ratio"),
+        sizes=dict(zip(model.names, model.patients)),
+        exhibit_ids=EXHIBIT_IDS,
+        exhibits=partial(exhibits, model, made),
+        findings=partial(findings, model),
+        spreadsheet=partial(spreadsheet, model, made),
+    )

@@ -8,6 +8,7 @@ from reporter.reading.settings import values
 from reporter.reading.settings.common import GROUP_BY, with_common
 
 PAPER, LIKELIHOOD = "paper", "likelihood"
+PERIOD = "Period"
 ESTIMATOR = values.choice(
     "Estimator",
     "Buhl and Nyboe's own needs every group followed to the end, with someone left and nobody "
@@ -16,7 +17,7 @@ ESTIMATOR = values.choice(
     LIKELIHOOD,
 )
 _CLASSES = (
-    Field("Period", Holds.LABEL, "The years of diagnosis, as 2015-19.", required=False),
+    Field(PERIOD, Holds.LABEL, "The years of diagnosis, as 2015-19.", required=False),
     Field("Age", Holds.LABEL, "The ages at diagnosis, as 45-54.", required=False),
     Field("Sex", Holds.LABEL, "Male or female.", required=False, choices=("Male", "Female")),
 )
@@ -29,8 +30,7 @@ DECLARATION = Declaration(
         Sheet(
             "Survivors",
             "One row for each class of patient, with the survivors after 1, 2, … years. Classify "
-            "by any columns "
-            "that you like. For the levels alone, the last year's column is enough.",
+            "by any columns that you like. For the levels alone, the last year's column is enough.",
             (
                 *_CLASSES,
                 PATIENTS,

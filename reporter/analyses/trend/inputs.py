@@ -43,8 +43,8 @@ def read_groups(study: Study) -> Groups:
     ]
     if data.whole and (repeats := pd.concat([frame["group"], *labels], axis=1).duplicated()).any():
         data.log.warn(
-            "Rows with the same labels were added together: "
-            f"{', '.join(data.cells(repeats, 'Patients'))}."
+            "Rows with the same labels were added together: {cells}.",
+            cells=", ".join(data.cells(repeats, "Patients")),
         )
     classes = data.labels[list(data.group_by)].groupby(frame["group"], sort=False).first()
     treated = frame.groupby("group", sort=False)[list(data.named("Treated").values())].sum()
@@ -65,7 +65,12 @@ def _parsed(data: Data, name: str, parser: Callable[[object], T], rows: pd.Serie
         try:
             found[label] = parser(label)
         except UnreadableError as error:
-            data.refuse(rows & (data.frame[name] == label), name, f"{error} Reference needs it.")
+            data.refuse(
+                rows & (data.frame[name] == label),
+                name,
+                "{why} Reference needs it.",
+                why=str(error),
+            )
     return found
 
 
@@ -87,70 +92,61 @@ def _starting_ages(data: Data) -> pd.Series:
     spans, faults = fit_together(ordered)
     middles = {}
     for label, span in zip(ordered, spans):
-        own_end = (
-            label.high + (not label.exact)
-            if label.high is not None and faults
-            else span.start + span.width
-        )
-        middles[label] = (label.low + own_end) / 2
+        end = span.start + span.width
+        if faults and label.high is not None:
+            end = label.high if label.exact else label.high + 1
+        middles[label] = (label.low + end) / 2
     if unbounded := [
         text
         for text, label in labels.items()
         if label.open or (label.high is None and label is ordered[-1])
     ]:
         data.log.warn(
-            f"The ages {unbounded[0]} have no middle, and were taken as "
-            f"{middles[labels[unbounded[0]]]:g}. Fill in Mean age for a better comparison with "
-            "Reference."
+            "The ages {band} have no middle, and were taken as {age:g}. Fill in Mean age for a "
+            "better comparison with Reference.",
+            band=unbounded[0],
+            age=middles[labels[unbounded[0]]],
         )
-    return ages.fillna(
-        data.frame["Age"]
-        .map({text: middles[label] for text, label in labels.items()})
-        .astype(float)
-    )
+    of_band = {text: middles[label] for text, label in labels.items()}
+    return ages.fillna(data.frame["Age"].map(of_band).astype(float))
 
 
-def _reference_force(data: Data, rates: PopulationRates) -> Callable[[float], pd.Series]:
-    frame, everyone = data.frame, pd.Series(True, data.frame.index)
-    age = _starting_ages(data).to_numpy(float)
-    year: Floats = np.full(len(frame), rates.years[0] if rates.years else 0)
+def _starting_years(data: Data, rates: PopulationRates) -> Floats:
+    """The middle of the period."""
+    frame = data.frame
     if data.has("Period") and rates.years:
-        periods = _parsed(data, "Period", parse_period, everyone)
-        year = (
-            frame["Period"]
-            .map({label: np.mean(span) for label, span in periods.items()})
-            .to_numpy(float)
-        )
-    elif rates.varies_by_year:
+        periods = _parsed(data, "Period", parse_period, pd.Series(True, frame.index))
+        middles = {label: np.mean(span) for label, span in periods.items()}
+        return frame["Period"].map(middles).to_numpy(float)
+    if rates.varies_by_year:
         data.log.refuse(
             data.name,
             None,
             "Reference is by calendar year, so the patients need a Period. Add that column, or "
             "keep one year in Reference.",
         )
-    sex = (
-        frame["Sex"].map(rates.sex_index)
-        if data.has("Sex")
-        else pd.Series(rates.either_sex(data.log), frame.index)
-    )
-    if data.has("Sex"):
-        data.refuse(
-            sex < 0,
-            "Sex",
-            "is not a sex that Reference has. Spell it as it is there, or add its rates.",
-        )
+    return np.full(len(frame), rates.years[0] if rates.years else 0)
+
+
+def _sexes(data: Data, rates: PopulationRates) -> pd.Series:
+    if not data.has("Sex"):
+        return pd.Series(rates.either_sex(data.log), data.frame.index)
+    sex = data.frame["Sex"].map(rates.sex_index)
+    why = "is not a sex that Reference has. Spell it as it is there, or add its rates."
+    data.refuse(sex < 0, "Sex", why)
+    return sex
+
+
+def _reference_force(data: Data, rates: PopulationRates) -> Callable[[float], pd.Series]:
+    age = _starting_ages(data).to_numpy(float)
+    year, sex = _starting_years(data, rates), _sexes(data, rates)
 
     def force(horizon: float) -> pd.Series:
-        years = (year.min(), year.max() + horizon * data.has("Period"))
-        rates.warn_of_edges(data.log, (age.min(), age.max() + horizon), years)
-        alive = frame["Patients"] * np.exp(
-            -rates.grid.cumulative(sex.to_numpy(np.intp), age, year, horizon)
-        )
-        sums = (
-            pd.DataFrame({"alive": alive, "all": frame["Patients"]})
-            .groupby(frame["group"], sort=False)
-            .sum()
-        )
-        return pd.Series(-log(divide(sums["alive"], sums["all"])) / horizon, sums.index)
+        last_year = year.max() + horizon if data.has("Period") else year.max()
+        rates.warn_of_edges(data.log, (age.min(), age.max() + horizon), (year.min(), last_year))
+        share = np.exp(-rates.grid.cumulative(sex.to_numpy(np.intp), age, year, horizon))
+        rows = data.frame.assign(alive=data.frame["Patients"] * share)
+        sums = rows.groupby("group", sort=False)[["alive", "Patients"]].sum()
+        return pd.Series(-log(divide(sums["alive"], sums["Patients"])) / horizon, sums.index)
 
     return force

@@ -1,0 +1,109 @@
+"""The formulas of the paper's estimator, and the Look-up. The likelihood fit has no formulas."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from reporter.analyses.common.cohorts import Cohorts
+from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, added, constant
+from reporter.analyses.trend.declaration import PAPER
+from reporter.analyses.trend.estimate import Model
+from reporter.analyses.trend.exhibits.figures import MOST_CURVES
+from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+
+
+def spreadsheet(model: Model, tables: Mapping[str, Table]) -> Spreadsheet:
+    cohorts = model.groups.cohorts
+    rules = _rules(model, cohorts) if cohorts and model.estimator == PAPER else {}
+    return Spreadsheet(rules, _lookup(tables["fit"], tables["levels"].frame))
+
+
+def _rules(model: Model, cohorts: Cohorts) -> dict[str, Rules]:
+    ends, years = list(model.end), constant(model.horizon)
+
+    def reference(row: Row) -> Row:
+        return row.find("levels", group=model.reference)
+
+    def survivors(row: Row, year: float) -> str:
+        return cohorts.alive_formula(row, ends.index(year), later=1)
+
+    def shape(row: Row) -> str:
+        forces = [
+            f"LN({_before(seen, 'observed')}/{seen['observed']})"
+            for seen in row.select("fit", "year")
+        ]
+        first = reference(row).first
+        return f"({added(forces)})/SUM({first.through(first.last, 'force')})/{_width(row)}"
+
+    return {
+        "levels": {
+            "patients": lambda row: cohorts.alive_formula(row, 0, later=0),
+            "survivors": lambda row: survivors(row, model.horizon),
+            "force": lambda row: f"-LN({row['survivors']}/{row['patients']})/{years}",
+            "annual_rate": lambda row: f"1-EXP(-{row['force']})",
+            "ratio": lambda row: f"{row['force']}/{reference(row)['force']}",
+        },
+        "shape": {"g": shape},
+        "fit": {"observed": lambda row: survivors(row, row.value("year")), "expected": _expected},
+        "excess": {
+            "force": lambda row: _level(row)["force"],
+            "excess": lambda row: f"{_level(row)['force']}-{row['reference_force']}",
+            "ratio": lambda row: f"{_level(row)['force']}/{row['reference_force']}",
+        },
+        "lookup": {
+            "alive": _share_alive,
+            "dead": lambda row: f"1-{_share_alive(row)}",
+            "observed": lambda row: (
+                _fit(row)["observed"] if row.previous else _level(row)["patients"]
+            ),
+        },
+    }
+
+
+def _level(row: Row) -> Row:
+    return row.find("levels", "group")
+
+
+def _fit(row: Row) -> Row:
+    return row.find("fit", "group", "year")
+
+
+def _width(row: Row) -> str:
+    return constant(row.value("year") - (row.previous.value("year") if row.previous else 0))
+
+
+def _before(row: Row, survivors: str) -> str:
+    return row.previous[survivors] if row.previous else _level(row)["patients"]
+
+
+def _expected(row: Row) -> str:
+    force = f"{_level(row)['force']}*N({row.find('shape', 'year')['g']})*{_width(row)}"
+    return f"{_before(row, 'expected')}*EXP(-{force})"
+
+
+def _share_alive(row: Row) -> str:
+    return f"{_fit(row)['expected']}/{_level(row)['patients']}"
+
+
+def _lookup(fit: Table, levels: pd.DataFrame) -> Lookup:
+    starts = levels.assign(year=0.0, expected=levels["patients"], observed=levels["patients"])
+    frame = pd.concat([starts, fit.frame])[["group", "year", "expected", "observed"]]
+    frame = levels[["group", "patients"]].merge(frame)
+    alive = frame["expected"] / frame["patients"]
+    frame = frame.assign(alive=alive, dead=1 - alive)
+    columns = (
+        Column("alive", "Alive", Kind.PERCENT, 1),
+        Column("dead", "Dead", Kind.PERCENT, 1),
+        fit.column("observed", label="Patients alive then"),
+    )
+    chart = Chart(("alive",), "Survival", "Alive") if len(levels) <= MOST_CURVES else None
+    return Lookup(
+        Table("lookup", "Figures behind the Look-up", frame, fit.keys, columns, chart=chart),
+        question="What is the outlook for a patient who is still alive?",
+        reached="Years already lived",
+        later="Years after diagnosis",
+        base="alive",
+        facts=("observed",),
+        answers=(Answer("Still alive", "alive"), Answer("Has died", "dead", "gained")),
+        caution="They come from the group's level and the shape that all groups share.",
+    )
