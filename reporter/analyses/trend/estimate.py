@@ -119,7 +119,7 @@ def estimate(study: Study, groups: Groups) -> Model:
 
 def _estimator(study: Study, followed_to_the_end: bool) -> str:
     if followed_to_the_end:
-        return study.settings[ESTIMATOR]
+        return str(study.settings[ESTIMATOR])
     if study.settings[ESTIMATOR] == PAPER and not study.patients:
         study.log.warn(
             "The likelihood estimator was used: the paper's needs every group followed to the "

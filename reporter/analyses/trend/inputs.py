@@ -65,12 +65,8 @@ def _parsed(data: Data, name: str, parser: Callable[[object], T], rows: pd.Serie
         try:
             found[label] = parser(label)
         except UnreadableError as error:
-            data.refuse(
-                rows & (data.frame[name] == label),
-                name,
-                "{why} Reference needs it.",
-                why=str(error),
-            )
+            blamed = rows & (data.frame[name] == label)
+            data.refuse(blamed, name, "{fault} Reference needs it.", fault=str(error))
     return found
 
 
@@ -117,7 +113,7 @@ def _starting_years(data: Data, rates: PopulationRates) -> Floats:
     if data.has("Period") and rates.years:
         periods = _parsed(data, "Period", parse_period, pd.Series(True, frame.index))
         middles = {label: np.mean(span) for label, span in periods.items()}
-        return frame["Period"].map(middles).to_numpy(float)
+        return np.asarray(frame["Period"].map(middles), float)
     if rates.varies_by_year:
         data.log.refuse(
             data.name,
