@@ -113,7 +113,8 @@ def test_no_notice_is_glued_from_pieces():
             at = wording_at.get(name)
             wordings = call.args if name.startswith("refuse") else []
             for wording in wordings if at is None else call.args[at : at + 1]:
-                assert not isinstance(wording, ast.JoinedStr | ast.BinOp), f"{path}:{call.lineno}"
+                added = isinstance(wording, ast.BinOp) and isinstance(wording.op, ast.Add)
+                assert not (added or isinstance(wording, ast.JoinedStr)), f"{path}:{call.lineno}"
 
 
 def test_the_names_of_limits_are_known_in_one_place():

@@ -5,9 +5,7 @@ import multiprocessing
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any, TypeVar
-
-import cloudpickle
+from typing import TypeVar
 
 T = TypeVar("T")
 _MOST_ON_WINDOWS = 61
@@ -24,10 +22,6 @@ def core_count() -> int:
     return min(usable or 1, _MOST_ON_WINDOWS)
 
 
-def _call(pickled: bytes) -> Any:
-    return cloudpickle.loads(pickled)()
-
-
 def on_all_cores(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
     """Each job's result, in order. Workers are spawned, as Windows must, on every system."""
     workers = min(core_count(), len(jobs))
@@ -38,7 +32,7 @@ def on_all_cores(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
         workers, multiprocessing.get_context("spawn"), collect_garbage_rarely
     )
     try:
-        for future in [pool.submit(_call, cloudpickle.dumps(job)) for job in jobs]:
+        for future in [pool.submit(job) for job in jobs]:
             yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
