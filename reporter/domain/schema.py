@@ -71,6 +71,8 @@ class Field:
     choices: tuple[str, ...] = ()  # offered in a drop-down
     in_template: bool = True
     pooling: Pooling = Pooling.IMPOSSIBLE
+    carried_over: bool = False  # each row counts the same people again, so a total is the first
+    identifies: bool = False  # it tells one patient from another, and may reach no output
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,20 @@ class Sheet:
     keys_unique: bool = True
     patient_rows: bool = False  # read in batches, and never copied to an output
     free_labels: bool = False  # without Group by, every other text column classifies
+    file: "Setting[str] | None" = None  # names a file that takes the place of an extra sheet
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
+
+
+class Heading(Enum):
+    """Where a setting stands on the Settings sheet and in the form. All but FIRST are folded."""
+
+    FIRST = "The main settings"
+    DATA = "How your data are read"
+    METHOD = "How the figures are made"
+    REPORT = "How the report looks"
+    FILE = "About this file"
 
 
 @dataclass(frozen=True)
@@ -103,6 +116,7 @@ class Setting(Generic[T]):
     names_a_file: bool = False
     in_template: bool = True
     names_a_group: bool = False
+    heading: Heading = Heading.METHOD
 
 
 AnySetting = Setting[Any]

@@ -1,25 +1,35 @@
 """A whole input, read: which analysis, its settings, and its typed sheets."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reporter.domain.groups import JOIN, group_name
 from reporter.domain.notices import Log, refusal
-from reporter.domain.schema import Declaration, Setting, Sheet
+from reporter.domain.schema import Declaration, Setting
+from reporter.domain.synonyms import GROUP
 from reporter.domain.version import PRODUCT
-from reporter.domain.words import listed
 from reporter.reading.cells.labels import matching_label
-from reporter.reading.cells.raw import Grid, as_text, quoted
-from reporter.reading.files.books import Book
+from reporter.reading.cells.names import nearest, normal
+from reporter.reading.cells.raw import about, as_text
+from reporter.reading.files.inputs import InputFile
 from reporter.reading.patients.lists import PatientList, open_patients
-from reporter.reading.settings.common import ANALYSIS, REFERENCE_GROUP, Entry, Settings, read_pairs
+from reporter.reading.settings.common import ANALYSIS, DATA_FILE, REFERENCE_GROUP, Settings
+from reporter.reading.settings.entries import Entry, read_pairs
 from reporter.reading.tables.data import Data
-from reporter.reading.tables.headers import nearest, normal
-from reporter.reading.tables.shape import find_header
-from reporter.reading.tables.sheets import Reading
+from reporter.reading.tables.loading import OWN_SHEETS, extra_sheet, main_sheet, named_file
+from reporter.reading.tables.reading import Reading
+from reporter.reading.tables.sheets import read_sheet
 
-_OWN_SHEETS = ("Read me", "Settings", "Columns")
+Declarations = Mapping[str, Callable[[], Declaration]]
+_COLUMNS_HEADERS = (
+    ("Our column", "Your column"),
+    ("Ours", "Theirs"),
+    ("Ours", "Yours"),
+    ("Our name", "Your name"),
+    ("Column", "Your column"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,7 @@ class Request:
     columns: Mapping[str, str] = field(default_factory=dict)
     split_by: str | None = None
     progress: Callable[[int], None] | None = None  # told how many rows of a patient list are read
+    confined: bool = False  # settings may name only files that lie beside the input
 
     def entries(self) -> list[Entry]:
         named = [Entry(ANALYSIS.name, self.analysis)] if self.analysis else []
@@ -82,110 +93,90 @@ class Study:
             return wanted or None
         found = next((group for group in groups if parts(group) == parts(wanted)), None)
         if found is None:
-            self.settings.refuse(
-                setting, f"is not one of the groups. Choose from: {listed(groups, 12)}."
-            )
+            why = "is not one of the groups. Choose from: {groups:12}."
+            self.settings.refuse(setting, why, groups=groups)
         return found
 
     def reference_group(self, groups: list[str]) -> str:
         return self.group_named(REFERENCE_GROUP, groups) or next(iter(groups), "")
 
 
-def read_study(
-    book: Book, request: Request, declarations: Mapping[str, Callable[[], Declaration]], log: Log
-) -> Study:
+def read_study(file: InputFile, request: Request, declarations: Declarations, log: Log) -> Study:
     """Problems that leave the tables usable stay in the log, to be joined by the analysis's own."""
-    if _is_our_result(book) and not book.find("Settings"):
+    if _is_our_result(file) and not file.find("Settings"):
         raise refusal(
-            f"{book.name} holds results without their input, since that is a patient list or has "
-            "hidden counts, and cannot be run again. Run the original input."
+            "{file} holds results without their input, since that is a patient list or has "
+            "hidden counts, and cannot be run again. Run the original input.",
+            file=file.name,
         )
-    sheet = book.find("Settings") if len(book.names) > 1 else None
-    entries = read_pairs(book.grid(sheet), [("Setting", "Value")]) if sheet else []
-    entries += request.entries()
+    entries = _pairs(file, "Settings", [("Setting", "Value")]) + request.entries()
     declaration = _declaration(entries, declarations, log)
-    settings = Settings(declaration.settings, entries, log)
-    reading = Reading(settings, _renames(book, request, declaration, log), request.split_by, log)
-    folder = book.path.parent if book.path else Path.cwd()
-    study = Study(declaration, settings, {}, log, book.name, folder)
-    used = {book.find(name) for name in _OWN_SHEETS}
-    if declaration.sheets[0].patient_rows:
-
-        def locate(holder: Book) -> str:
-            return _main_sheet(holder, request, declaration, reading)[0]
-
-        patients = open_patients(
-            book, locate, declaration.sheets[0], reading, folder, request.progress
-        )
-        study = replace(
-            study, patients=patients, source=patients.book.name if patients else book.name
-        )
-        used |= {book.find(declaration.sheets[0].name), patients.name if patients else None}
-        main = None
-        readable = patients is not None
-    else:
-        name, main_sheet = _main_sheet(book, request, declaration, reading)
-        used |= {name, *(book.find(sheet.name) for sheet in declaration.sheets if sheet.main)}
-        if main := reading.read(book.grid(name), main_sheet):
-            study.sheets[main_sheet.name] = main
-        readable = main is not None and len(main.frame) > 0
-    for extra in declaration.sheets:
-        found = book.find(extra.name)
-        if not extra.main and found and found not in used:
-            used.add(found)
-            grid = book.grid(found)
-            wanted = (main or not extra.grouped) and _is_filled(grid, extra, reading)
-            if wanted and (data := reading.read(grid, extra, main)) and len(data.frame):
-                study.sheets[extra.name] = data
-    if not readable:
+    folder = file.path.parent if file.path else Path.cwd()
+    settings = Settings(declaration.settings, entries, log, folder, request.confined)
+    reading = Reading(settings, _renames(file, request, declaration, log), request.split_by, log)
+    study = Study(declaration, settings, {}, log, file.name, folder)
+    mains = [sheet for sheet in declaration.sheets if sheet.main]
+    used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
+    holder = named_file(DATA_FILE, mains, file, reading) if settings[DATA_FILE] else file
+    main = None
+    if holder:
+        with closing(holder) if holder is not file else nullcontext():
+            name, sheet = main_sheet(holder, request.sheet, declaration, reading)
+            study = replace(study, source=holder.name, checksum=holder.checksum())
+            used.add(name)
+            if sheet.patient_rows:
+                patients = open_patients(holder, name, sheet, reading, request.progress)
+                study = replace(study, patients=patients)
+            elif main := read_sheet(holder.grid(name), sheet, reading):
+                study.sheets[sheet.name] = main
+    for extra in (sheet for sheet in declaration.sheets if not sheet.main):
+        found = file.find(extra.name)
+        if data := extra_sheet(file, None if found in used else found, extra, reading, main):
+            study.sheets[extra.name] = data
+        used.add(found)
+    if not study.patients and not (main and len(main.frame)):
         log.stop_if_problems()
-    if (unused := [name for name in book.names if name not in used]) and not _is_our_result(book):
-        log.warn(f"Sheets that were not used: {listed(unused)}.")
-    return replace(study, checksum=(study.patients.book if study.patients else book).checksum())
+    if (unused := [name for name in file.names if name not in used]) and not _is_our_result(file):
+        log.remark("Sheets that were not used: {names}.", names=unused)
+    return study
 
 
-def _is_our_result(book: Book) -> bool:
-    if not {"Summary", "Notes"} <= set(book.names):
+def _is_our_result(file: InputFile) -> bool:
+    if not {"Summary", "Notes"} <= set(file.names):
         return False
-    return any(PRODUCT in as_text(cell) for cell in book.grid("Notes").cells[:40].flat)
+    return any(PRODUCT in as_text(cell) for cell in file.grid("Notes").cells[:40].flat)
 
 
-def _declaration(
-    entries: list[Entry], declarations: Mapping[str, Callable[[], Declaration]], log: Log
-) -> Declaration:
+def _pairs(file: InputFile, name: str, headers: Iterable[tuple[str, str]]) -> list[Entry]:
+    sheet = file.find(name) if len(file.names) > 1 else None
+    return read_pairs(file.grid(sheet), headers) if sheet else []
+
+
+def _declaration(entries: list[Entry], declarations: Declarations, log: Log) -> Declaration:
     named = [e for e in entries if normal(e.name) == normal(ANALYSIS.name) and as_text(e.value)]
     choices = ", ".join(declarations)
     if not named:
         raise refusal(
             "No analysis is named. Set Analysis on the Settings sheet, or give --analysis, as one "
-            f"of: {choices}."
+            "of: {choices}.",
+            choices=choices,
         )
     entry = named[-1]
-    found = nearest(as_text(entry.value), declarations, cutoff=1)
-    if found is None:
-        close = nearest(as_text(entry.value), declarations)
-        remedy = f'Did you mean "{close}"?' if close else f"Choose from: {choices}."
-        log.refuse(
-            entry.sheet,
-            entry.value_cell,
-            f"{quoted(entry.value)} is not an analysis. {remedy}",
-            entry.value,
-        )
-        raise log.error()
-    return declarations[found]()
+    if found := nearest(as_text(entry.value), declarations, cutoff=1):
+        return declarations[found]()
+    if close := nearest(as_text(entry.value), declarations):
+        told = about(entry.value, 'is not an analysis. Did you mean "{close}"?', close=close)
+    else:
+        told = about(entry.value, "is not an analysis. Choose from: {choices}.", choices=choices)
+    log.refuse(entry.sheet, entry.value_cell, told, entry.value)
+    raise log.error()
 
 
-def _renames(book: Book, request: Request, declaration: Declaration, log: Log) -> dict[str, str]:
-    sheet = book.find("Columns") if len(book.names) > 1 else None
-    headers = [
-        ("Our column", "Your column"),
-        ("Ours", "Theirs"),
-        ("Ours", "Yours"),
-        ("Our name", "Your name"),
-        ("Column", "Your column"),
-    ]
-    entries = read_pairs(book.grid(sheet), headers) if sheet else []
-    known = ["Group", *(f.name for s in declaration.sheets for f in s.fields if not f.many)]
+def _renames(
+    file: InputFile, request: Request, declaration: Declaration, log: Log
+) -> dict[str, str]:
+    entries = _pairs(file, "Columns", _COLUMNS_HEADERS)
+    known = [GROUP, *(f.name for s in declaration.sheets for f in s.fields if not f.many)]
     renames = {}
     for at, entry in enumerate([*entries, *(Entry(*pair) for pair in request.columns.items())]):
         ours = nearest(entry.name, known, cutoff=1)
@@ -193,61 +184,6 @@ def _renames(book: Book, request: Request, declaration: Declaration, log: Log) -
             if as_text(entry.value):
                 renames[ours or entry.name] = as_text(entry.value)
         elif at > 0 or not entries or nearest(entry.name, known, cutoff=0.8):  # else it is a header
-            message = (
-                f'"{entry.name}" is not one of our columns. Put ours first, from: '
-                f"{listed(known, 30)}."
-            )
-            log.refuse(entry.sheet, entry.name_cell, message, entry.name)
+            why = "is not one of our columns. Put ours first, from: {known:30}."
+            entry.refuse_name(log, why, known=known)
     return renames
-
-
-def _is_filled(grid: Grid, sheet: Sheet, reading: Reading) -> bool:
-    header = find_header(grid, sheet, reading.renames)
-    return len(grid.cells) > (header.row + 1 if header else 0)
-
-
-def _main_sheet(
-    book: Book, request: Request, declaration: Declaration, reading: Reading
-) -> tuple[str, Sheet]:
-    mains = [sheet for sheet in declaration.sheets if sheet.main]
-    if request.sheet:
-        name = book.find(request.sheet)
-        if name is None:
-            raise refusal(
-                f'{book.name} has no sheet "{request.sheet}". Its sheets are '
-                f"{listed(book.names, 12)}."
-            )
-        return name, _best_fit(book.head(name), mains, reading)[1]
-    named = [(found, sheet) for sheet in mains if (found := book.find(sheet.name))]
-    if len(book.names) == 1:
-        named = []
-    filled = [(name, sheet) for name, sheet in named if _is_filled(book.head(name), sheet, reading)]
-    if len(filled) == 1:
-        return filled[0]
-    declared = {book.find(name) for name in (*_OWN_SHEETS, *(s.name for s in declaration.sheets))}
-    others = [name for name in book.names if name not in declared or len(book.names) == 1]
-    fits = {name: _best_fit(book.head(name), mains, reading) for name in ([] if filled else others)}
-    fitting = filled or [(name, sheet) for name, (fit, sheet) in fits.items() if fit]
-    if len(fitting) == 1:
-        return fitting[0]
-    if fitting:
-        message = (
-            f"Several sheets hold data: {listed(name for name, _ in fitting)}. Keep one filled, or "
-            "choose it with --sheet."
-        )
-    elif len(fits) == 1 and not named:
-        return others[0], fits[others[0]][1]
-    else:
-        names = " or ".join(sheet.name for sheet in mains)
-        message = f"No data were found. Fill in the sheet {names}, or choose yours with --sheet."
-    reading.log.refuse(None, None, message)
-    raise reading.log.error()
-
-
-def _best_fit(grid: Grid, sheets: list[Sheet], reading: Reading) -> tuple[bool, Sheet]:
-    def fit(sheet: Sheet) -> tuple[bool, int]:
-        header = find_header(grid, sheet, reading.renames)
-        return (not header.match.missing(), header.match.score) if header else (False, 0)
-
-    best = max(sheets, key=fit)
-    return fit(best)[0], best

@@ -8,11 +8,10 @@ from reporter.analyses.period import ELIMINATION, OPEN_INTERVAL
 from reporter.analyses.survival import REPORT_AT
 from reporter.domain.schema import Blank, Declaration, Field, Holds, Setting, Sheet
 from reporter.reading.cells.raw import UnreadableError, as_text
-from reporter.reading.patients.lists import DATA_FILE, DATE_ORDER, ID
 from reporter.reading.settings import values
-from reporter.reading.settings.common import REFERENCE_GROUP, with_common
+from reporter.reading.settings.common import DATA_FILE, DATE_ORDER, REFERENCE_GROUP, with_common
 
-CENSORED = "censored"
+ID, CENSORED = "ID", "censored"
 
 
 def _whole_months(cell: object) -> float:
@@ -87,6 +86,7 @@ DECLARATION = Declaration(
                     "Used only to find patients who are listed twice.",
                     required=False,
                     aliases=("Patient ID", "编号"),
+                    identifies=True,
                 ),
                 Field(
                     "Start date",

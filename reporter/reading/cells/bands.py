@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reporter.domain.notices import Message, message
 from reporter.reading.cells.dates import pairs_behind
 from reporter.reading.cells.raw import Broken, UnreadableError, as_text, plain
 
@@ -101,7 +102,7 @@ def parse_period(cell: object) -> tuple[int, int]:
     return first, last + 1
 
 
-def fit_together(labels: Sequence[AgeLabel]) -> tuple[list[Span], dict[int, str]]:
+def fit_together(labels: Sequence[AgeLabel]) -> tuple[list[Span], dict[int, Message]]:
     """Bands from labels in rising order, and what is wrong at each position that does not fit."""
     ends = _ends(labels)
     spans: list[Span] = []
@@ -117,12 +118,14 @@ def fit_together(labels: Sequence[AgeLabel]) -> tuple[list[Span], dict[int, str]
         if following == label.low:
             continue  # the check on repeated rows names these
         if end is not None and end < following:
-            faults[at + 1] = (
-                f"leaves a gap: no band covers the ages from {end:g} up to {following:g}. "
-                "Add the missing band."
+            faults[at + 1] = message(
+                "leaves a gap: no band covers the ages from {end:g} up to {following:g}. "
+                "Add the missing band.",
+                end=end,
+                following=following,
             )
         elif end is not None and end > following:
-            faults[at + 1] = "overlaps the band before it. Give each age to one band only."
+            faults[at + 1] = message("overlaps the band before it. Give each age to one band only.")
     return spans, faults
 
 

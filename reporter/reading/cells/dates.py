@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from reporter.reading.cells.raw import Broken, UnreadableError, plain
+from reporter.reading.cells.raw import AmbiguousError, Broken, UnreadableError, plain
 
 Order = Literal["day first", "month first"]
 
@@ -26,10 +26,6 @@ _NAMED = (
 )
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 _NOT_A_DATE = "is not a date. Write it as year-month-day, such as 2020-03-25."
-
-
-class UnknownOrderError(UnreadableError):
-    """03/04/2020: the cell alone does not show whether the day comes first."""
 
 
 def month_number(word: str) -> int | None:
@@ -92,7 +88,7 @@ def parse_date(
     if match := _YEAR_LAST.fullmatch(text):
         first, second, year = map(int, match.groups())
         if order is None and first != second and max(first, second) <= 12:
-            raise UnknownOrderError(
+            raise AmbiguousError(
                 "could have the day or the month first. Set Date order to day first or month first."
             )
         day_first = order == "day first" if order else second <= 12

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from reporter.reading.cells.raw import Broken, UnreadableError, plain
+from reporter.reading.cells.raw import AmbiguousError, Broken, UnreadableError, plain
 
 Mark = Literal["point", "comma"]
 
@@ -21,10 +21,6 @@ _WRITTEN_WITH = {
     )
     for mark, gap, point in (("point", ",", r"\."), ("comma", r"\.", ","))
 }
-
-
-class AmbiguousError(UnreadableError):
-    """1.234 or 1,234: the cell alone does not show which mark is the decimal one."""
 
 
 def is_dash(cell: object) -> bool:
@@ -99,8 +95,9 @@ def _from_text(text: str, mark: Mark | None, percent: bool) -> float:
         )
     if mark is not None and mark not in fit:
         raise UnreadableError(
-            f"does not have the decimal {mark} that is used here. Write all numbers one way, "
-            "or set Decimal mark."
+            "does not have the decimal {mark} that is used here. Write all numbers one way, "
+            "or set Decimal mark.",
+            mark=mark,
         )
     decimal = "." if (mark or fit[0]) == "point" else ","
     return float(re.sub(rf"[^\d{decimal}eE+-]", "", text).replace(",", "."))

@@ -32,6 +32,14 @@ _PLAIN_CHARACTERS = {
 class UnreadableError(ValueError):
     """A cell cannot be what its column needs. The text continues a sentence about its value."""
 
+    def __init__(self, wording: str, /, **blanks: object) -> None:
+        self.why = message(wording, **blanks)
+        super().__init__(str(self.why))
+
+
+class AmbiguousError(UnreadableError):
+    """The cell alone could mean two things. The rest of its column or a setting says which."""
+
 
 @dataclass(frozen=True)
 class Broken:

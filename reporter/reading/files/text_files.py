@@ -13,8 +13,8 @@ import numpy as np
 
 from reporter.domain.notices import Log, refusal
 from reporter.reading.cells.raw import MOST_CELLS, Broken, Grid, too_many_cells
+from reporter.reading.settings.common import ENCODING, ENCODINGS
 
-ENCODINGS = {"UTF-8": "utf-8-sig", "UTF-16": "utf-16", "Windows-1252": "cp1252", "GBK": "gb18030"}
 ALIGNED = " "
 _DELIMITERS = "\t;,|"
 _SAMPLE_BYTES = 1 << 18
@@ -28,7 +28,9 @@ class TextFile:
         with path.open(encoding=self.encoding, errors="replace") as text:
             sample = text.read(_SAMPLE_BYTES // 4)
         if "\0" in sample:
-            raise refusal(f"{path.name} is not a text file. Save it again as CSV or as .xlsx.")
+            raise refusal(
+                "{file} is not a text file. Save it again as CSV or as .xlsx.", file=path.name
+            )
         self.declared = re.match(r'"?sep=(.)"?\n', sample)
         self.delimiter = self.declared[1] if self.declared else _detect_delimiter(sample)
 
@@ -46,23 +48,27 @@ class TextFile:
                 yield from lines
         except UnicodeError:
             raise refusal(
-                f"{self.path.name} has characters that are not {self.encoding.upper()}. Set "
-                "Encoding, or save the file again as CSV UTF-8."
+                "{file} has characters that are not {encoding}. Set "
+                "Encoding, or save the file again as CSV UTF-8.",
+                settled_by=ENCODING,
+                file=self.path.name,
+                encoding=self.encoding.upper(),
             ) from None
         except csv.Error:
             raise refusal(
-                f"{self.path.name} has a quotation mark that is never closed, or is not a table. "
-                "Open it in Excel and save it again."
+                "{file} has a quotation mark that is never closed, or is not a table. "
+                "Open it in Excel and save it again.",
+                file=self.path.name,
             ) from None
 
-    def grid(self, most_rows: int | None = None) -> Grid:
+    def grid(self, name: str, most_rows: int | None = None) -> Grid:
         if most_rows is None and self._has_too_many_cells():
             raise too_many_cells()
         lines = list(itertools.islice(self.lines(), most_rows))
         cells: Sequence[Sequence[object]] = lines
         if any("=" in text or "#" in text for text in map("".join, lines)):
             cells = [[text_cell(cell) for cell in line] for line in lines]
-        return Grid.of_rows(self.path.stem, cells, is_text=True, delimiter=self.delimiter)
+        return Grid.of_rows(name, cells, is_text=True, delimiter=self.delimiter)
 
     def _has_too_many_cells(self) -> bool:
         if self.path.stat().st_size < 2 * MOST_CELLS:
@@ -103,9 +109,12 @@ def _detect_encoding(path: Path, log: Log) -> str:
     if _decoded(sample, "utf-8") is not None:
         return "utf-8-sig"
     name = "GBK" if _looks_chinese(_decoded(sample, "gb18030")) else "Windows-1252"
-    log.warn(
-        f"{path.name} does not say how its letters are encoded, and was read as {name}. If "
-        "labels look wrong, set Encoding."
+    log.remark(
+        "{file} does not say how its letters are encoded, and was read as {name}. If "
+        "labels look wrong, set Encoding.",
+        settled_by=ENCODING,
+        file=path.name,
+        name=name,
     )
     return ENCODINGS[name]
 

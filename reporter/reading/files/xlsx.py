@@ -33,7 +33,7 @@ class _Survey:
     merged: set[Merged] = field(default_factory=set)
 
 
-def check_cell_count(archive: zipfile.ZipFile) -> None:
+def _check_cell_count(archive: zipfile.ZipFile) -> None:
     parts = [part for part in archive.infolist() if "/worksheets/" in part.filename]
     if sum(part.file_size for part in parts) < MOST_CELLS * _SMALLEST_CELL_BYTES:
         return
@@ -50,6 +50,8 @@ def check_cell_count(archive: zipfile.ZipFile) -> None:
 
 class XlsxFile:
     def __init__(self, path: Path) -> None:
+        with zipfile.ZipFile(path) as archive:
+            _check_cell_count(archive)
         self._path = path
         self._file = path.open("rb")  # openpyxl would judge a path by its ending
         self._formula_book: Any = None

@@ -1,113 +1,109 @@
-"""The raw cells of a long list, a batch of rows at a time."""
+"""The raw cells of a long list, a block of rows at a time."""
 
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from reporter.domain.notices import refusal
-from reporter.reading.cells.raw import Indices, tidy_cell
-from reporter.reading.files.books import Book
+from reporter.reading.cells.raw import Indices, Mask, Objects, tidy_cell
+from reporter.reading.files.frames import ParquetFile
+from reporter.reading.files.inputs import InputFile, LongFile
+from reporter.reading.files.kinds import damage_refused
 from reporter.reading.files.text_files import ALIGNED, TextFile, text_cell
-from reporter.reading.tables.columns import Coded
-from reporter.reading.tables.shape import Block
+from reporter.reading.tables.block import Block, Fault
+from reporter.reading.tables.columns import Cells, Coded
 
 _BYTES_A_ROW = 48
+_OVERFULL = "begins a row with more cells than the header. Put text that has a separator in quotes."
+Arrays = Mapping[int, pa.Array]  # by the place of the column
 
 
-@dataclass(frozen=True)
-class RawBatch:
-    """Each column is an Arrow array or a numpy array of cells. Rows are the sheet's, from 0."""
+class ArrowCells(Cells):
+    """Cells that stay in Arrow's array until they are asked for."""
 
-    rows: Indices
-    columns: Mapping[str, Any]
-    overfull: Indices | None = None  # rows with more cells than the header has
+    def __init__(self, array: pa.Array, place: int) -> None:
+        self.array = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
+        self.places = np.broadcast_to(place, len(array))
 
-    def coded(self, name: str) -> Coded:
-        column = self.columns[name]
-        if isinstance(column, np.ndarray):
-            return Coded.of(column)
-        if pa.types.is_dictionary(column.type):
-            column = column.dictionary_decode()
-        encoded = column.dictionary_encode(null_encoding="encode")
+    def __getitem__(self, row: int) -> object:
+        return _cell(self.array[row].as_py())
+
+    @cached_property
+    def coded(self) -> Coded:
+        encoded = self.array.dictionary_encode(null_encoding="encode")
         distinct = [_cell(value) for value in encoded.dictionary.to_pylist()]
         return Coded(encoded.indices.to_numpy().astype(np.intp), distinct)
 
-    def cell(self, name: str, at: int) -> object:
-        column = self.columns[name]
-        return column[at] if isinstance(column, np.ndarray) else _cell(column[at].as_py())
+    def take(self, rows: Mask | Indices) -> Cells:
+        part = self.array.filter(rows) if rows.dtype == bool else self.array.take(rows)
+        values: Objects = np.array([_cell(value) for value in part.to_pylist()], object)
+        return Cells(values, self.places[rows])
 
 
-def _cell(value: Any) -> object:
+def _cell(value: object) -> object:
     if isinstance(value, str):
         return value if value[:1].isdigit() else tidy_cell(text_cell(value))
-    if hasattr(value, "as_tuple"):  # a Decimal
+    if isinstance(value, Decimal):
         return float(value)
     return None if value != value else tidy_cell(value)
 
 
-def raw_batches(book: Book, head: Block, names: list[str], size: int) -> Iterator[RawBatch]:
-    """`head` is the list's first rows, or all of them when the book is a workbook."""
-    places = {name: int(head.columns[name].places[0]) for name in names}
-    if book.text:
-        width = max(int(cells.places[0]) for cells in head.columns.values()) + 1
-        yield from _text_batches(book.text, head.header_row + 1, places, width, size)
-    elif book.parquet:
-        yield from _parquet_batches(book, places, size)
-    else:
+def blocks(file: InputFile, head: Block, names: list[str], size: int) -> Iterator[Block]:
+    """`head` is the list's first rows, or all of them when the file is a workbook."""
+    if not isinstance(file.content, LongFile):
+        wanted = replace(head, columns={name: head.columns[name] for name in names})
         for start in range(0, len(head.rows), size):
-            part = slice(start, start + size)
-            yield RawBatch(
-                head.rows[part], {name: head.columns[name].values[part] for name in names}
-            )
-
-
-def _parquet_batches(book: Book, places: Mapping[str, int], size: int) -> Iterator[RawBatch]:
-    import pyarrow.parquet as pq
-
-    row = 1
-    try:
-        with pq.ParquetFile(book.path, buffer_size=1 << 20, pre_buffer=False) as file:
-            theirs = {name: file.schema_arrow.names[place] for name, place in places.items()}
-            for batch in file.iter_batches(size, columns=list(set(theirs.values()))):
-                columns = {name: batch.column(column) for name, column in theirs.items()}
-                yield RawBatch(np.arange(row, row + len(batch)), columns)
-                row += len(batch)
-    except (pa.ArrowException, OSError):
-        raise refusal(f"{book.name} is truncated or damaged. Export it again.") from None
+            yield wanted.take(np.arange(start, min(start + size, len(head.rows))))
+        return
+    places = {name: int(head.columns[name].places[0]) for name in names}
+    row, wanted_places = head.header_row + 1, sorted(set(places.values()))
+    parts: Iterator[tuple[Arrays, Mask | None]]
+    if isinstance(file.content, ParquetFile):
+        parts = ((arrays, None) for arrays in file.content.batches(wanted_places, size))
+    else:
+        width = max(int(cells.places[0]) for cells in head.columns.values()) + 1
+        parts = _text_batches(file.content, row, wanted_places, width, size)
+    with damage_refused(file.name):
+        for arrays, overfull in parts:
+            columns: dict[str, Cells] = {n: ArrowCells(arrays[at], at) for n, at in places.items()}
+            rows = np.arange(row, row := row + len(arrays[wanted_places[0]]))
+            reason = "more cells than the header"
+            faults = [] if overfull is None else [Fault(overfull, names[0], _OVERFULL, reason)]
+            yield replace(head, rows=rows, columns=columns, faults=faults)
 
 
 def _text_batches(
-    text: TextFile, row: int, places: Mapping[str, int], width: int, size: int
-) -> Iterator[RawBatch]:
-    """Arrow reads while the rows are regular; from the first that is not, the slower reader
-    does."""
+    text: TextFile, row: int, places: list[int], width: int, size: int
+) -> Iterator[tuple[Arrays, Mask | None]]:
+    """Arrow reads while the rows are regular, and the slower reader from the first that is not.
+
+    With each batch come its rows that have more cells than the header.
+    """
     try:
-        for batch in _arrow_batches(text, row, places, width, size):
-            yield batch
-            row += len(batch.rows)
+        for arrays in _arrow_batches(text, row, places, width, size):
+            yield arrays, None
+            row += len(arrays[places[0]])
         return
     except (pa.ArrowException, UnicodeError):
         pass
     lines = itertools.islice(text.lines(), row, None)
     while chunk := list(itertools.islice(lines, min(size, 100_000))):
-        columns = {
-            name: pa.array(
+        arrays = {
+            place: pa.array(
                 [line[place] if place < len(line) else "" for line in chunk], pa.string()
             )
-            for name, place in places.items()
+            for place in places
         }
-        overfull = np.flatnonzero([any(map(str.strip, line[width:])) for line in chunk])
-        yield RawBatch(np.arange(row, row + len(chunk)), columns, overfull)
-        row += len(chunk)
+        yield arrays, np.array([any(map(str.strip, line[width:])) for line in chunk])
 
 
 def _arrow_batches(
-    text: TextFile, row: int, places: Mapping[str, int], width: int, size: int
-) -> Iterator[RawBatch]:
+    text: TextFile, row: int, places: list[int], width: int, size: int
+) -> Iterator[Arrays]:
     from pyarrow import csv
 
     above = list(itertools.islice(text.lines(), row))
@@ -116,7 +112,7 @@ def _arrow_batches(
     ):
         raise pa.ArrowInvalid("lines are not rows")
     names = [str(place) for place in range(width)]
-    wanted = sorted({str(place) for place in places.values()})
+    wanted = list(map(str, places))
     reader = csv.open_csv(
         text.path,
         csv.ReadOptions(
@@ -132,19 +128,17 @@ def _arrow_batches(
         csv.ConvertOptions(column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted),
     )
     with reader:
-        while blocks := _gather(reader, size):
-            table = pa.Table.from_batches(blocks).combine_chunks()
+        while gathered := _gather(reader, size):
+            table = pa.Table.from_batches(gathered).combine_chunks()
             for start in range(0, len(table), size * 2):
                 part = table.slice(start, size * 2)
-                columns = {name: part[str(place)].chunk(0) for name, place in places.items()}
-                yield RawBatch(np.arange(row, row + len(part)), columns)
-                row += len(part)
+                yield {place: part[str(place)].chunk(0) for place in places}
 
 
-def _gather(reader: Any, size: int) -> list[Any]:
-    blocks: list[Any] = []
-    for block in reader:
-        blocks.append(block)
-        if sum(map(len, blocks)) >= size:
+def _gather(reader: pa.RecordBatchReader, size: int) -> list[pa.RecordBatch]:
+    gathered = []
+    for batch in reader:
+        gathered.append(batch)
+        if sum(map(len, gathered)) >= size:
             break
-    return blocks
+    return gathered

@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from reporter.reading.cells.raw import Indices, as_text
+from reporter.reading.patients.batches import ArrowCells
+from reporter.reading.tables.columns import Cells
 
 _ENTRY = np.dtype([("digest", np.uint64), ("row", np.int64)])
 _HELD_IN_MEMORY = 2_000_000
@@ -18,10 +19,13 @@ _PART_BITS = 6
 _LONGEST = 64
 
 
-def _digests(ids: Any) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
+def _digests(cells: Cells) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
     """A 64-bit digest of each ID, and whether there is an ID at all."""
-    if isinstance(ids, np.ndarray):
-        ids = pa.array([as_text(cell) for cell in ids], pa.string())
+    ids = (
+        cells.array
+        if isinstance(cells, ArrowCells)
+        else pa.array(map(as_text, cells.values), pa.string())
+    )
     text = pc.utf8_lower(pc.utf8_trim_whitespace(pc.fill_null(ids.cast(pa.string()), "")))
     lengths = pc.binary_length(text).to_numpy()
     digests = np.zeros(len(text), np.uint64)
@@ -46,10 +50,10 @@ class RepeatFinder:
     """Holds digests, never IDs; past two million they go to temporary files."""
 
     def __init__(self) -> None:
-        self._held: list[NDArray[Any]] = []
+        self._held: list[NDArray[np.void]] = []
         self._folder: tempfile.TemporaryDirectory[str] | None = None
 
-    def add(self, ids: Any, rows: Indices, wanted: NDArray[np.bool_]) -> None:
+    def add(self, ids: Cells, rows: Indices, wanted: NDArray[np.bool_]) -> None:
         digests, present = _digests(ids)
         entries = np.empty(int((present & wanted).sum()), _ENTRY)
         entries["digest"], entries["row"] = digests[present & wanted], rows[present & wanted]
@@ -69,7 +73,7 @@ class RepeatFinder:
                     piece.tofile(file)
         self._held = []
 
-    def _parts(self) -> Iterator[NDArray[Any]]:
+    def _parts(self) -> Iterator[NDArray[np.void]]:
         if self._folder is None:
             yield np.concatenate([np.empty(0, _ENTRY), *self._held])
             return

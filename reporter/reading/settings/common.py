@@ -1,23 +1,23 @@
 """The Settings sheet, and the settings that every analysis has."""
 
 import contextlib
-import itertools
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from reporter.domain.addresses import address
 from reporter.domain.notices import Log, Message, message
-from reporter.domain.schema import Setting
+from reporter.domain.schema import AnySetting, Heading, Setting
 from reporter.domain.version import FORMAT_VERSION
-from reporter.reading.cells.raw import Grid, UnreadableError, as_text, quoted
-from reporter.reading.files.text_files import ENCODINGS
+from reporter.reading.cells.names import nearest, normal
+from reporter.reading.cells.raw import UnreadableError, as_text, quoted
 from reporter.reading.settings import values
-from reporter.reading.tables.filters import Condition, parse_conditions
-from reporter.reading.tables.headers import nearest, normal
+from reporter.reading.settings.conditions import Condition, parse_conditions
+from reporter.reading.settings.entries import Entry
 
 T = TypeVar("T")
 LAYOUTS = ("bulletin", "lancet", "actuarial", "worksheet")
+ENCODINGS = {"UTF-8": "utf-8-sig", "UTF-16": "utf-16", "Windows-1252": "cp1252", "GBK": "gb18030"}
 
 
 def _format_version(cell: object) -> int:
@@ -29,8 +29,8 @@ def _format_version(cell: object) -> int:
     return version
 
 
-def _text(name: str, help: str, default_text: str = "") -> Setting[str]:
-    return Setting(name, help, values.text, "", default_text=default_text)
+def _text(name: str, help: str) -> Setting[str]:
+    return Setting(name, help, values.text, "")
 
 
 ANALYSIS = _text("Analysis", "Which analysis this workbook is for. Leave it as it is.")
@@ -98,112 +98,72 @@ HIDE_BELOW: Setting[int | None] = Setting(
     None,
     default_text="hide nothing",
 )
-LOGO = Setting(
-    "Logo",
-    "A PNG, JPEG or SVG file for the first page, relative to this workbook.",
-    values.local_path,
-    "",
-    names_a_file=True,
+LOGO = values.file("Logo", "A PNG, JPEG or SVG file for the first page, relative to this workbook.")
+TEMPLATE_FOLDER = values.file(
+    "Template folder", "A folder with your own custom.css or templates, relative to this workbook."
 )
-TEMPLATE_FOLDER = Setting(
-    "Template folder",
-    "A folder with your own custom.css or templates, relative to this workbook.",
-    values.local_path,
-    "",
-    names_a_file=True,
+DATA_FILE = values.file(
+    "Data file",
+    "A CSV or Parquet file that takes the place of the Patients sheet, relative to this workbook.",
 )
-DECIMAL_MARK = replace(
-    values.choice(
-        "Decimal mark",
-        "Settles whether 1.234 or 1,234, typed as text, has decimals.",
-        "point",
-        "comma",
-        default=None,
-        dot="point",
-    ),
+DECIMAL_MARK = values.choice(
+    "Decimal mark",
+    "Settles whether 1.234 or 1,234, typed as text, has decimals.",
+    "point",
+    "comma",
+    default=None,
     default_text="as the numbers show",
+    dot="point",
 )
-ENCODING = replace(
-    values.choice(
-        "Encoding",
-        "How the letters of a CSV or text file are stored.",
-        *ENCODINGS,
-        default=None,
-        cp1252="Windows-1252",
-        latin1="Windows-1252",
-    ),
+DATE_ORDER = values.choice(
+    "Date order",
+    "Settles what 03/04/2020 means, when it is typed as text.",
+    "day first",
+    "month first",
+    default=None,
+    default_text="as the dates show",
+    dmy="day first",
+    mdy="month first",
+)
+ENCODING = values.choice(
+    "Encoding",
+    "How the letters of a CSV or text file are stored.",
+    *ENCODINGS,
+    default=None,
     default_text="as the file shows",
+    cp1252="Windows-1252",
+    latin1="Windows-1252",
 )
 
 
-def with_common(*own: Setting[Any], radix: float | None, layout: str) -> tuple[Setting[Any], ...]:
+def under(heading: Heading, *settings: AnySetting) -> list[AnySetting]:
+    return [replace(setting, heading=heading) for setting in settings]
+
+
+def with_common(*own: AnySetting, radix: float | None, layout: str) -> tuple[AnySetting, ...]:
     """An analysis's own settings among the common ones. Its own replace those of the same name.
 
     With no `radix` it has no life table, and the settings for one are accepted but not offered.
     """
-    first = (
-        ANALYSIS,
-        TITLE,
-        AUTHORS,
-        INSTITUTION,
-        DATA_SOURCE,
-        GROUP_BY,
-        REFERENCE_GROUP,
-        KEEP_ROWS,
-    )
-    last = (
-        CONFIDENCE,
+    table = (
         replace(RADIX, default=radix or RADIX.default, in_template=radix is not None),
         replace(RATE_DECIMALS, in_template=radix is not None),
-        replace(LAYOUT, default=layout),
-        PAPER_SIZE,
-        LOGO,
-        TEMPLATE_FOLDER,
-        HIDE_BELOW,
-        DECIMAL_MARK,
-        ENCODING,
-        FORMAT,
     )
-    every: tuple[Any, ...] = (*first, *own, *last)
+    look = (replace(LAYOUT, default=layout), PAPER_SIZE, LOGO, TEMPLATE_FOLDER, HIDE_BELOW)
+    every = (
+        *under(Heading.FIRST, ANALYSIS, TITLE),
+        *under(Heading.REPORT, AUTHORS, INSTITUTION, DATA_SOURCE),
+        *under(Heading.FIRST, GROUP_BY),
+        REFERENCE_GROUP,
+        *under(Heading.DATA, KEEP_ROWS),
+        *own,
+        CONFIDENCE,
+        *table,
+        *under(Heading.REPORT, *look),
+        *under(Heading.DATA, DECIMAL_MARK, ENCODING),
+        *under(Heading.FILE, FORMAT),
+    )
     return tuple({setting.name: setting for setting in every}.values())
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A name and its value as the user gave them; `sheet` is None for an argument."""
-
-    name: str
-    value: object
-    sheet: str | None = None
-    name_cell: str | None = None
-    value_cell: str | None = None
-
-
-def read_pairs(grid: Grid, headers: Iterable[tuple[str, str]]) -> list[Entry]:
-    """The names and values in two neighbouring columns, below their header if they have one."""
-    wanted = {(normal(left), normal(right)) for left, right in headers}
-    top = left = 0
-    for row, cells in enumerate(grid.cells[:50]):
-        texts = [normal(as_text(cell)) for cell in cells]
-        if found := [at for at, pair in enumerate(itertools.pairwise(texts)) if pair in wanted]:
-            top, left = row + 1, found[0]
-            break
-    entries = []
-    for row, cells in zip(grid.rows[top:], grid.cells[top:]):
-        if cells[left] is not None:
-            column = int(grid.columns[left])
-            beside = int(grid.columns[left + 1]) if left + 1 < len(cells) else column + 1
-            value = cells[left + 1] if left + 1 < len(cells) else None
-            entries.append(
-                Entry(
-                    as_text(cells[left]),
-                    value,
-                    grid.name,
-                    address(row, column),
-                    address(row, beside),
-                )
-            )
-    return entries
 
 
 def given(entries: Iterable[Entry], setting: Setting[T]) -> T:
@@ -219,9 +179,17 @@ def given(entries: Iterable[Entry], setting: Setting[T]) -> T:
 class Settings:
     """The settings of one run. A setting that the analysis does not declare has its default."""
 
-    def __init__(self, declared: Iterable[Setting[Any]], entries: Iterable[Entry], log: Log):
+    def __init__(
+        self,
+        declared: Iterable[AnySetting],
+        entries: Iterable[Entry],
+        log: Log,
+        folder: Path = Path(),
+        confined: bool = False,
+    ) -> None:
+        """Files are looked for from `folder`, and only within it if `confined`."""
         self.declared = {setting.name: setting for setting in declared}
-        self._log = log
+        self._log, self._folder, self._confined = log, folder, confined
         self._entries: dict[str, Entry] = {}
         self._values: dict[str, Any] = {}
         by_normal = {normal(name): setting for name, setting in self.declared.items()}
@@ -230,14 +198,19 @@ class Settings:
                 if setting.in_template:
                     self._take(setting, entry)
                 elif as_text(entry.value):
-                    log.warn(f"The setting {setting.name} has no effect in this analysis.")
+                    log.remark(
+                        "The setting {name} has no effect in this analysis.", name=setting.name
+                    )
             elif as_text(entry.value) or nearest(entry.name, self.declared, cutoff=0.8):
                 close = nearest(entry.name, self.declared)
-                remedy = f'Did you mean "{close}"?' if close else "Remove it."
-                told = f'"{entry.name}" is not a setting of this analysis. {remedy}'
-                log.refuse(entry.sheet, entry.name_cell, told, entry.name)
+                why = (
+                    'is not a setting of this analysis. Did you mean "{close}"?'
+                    if close
+                    else "is not a setting of this analysis. Remove it."
+                )
+                entry.refuse_name(log, why, close=close)
 
-    def _take(self, setting: Setting[Any], entry: Entry) -> None:
+    def _take(self, setting: AnySetting, entry: Entry) -> None:
         earlier = self._entries.get(setting.name)
         if not as_text(entry.value):
             if entry.sheet is None:  # an empty argument puts the default back
@@ -245,8 +218,8 @@ class Settings:
                 self._values.pop(setting.name, None)
             return
         if earlier and entry.sheet and earlier.value != entry.value:
-            told = f'"{entry.name}" is also set in {earlier.value_cell}. Remove one of the two.'
-            self._log.refuse(entry.sheet, entry.name_cell, told, entry.name)
+            why = "is also set in {cell}. Remove one of the two."
+            entry.refuse_name(self._log, why, cell=earlier.value_cell)
             return
         self._entries[setting.name] = entry
         try:
@@ -258,7 +231,19 @@ class Settings:
         default = self.declared.get(setting.name, setting).default
         return cast(T, self._values.get(setting.name, default))
 
-    def refuse(self, setting: Setting[Any], why: str | Message, /, **blanks: object) -> None:
+    def is_given(self, setting: AnySetting) -> bool:
+        return setting.name in self._entries
+
+    def path(self, setting: Setting[str]) -> Path | None:
+        """The one place where a setting becomes a path. None if it is blank, or is refused."""
+        if not (name := self[setting]):
+            return None
+        if self._confined and (name in (".", "..") or any(mark in name for mark in "/\\:")):
+            self.refuse(setting, "is not one of the files given. Give its name, with no folder.")
+            return None
+        return self._folder / name
+
+    def refuse(self, setting: AnySetting, why: str | Message, /, **blanks: object) -> None:
         """`why` continues a sentence about the value."""
         entry = self._entries.get(setting.name, Entry(setting.name, None))
         value = quoted(entry.value) if entry.value is not None else "left blank"
@@ -267,10 +252,10 @@ class Settings:
         )
         self._log.refuse(entry.sheet, entry.value_cell, told, entry.value, settled_by=setting)
 
-    def changed(self, changes: Mapping[Setting[Any], object], log: Log) -> "Settings":
+    def changed(self, changes: Mapping[AnySetting, object], log: Log) -> "Settings":
         """These settings with some given anew; None puts the default back."""
         entries = dict(self._entries) | {s.name: Entry(s.name, v) for s, v in changes.items()}
-        return Settings(self.declared.values(), entries.values(), log)
+        return Settings(self.declared.values(), entries.values(), log, self._folder, self._confined)
 
     def as_given(self) -> dict[str, object]:
         return {name: entry.value for name, entry in self._entries.items()}
@@ -283,7 +268,7 @@ class Settings:
             if setting.in_template
         }
 
-    def _plain(self, setting: Setting[Any]) -> object:
+    def _plain(self, setting: AnySetting) -> object:
         value = self[setting]
         if setting.names_a_file:
             return value.replace("\\", "/").rstrip("/").rpartition("/")[2] or None

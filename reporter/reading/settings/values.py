@@ -8,15 +8,13 @@ from typing import Any
 
 from reporter.domain.schema import Setting
 from reporter.reading.cells.bands import parse_age
-from reporter.reading.cells.dates import UnknownOrderError, pairs_behind, parse_date
+from reporter.reading.cells.dates import pairs_behind, parse_date
 from reporter.reading.cells.labels import parse_label
-from reporter.reading.cells.numbers import AmbiguousError, parse_number
-from reporter.reading.cells.raw import UnreadableError, as_text, plain
-from reporter.reading.tables.headers import normal
+from reporter.reading.cells.names import normal
+from reporter.reading.cells.numbers import parse_number
+from reporter.reading.cells.raw import AmbiguousError, UnreadableError, as_text, plain
 
-
-def text(cell: object) -> str:
-    return parse_label(cell)
+text = parse_label
 
 
 def names(cell: object) -> tuple[str, ...]:
@@ -39,7 +37,9 @@ def number(cell: object) -> float:
 def between(low: float, high: float) -> Callable[[object], float]:
     def parse(cell: object) -> float:
         if not low <= (value := number(cell)) <= high:
-            raise UnreadableError(f"is out of range. Give a number from {low:g} to {high:,.0f}.")
+            raise UnreadableError(
+                "is out of range. Give a number from {low:g} to {high:,.0f}.", low=low, high=high
+            )
         return value
 
     return parse
@@ -94,7 +94,7 @@ def age(cell: object) -> float:
 def date(cell: object) -> datetime.date:
     try:
         return parse_date(cell)
-    except UnknownOrderError:
+    except AmbiguousError:
         raise UnreadableError(
             "could have the day or the month first. Write it as year-month-day."
         ) from None
@@ -129,16 +129,29 @@ def local_path(cell: object) -> str:
     return path
 
 
-def choice(name: str, help: str, *choices: str, default: Any = ..., **aliases: str) -> Setting[Any]:
+def choice(
+    name: str, help: str, *choices: str, default: Any = ..., default_text: str = "", **aliases: str
+) -> Setting[Any]:
     """A setting with a drop-down. The first choice is the default unless another is given."""
     known = {normal(word): word for word in choices} | {normal(a): to for a, to in aliases.items()}
 
     def parse(cell: object) -> str:
         if (found := known.get(normal(text(cell)))) is None:
-            raise UnreadableError(f"is not a choice for {name}. Choose from: {', '.join(choices)}.")
+            raise UnreadableError(
+                "is not a choice for {name}. Choose from: {choices}.",
+                name=name,
+                choices=", ".join(choices),
+            )
         return found
 
-    return Setting(name, help, parse, choices[0] if default is ... else default, choices)
+    return Setting(
+        name, help, parse, choices[0] if default is ... else default, choices, default_text
+    )
+
+
+def file(name: str, help: str) -> Setting[str]:
+    """`Settings.path` finds the file or the folder."""
+    return Setting(name, help, local_path, "", names_a_file=True)
 
 
 def yes_or_no(name: str, help: str) -> Setting[Any]:

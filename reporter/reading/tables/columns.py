@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,14 @@ from reporter.domain.notices import Log
 from reporter.domain.schema import Blank, Field, Holds
 from reporter.reading.cells.labels import parse_label, same_label, skeleton
 from reporter.reading.cells.numbers import (
-    AmbiguousError,
     Mark,
     is_dash,
     is_no_value,
     marks_shown,
     parse_number,
 )
-from reporter.reading.cells.raw import Indices, Mask, Objects, UnreadableError
-
-T = TypeVar("T")
+from reporter.reading.cells.raw import AmbiguousError, Indices, Mask, Objects, UnreadableError
+from reporter.reading.settings.common import DECIMAL_MARK
 
 
 @dataclass(frozen=True)
@@ -48,18 +46,6 @@ class Coded:
 
     def where(self, test: Callable[[Any], bool]) -> Mask:
         return self.spread([test(cell) for cell in self.distinct], bool)
-
-    def parse(self, parser: Callable[[Any], T], failed: T) -> tuple[list[T], dict[str, Mask]]:
-        """Each distinct cell's value, and for each complaint the rows that earn it."""
-        values = []
-        blamed: dict[str, list[int]] = {}
-        for code, cell in enumerate(self.distinct):
-            try:
-                values.append(parser(cell))
-            except UnreadableError as error:
-                values.append(failed)
-                blamed.setdefault(str(error), []).append(code)
-        return values, {why: np.isin(self.codes, codes) for why, codes in blamed.items()}
 
 
 @dataclass
@@ -96,9 +82,12 @@ class NumberReader:
             if shown := self._shown[scope]:
                 return next(iter(shown)) if len(shown) == 1 else None
         if declared.holds.is_count and "," in text and self.delimiter != ";":
-            self.log.warn(
-                f"{self.sheet}: the commas in {name} were read as thousands separators. If "
-                "they are decimal commas, set Decimal mark."
+            self.log.remark(
+                "{sheet}: the commas in {name} were read as thousands separators. If "
+                "they are decimal commas, set Decimal mark.",
+                settled_by=DECIMAL_MARK,
+                sheet=self.sheet,
+                name=name,
             )
             return "point"
         return "point" if self.delimiter == "," and not declared.holds.is_count else None
@@ -109,8 +98,12 @@ def _absent(declared: Field, dash: bool) -> float:
         return 0.0
     if declared.blank is Blank.UNKNOWN:
         return math.nan
-    remedy = "Fill it in, with 0 for none." if declared.holds.is_count else "Fill it in."
-    raise UnreadableError(f"is {'a dash' if dash else 'blank'}, where a number is needed. {remedy}")
+    found = "a dash" if dash else "blank"
+    if declared.holds.is_count:
+        raise UnreadableError(
+            "is {found}, where a number is needed. Fill it in, with 0 for none.", found=found
+        )
+    raise UnreadableError("is {found}, where a number is needed. Fill it in.", found=found)
 
 
 def _in_range(number: float, holds: Holds) -> float:
@@ -139,22 +132,28 @@ class Spellings:
     def tell(self, sheet: str, column: str, log: Log) -> None:
         """No label is quoted, since it may be that of a hidden group or another clinic."""
         if self._merged:
-            log.warn(
-                f"{sheet}: labels in {column} that differ only in case or spaces were read as one."
+            log.remark(
+                "{sheet}: labels in {column} that differ only in case or spaces were read as one.",
+                sheet=sheet,
+                column=column,
             )
         if len(set(map(skeleton, self._first))) < len(self._first):
             log.warn(
-                f"{sheet}: some labels in {column} differ only in accents, punctuation or a "
-                "missing space, and were kept apart. If they mean the same, spell them alike."
+                "{sheet}: some labels in {column} differ only in accents, punctuation or a "
+                "missing space, and were kept apart. If they mean the same, spell them alike.",
+                sheet=sheet,
+                column=column,
             )
 
 
-@dataclass
 class Cells:
     """A column's raw cells, and the sheet column that each came from."""
 
-    values: Objects
-    places: Indices
+    def __init__(self, values: Objects, places: Indices) -> None:
+        self.values, self.places = values, places
+
+    def __getitem__(self, row: int) -> object:
+        return self.values[row]
 
     @cached_property
     def coded(self) -> Coded:

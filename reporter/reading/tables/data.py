@@ -1,17 +1,14 @@
 """A typed table that remembers the cell that each value came from."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from reporter.domain.addresses import address
 from reporter.domain.notices import Log, Message
 from reporter.domain.schema import Field, Many, Sheet
 from reporter.reading.cells.numbers import is_dash
-from reporter.reading.cells.raw import about, as_text, quoted
-from reporter.reading.tables.shape import Block
+from reporter.reading.cells.raw import about
+from reporter.reading.tables.block import Block
 
 
 @dataclass(frozen=True)
@@ -67,20 +64,20 @@ class Data:
         return pd.Series(found[self.frame.index], self.frame.index)
 
     def cell(self, row: int, name: str) -> str:
-        return address(self.block.rows[row], self.block.columns[self.raw_name(name)].places[row])
+        return self.block.cell(row, self.raw_name(name))
 
     def cells(self, rows: pd.Series, name: str, most: int = 6) -> list[str]:
         return [f"{self.name}!{self.cell(row, name)}" for row in rows.index[rows][:most]]
 
-    def refuse(self, rows: pd.Series, name: str, why: str, **facts: Any) -> None:
+    def refuse(self, rows: pd.Series, name: str, why: str | Message, **facts: object) -> None:
         """Blame `name` in the marked rows. `why` continues a sentence about the cell's value,
         and its {fields} are filled from `facts`, row by row where those are Series."""
-        at = rows.index[rows.to_numpy(bool)]
-        for row in at[: self.log.room_for(why, len(at))]:
-            value = self.block.columns[self.raw_name(name)].values[row]
-            shown = {k: _shown(v[row] if isinstance(v, pd.Series) else v) for k, v in facts.items()}
-            message = f"{quoted(value)} {why.format(**shown)}"
-            self.log.refuse(self.name, self.cell(row, name), message, value, why)
+
+        def blanks(row: int) -> dict[str, object]:
+            return {key: v[row] if isinstance(v, pd.Series) else v for key, v in facts.items()}
+
+        at = rows.index[rows.to_numpy(bool)].to_numpy()
+        self.block.refuse(at, self.raw_name(name), why, self.log, blanks)
 
     def refuse_header(self, name: str, why: str | Message, /, **blanks: object) -> None:
         """`why` continues a sentence about the header."""
@@ -95,7 +92,3 @@ class Data:
     def before(self, values: pd.Series) -> pd.Series:
         """Each row's neighbour above, within its group."""
         return values.groupby(self.frame["group"], sort=False).shift()
-
-
-def _shown(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float | np.floating) else as_text(value)

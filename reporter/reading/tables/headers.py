@@ -1,44 +1,16 @@
 """Which of a sheet's declared fields each header names."""
 
-import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 
-from reporter.domain.schema import Field, Many, Sheet
+from reporter.domain.schema import Field, Holds, Many, Sheet
 from reporter.reading.cells.bands import is_age
 from reporter.reading.cells.dates import pairs_behind
+from reporter.reading.cells.names import names_of, nearest, normal
 from reporter.reading.cells.raw import as_text, plain
 
-GROUP = "Group"
-
-# Other names for our columns, whatever the analysis. Case, spacing and plurals are ignored.
-_ALIASES = {
-    GROUP: "组, 组别, 分组",
-    "Age": "age group, age band, age class, age interval, age range, x, 年龄, 年龄组, 年龄段",
-    "Population": "pop, exposure, person-years, py, pyrs, mid-year population, "
-    "人口, 人口数, 平均人口数, 人年, 人年数, 暴露人年",
-    "Deaths": "died, dead, number of deaths, no. of deaths, all deaths, total deaths, "
-    "observed deaths, 死亡, 死亡数, 死亡人数, 实际死亡数",
-    "Rate": "death rate, mortality rate, 死亡率",
-    "Probability": "probability of dying, probability of death, 死亡概率",
-    "Survivors": "number surviving, 尚存人数, 生存人数",
-    "Patients": "number of patients, no. of patients, no. of patients treated, 病例数, 患者数",
-    "Cures": "cured, 治愈, 治愈数, 治愈人数",
-    "Withdrawn": "withdrawals, censored, 失访数, 删失数, 退出人数",
-    "Withdrawals": "withdrawn, 退出人数, 观察中断人数",
-    "Entering": "number entering, 期初人数, 期初观察人数",
-    "Entrants": "entered, 进入人数",
-    "Sex": "gender, 性别",
-    "Year": "calendar year, 年份, 年度",
-    "Period": "year, calendar year, 年份, 时期",
-    "Cause": "cause of death, 死因",
-}
-# A unit such as "(thousands)" or "(per 1,000)" changes the numbers, so it is never ignored.
-_HARMLESS = re.compile(
-    r"[(\[] ?((in )?years?|yrs?|n|no\.?|number|count|x|optional|required|岁|人|年) ?[)\]]", re.I
-)
+__all__ = ["names_of", "nearest", "normal"]
 _NAMED = re.compile(r"(.+?)(?: ?: ?| from )(.+)")
 _TIME = re.compile(
     r"(?:after |year |yr |第)?(\d{1,4}(?:\.\d+)?) ?(?:st|nd|rd|th)?\.? ?(?:years?|yrs?|年)?", re.A
@@ -46,25 +18,23 @@ _TIME = re.compile(
 _SUBSCRIPTS = str.maketrans("ₓₙ", "xn", "_() ")
 
 
-@lru_cache(maxsize=4096)
-def normal(name: str) -> str:
-    """Names of columns, sheets and settings are the same when this is."""
-    words = re.findall(r"[^\W_]+|[%#]", _HARMLESS.sub(" ", plain(name)).casefold())
-    singular = (re.sub(r"ies$", "y", word) for word in words)
-    return "".join(word.removesuffix("s") if len(word) > 2 else word for word in singular)
+@dataclass(frozen=True)
+class Lack:
+    """Any one of these sets of columns would do."""
+
+    sets: tuple[tuple[str, ...], ...]
+
+    def __str__(self) -> str:
+        return ", or ".join(" with ".join(f'"{name}"' for name in names) for names in self.sets)
 
 
-def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_normal = {normal(candidate): candidate for candidate in known}
-    close = difflib.get_close_matches(normal(name), by_normal, n=1, cutoff=cutoff)
-    return by_normal[close[0]] if close else None
-
-
-@lru_cache(maxsize=256)
-def names_of(name: str, aliases: tuple[str, ...] = ()) -> tuple[str, ...]:
-    """A column's names in normal form, its own first."""
-    others = _ALIASES[name].split(", ") if name in _ALIASES else []
-    return tuple(normal(word) for word in (name, *aliases, *others))
+def lacking(sheet: Sheet, present: Iterable[Field]) -> list[Lack]:
+    """The columns that a sheet needs beside those present."""
+    names = {declared.name for declared in present}
+    found = [[(f.name,)] for f in sheet.fields if f.required and f.name not in names]
+    if sheet.one_of and not any(set(wanted) <= names for wanted in sheet.one_of):
+        found.append(list(sheet.one_of))
+    return [Lack(tuple(sets)) for sets in found]
 
 
 @dataclass
@@ -84,14 +54,8 @@ class Match:
         taken = {at for found in self.positions.values() for at in found}
         return [at for at, text in enumerate(self.texts) if text and at not in taken]
 
-    def missing(self) -> list[str]:
-        """The required columns that are not there, in words."""
-        found = set(self.fields.values())
-        lacking = [f'"{f.name}"' for f in self.sheet.fields if f.required and f not in found]
-        sets = self.sheet.one_of
-        if sets and not any(self.has(names) for names in sets):
-            lacking.append(", or ".join(" with ".join(f'"{n}"' for n in names) for names in sets))
-        return lacking
+    def missing(self) -> list[Lack]:
+        return lacking(self.sheet, self.fields.values())
 
     def has(self, names: Iterable[str]) -> bool:
         found = {declared.name for declared in self.fields.values()}
@@ -132,9 +96,12 @@ def match_header(cells: Sequence[object], sheet: Sheet, renames: Mapping[str, st
 
 
 def _is_wanted(match: Match, declared: Field) -> bool:
-    """A symbol in the wrong case is taken only where the table would otherwise lack a column."""
+    """A symbol in the wrong case is taken only where the table would otherwise lack a column.
+
+    That goes for a symbol that another column has too, and for a count: a table's dx is not Dx.
+    """
     others = {s.casefold() for f in match.sheet.fields if f != declared for s in f.symbols}
-    if declared.name != "Deaths" and not others & {s.casefold() for s in declared.symbols}:
+    if declared.holds is not Holds.EVENTS and not others & {s.casefold() for s in declared.symbols}:
         return True
     sets = match.sheet.one_of
     completes = any(

@@ -7,11 +7,12 @@ import numpy as np
 
 from reporter.domain.addresses import address, column_letters
 from reporter.domain.notices import Log
-from reporter.domain.schema import Field, Holds, Sheet
-from reporter.domain.words import listed
-from reporter.reading.cells.raw import Grid, Indices, Mask, Objects, as_text, filled, quoted
+from reporter.domain.schema import Holds, Sheet
+from reporter.domain.synonyms import GROUP
+from reporter.reading.cells.raw import Grid, Objects, about, as_text, filled
+from reporter.reading.tables.block import Block
 from reporter.reading.tables.columns import Cells
-from reporter.reading.tables.headers import GROUP, Match, match_header, names_of, nearest, normal
+from reporter.reading.tables.headers import Match, match_header
 
 _ROWS_SEARCHED = 200
 
@@ -21,42 +22,6 @@ class Header:
     row: int  # the grid's row, not the sheet's
     match: Match
     spanner: Sequence[object] = ()  # the other line of a two-line header
-
-
-@dataclass(frozen=True)
-class Block:
-    """A table's raw cells by column name. `fields` holds the columns that are declared ones."""
-
-    sheet: str
-    header_row: int
-    rows: Indices
-    columns: dict[str, Cells]
-    fields: dict[str, Field]
-    headers: dict[str, str]  # as the user wrote them
-    spanned: str = ""  # the column that was made from a header spanning each group
-
-    def take(self, rows: Mask | Indices) -> "Block":
-        columns = {name: cells.take(rows) for name, cells in self.columns.items()}
-        return replace(self, rows=self.rows[rows], columns=columns)
-
-    def find(self, name: str) -> str | None:
-        """The column that a setting calls `name`: by the user's header, ours, or an alias."""
-        wanted = normal(name)
-        found = [key for key in self.columns if wanted in (normal(self.headers[key]), normal(key))]
-        aliased = [key for key in self.columns if normal(key) in names_of(name.strip().title())]
-        return next(iter(found or aliased), None)
-
-    def refuse(self, rows: Mask, name: str, why: str, log: Log) -> None:
-        at = np.flatnonzero(rows)
-        cells = self.columns[name]
-        for row in at[: log.room_for(why, len(at))]:
-            cell = address(self.rows[row], cells.places[row])
-            log.refuse(
-                self.sheet, cell, f"{quoted(cells.values[row])} {why}", cells.values[row], why
-            )
-
-    def header_cell(self, name: str) -> str:
-        return address(self.header_row, self.columns[name].places[0])
 
 
 def find_header(grid: Grid, sheet: Sheet, renames: Mapping[str, str]) -> Header | None:
@@ -105,23 +70,6 @@ def _with_groups_beneath(grid: Grid, header: Header, renames: Mapping[str, str])
     return Header(header.row + 1, spanned, beneath) if repeats else None
 
 
-def complain_of_header(grid: Grid, header: Header | None, sheet: Sheet, log: Log) -> None:
-    if header is None:
-        names = listed(field.name for field in sheet.fields if field.required)
-        log.refuse(grid.name, None, f"No header row was found. Put {names} above their columns.")
-        return
-    spare = [header.match.texts[at] for at in header.match.spare()]
-    for lacking in header.match.missing():
-        close = nearest(lacking.split('"')[1], spare, cutoff=0.5)
-        hint = f' Is it "{close}"?' if close else ""
-        log.refuse(
-            grid.name,
-            None,
-            f"The header in row {grid.rows[header.row] + 1} has no column {lacking}.{hint} Add or "
-            'rename the column, or map it with --column "OURS=THEIRS".',
-        )
-
-
 def extract(grid: Grid, header: Header, group_by: Sequence[str], log: Log) -> Block | None:
     """The cells under the header, with groups that stand side by side put one below another."""
     match = header.match
@@ -134,13 +82,12 @@ def extract(grid: Grid, header: Header, group_by: Sequence[str], log: Log) -> Bl
     if owners is None:
         for name, found in match.positions.items():
             for at in found[1:]:
-                log.refuse(
-                    grid.name,
-                    address(grid.rows[header.row], grid.columns[at]),
-                    f'"{match.texts[at]}" is a second column for {name}. Keep one, or put each '
-                    "group's name in the row above its columns.",
-                    match.texts[at],
+                why = (
+                    "is a second column for {name}. Keep one, or put each group's name in the row "
+                    "above its columns."
                 )
+                cell, text = address(grid.rows[header.row], grid.columns[at]), match.texts[at]
+                log.refuse(grid.name, cell, about(text, why, name=name), text)
         return None
     copies = max(len(owners), 1)
 
@@ -194,23 +141,20 @@ def _note_headless(grid: Grid, header: Header, log: Log) -> None:
     body: Objects = grid.cells[header.row + 1 :]
     headless = [at for at, text in enumerate(texts) if not text and filled(body[:, at]).any()]
     last = max(at for at, text in enumerate(texts) if text)
-    checked_later = header.match.sheet.patient_rows
-    if (
-        grid.is_text
-        and not checked_later
-        and last + 1 in headless
-        and grid.columns[last + 1] == grid.columns[last] + 1
-    ):
+    beyond = last + 1 in headless and grid.columns[last + 1] == grid.columns[last] + 1
+    if beyond and grid.is_text and not header.match.sheet.patient_rows:  # whose reader checks
+        why = (
+            "is beyond the last header, so a separator may have split a number in this row. Put "
+            "such numbers in quotes, or give the column a header."
+        )
         for row, cell in zip(grid.rows[header.row + 1 :], body[:, last + 1]):
             if as_text(cell).replace(".", "").isdigit():
                 log.refuse(
-                    grid.name,
-                    address(row, grid.columns[last + 1]),
-                    f"{quoted(cell)} is beyond the last header, so a separator may have split a "
-                    "number in this row. Put such numbers in quotes, or give the column a header.",
-                    cell,
-                    "split number",
+                    grid.name, address(row, grid.columns[last + 1]), about(cell, why), cell, why
                 )
     if headless:
-        letters = listed(column_letters(grid.columns[at]) for at in headless)
-        log.warn(f"{grid.name}: cells with no header were not used (column {letters}).")
+        log.remark(
+            "{sheet}: cells with no header were not used (column {letters}).",
+            sheet=grid.name,
+            letters=[column_letters(grid.columns[at]) for at in headless],
+        )

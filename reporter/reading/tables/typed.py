@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from reporter.domain.groups import ALL, JOIN, MOST_GROUPS
-from reporter.domain.notices import Log
+from reporter.domain.notices import Log, Message
 from reporter.domain.schema import Field, Holds, Many, Sheet
-from reporter.domain.words import listed
+from reporter.domain.synonyms import AGE
 from reporter.reading.cells.bands import (
     AgeLabel,
     fit_together,
@@ -19,9 +19,9 @@ from reporter.reading.cells.bands import (
     recover_ages,
 )
 from reporter.reading.cells.raw import Mask, UnreadableError, as_text, filled
+from reporter.reading.tables.block import Block
 from reporter.reading.tables.columns import Cells, NumberReader, Spellings
 from reporter.reading.tables.data import Data
-from reporter.reading.tables.shape import Block
 
 
 def typed(
@@ -33,8 +33,8 @@ def typed(
     log: Log,
 ) -> Data:
     """`labelled` are the columns to keep as text: those that group, filter or split."""
-    if "Age" in block.columns and ("Age" in labelled or "Age" in block.fields):
-        block.columns["Age"] = _with_ages_recovered(block, log)
+    if AGE in block.columns and (AGE in labelled or AGE in block.fields):
+        block.columns[AGE] = _with_ages_recovered(block, log)
     lost = np.zeros(len(block.rows), bool)
     labels = pd.DataFrame(index=pd.RangeIndex(len(block.rows)))
     for name in labelled:
@@ -57,12 +57,10 @@ def typed(
         sheet, frame, labels.loc[frame.index], tuple(group_by), block, log, not lost.any(), renamed
     )
     if order[0].max(initial=0) >= MOST_GROUPS:
-        log.refuse(
-            block.sheet,
-            None,
-            f"There are over {MOST_GROUPS:,} groups, which is the limit. Check Group by, or use "
-            "Keep rows.",
+        wording = (
+            "There are over {most:,} groups, which is the limit. Check Group by, or use Keep rows."
         )
+        log.refuse(block.sheet, None, wording, most=MOST_GROUPS)
         raise log.error()
     if sheet.keys_unique and keys:
         _refuse_repeats(data, keys)
@@ -84,14 +82,6 @@ def _sort_column(name: str, declared: Field) -> str:
     return {Holds.AGE: "age", Holds.PERIOD: "period_start"}.get(declared.holds, name)
 
 
-def _report(block: Block, name: str, faults: dict[str, Mask], log: Log) -> Mask:
-    refused = np.zeros(len(block.rows), bool)
-    for why, rows in faults.items():
-        block.refuse(rows, name, why, log)
-        refused |= rows
-    return refused
-
-
 def _labels(block: Block, name: str, needed: bool, log: Log) -> tuple[pd.Series, Mask]:
     spellings = Spellings()
 
@@ -100,10 +90,11 @@ def _labels(block: Block, name: str, needed: bool, log: Log) -> tuple[pd.Series,
             raise UnreadableError("is blank, where a label is needed. Fill it in.")
         return spellings(cell)
 
-    coded = block.columns[name].coded
-    texts, faults = coded.parse(parse, "")
+    texts, faults = block.parse(name, parse, "")
     spellings.tell(block.sheet, name, log)
-    return pd.Series(coded.spread(texts), dtype=object), _report(block, name, faults, log)
+    return pd.Series(block.columns[name].coded.spread(texts), dtype=object), block.report(
+        faults, log
+    )
 
 
 def _field(
@@ -115,30 +106,32 @@ def _field(
     coded = block.columns[name].coded
     columns: dict[str, object] = {}
     if declared.holds is Holds.AGE:
-        ages, faults = coded.parse(parse_age, AgeLabel(np.nan))
+        ages, faults = block.parse(name, parse_age, AgeLabel(np.nan))
         columns["age"] = coded.spread([label.low for label in ages], float)
     elif declared.holds is Holds.PERIOD:
-        periods, faults = coded.parse(parse_period, (0, 0))
+        periods, faults = block.parse(name, parse_period, (0, 0))
         columns["period_start"] = coded.spread([first for first, _ in periods], float)
         columns["period_end"] = coded.spread([end for _, end in periods], float)
     else:
-        values, faults = coded.parse(numbers.parser(name, declared), np.nan)
-        return {name: coded.spread(values, float)}, _report(block, name, faults, log)
+        values, faults = block.parse(name, numbers.parser(name, declared), np.nan)
+        return {name: coded.spread(values, float)}, block.report(faults, log)
     columns[name] = pd.Series(
         coded.spread([as_text(cell) for cell in coded.distinct]), dtype=object
     )
-    return columns, _report(block, name, faults, log)
+    return columns, block.report(faults, log)
 
 
 def _warn_of_dates(sheet: str, labels: Sequence[str], log: Log) -> None:
-    log.warn(
-        f"{sheet}: Excel had turned age labels into dates. From their neighbours they were read "
-        f"as {listed(labels)}. Format the column as Text to prevent this."
+    log.remark(
+        "{sheet}: Excel had turned age labels into dates. From their neighbours they were read "
+        "as {labels}. Format the column as Text to prevent this.",
+        sheet=sheet,
+        labels=labels,
     )
 
 
 def _with_ages_recovered(block: Block, log: Log) -> Cells:
-    cells = block.columns["Age"]
+    cells = block.columns[AGE]
     distinct = list(cells.coded.distinct)
     recovered = recover_ages(distinct)
     if not recovered:
@@ -169,22 +162,20 @@ def _refuse_repeats(data: Data, keys: list[str]) -> None:
     spare = [
         name
         for name, cells in block.columns.items()
-        if (
-            name not in block.fields
-            or (block.fields[name].holds is Holds.LABEL and not block.fields[name].key)
-        )
+        if block.holds(name) is Holds.LABEL
+        and not (name in block.fields and block.fields[name].key)
         and name not in data.labels
         and filled(cells.values).any()
     ]
     name = [f.name for f in data.sheet.fields if f.key and f.name in block.fields][-1]
-    data.refuse(
-        repeats,
-        name,
+    why = (
         "repeats row {first}. Remove one of the two, or name in Group by the column that tells "
-        + ("them apart ({spare}?)." if spare else "them apart."),
-        first=first,
-        spare=listed(spare, 3),
+        "them apart ({spare:3}?)."
+        if spare
+        else "repeats row {first}. Remove one of the two, or name in Group by the column that "
+        "tells them apart."
     )
+    data.refuse(repeats, name, why, first=first, spare=spare)
 
 
 def _add_bands(data: Data, other_keys: list[str]) -> None:
@@ -192,11 +183,11 @@ def _add_bands(data: Data, other_keys: list[str]) -> None:
     frame = data.frame
     run = frame.groupby(["group", *other_keys], sort=False).ngroup().to_numpy()
     order = np.lexsort([frame["age"], run])
-    texts = frame["Age"].to_numpy()[order].tolist()
+    texts = frame[AGE].to_numpy()[order].tolist()
     edges = [0, *(np.flatnonzero(np.diff(run[order])) + 1), len(order)] if len(order) else []
     bands = np.zeros((len(order), 3))
-    known: dict[tuple[str, ...], tuple[Any, dict[int, str]]] = {}
-    blamed: dict[str, list[int]] = {}
+    known: dict[tuple[str, ...], tuple[Any, dict[int, Message]]] = {}
+    blamed: dict[str, tuple[Message, list[int]]] = {}
     for start, stop in itertools.pairwise(edges):
         labels = tuple(texts[start:stop])
         if labels not in known:
@@ -205,10 +196,10 @@ def _add_bands(data: Data, other_keys: list[str]) -> None:
             _warn_of_wide_bands(data, labels, [span.width for span in spans])
         bands[order[start:stop]], faults = known[labels]
         for at, why in faults.items():
-            blamed.setdefault(why, []).append(frame.index[order[start + at]])
+            blamed.setdefault(str(why), (why, []))[1].append(frame.index[order[start + at]])
     frame["width"], frame["open"], frame["bare"] = bands[:, 0], bands[:, 1] > 0, bands[:, 2] > 0
-    for why, rows in blamed.items() if data.whole else ():
-        data.refuse(pd.Series(frame.index.isin(rows), frame.index), "Age", why)
+    for why, rows in blamed.values() if data.whole else ():
+        data.refuse(pd.Series(frame.index.isin(rows), frame.index), AGE, why)
 
 
 def _warn_of_wide_bands(data: Data, labels: Sequence[str], widths: Sequence[float]) -> None:
@@ -216,6 +207,9 @@ def _warn_of_wide_bands(data: Data, labels: Sequence[str], widths: Sequence[floa
     for at in range(1, len(labels) - 2):
         if parse_age(labels[at]).high is None and widths[at - 1] == widths[at + 1] < widths[at]:
             data.log.warn(
-                f"{data.name}: the band from age {labels[at]} was read as {widths[at]:g} years "
-                "wide, wider than both its neighbours. Is a row missing after it?"
+                "{sheet}: the band from age {age} was read as {width:g} years "
+                "wide, wider than both its neighbours. Is a row missing after it?",
+                sheet=data.name,
+                age=labels[at],
+                width=widths[at],
             )

@@ -21,9 +21,10 @@ from reporter.methods.durations import calendar_time, years_between
 from reporter.methods.product_limit import MOST_OUTCOMES
 from reporter.reading.cells.bands import OLDEST_AGE
 from reporter.reading.cells.labels import same_label
-from reporter.reading.patients.lists import Batch, Fault, PatientList
+from reporter.reading.cells.names import nearest, normal
+from reporter.reading.patients.lists import Batch, PatientList
 from reporter.reading.study import Study
-from reporter.reading.tables.headers import nearest, normal
+from reporter.reading.tables.block import Fault
 
 DIED = 1  # its place among the outcomes; 0 is censoring
 _MEANINGS = {

@@ -74,8 +74,8 @@ def parse_conditions(cell: object) -> tuple[Condition, ...]:
                 _position(condition.value, condition.is_on_dates)
             except UnreadableError:
                 raise UnreadableError(
-                    f"uses {condition.test} on what is not a number or a year-month-day date. "
-                    "Use = for text."
+                    "uses {test} on what is not a number or a year-month-day date. Use = for text.",
+                    test=condition.test,
                 ) from None
         conditions.append(condition)
     return tuple(conditions)

@@ -1,0 +1,160 @@
+"""Which columns of a sheet are in use: the rules that hold for a table and for a long list."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from reporter.domain.notices import Log
+from reporter.domain.schema import AnySetting, Blank, Holds, Many, Sheet
+from reporter.domain.synonyms import GROUP
+from reporter.reading.cells.names import nearest
+from reporter.reading.cells.numbers import is_dash, is_no_value
+from reporter.reading.cells.raw import Grid, about
+from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS, Settings
+from reporter.reading.tables.block import Block
+from reporter.reading.tables.headers import lacking
+from reporter.reading.tables.shape import Header, extract, find_header
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What holds for every sheet of one run."""
+
+    settings: Settings
+    renames: Mapping[str, str]
+    split_by: str | None
+    log: Log
+
+    def block(self, grid: Grid, sheet: Sheet, group_by: Sequence[str]) -> Block | None:
+        header = find_header(grid, sheet, self.renames)
+        if header is None:
+            self.log.refuse(
+                grid.name,
+                None,
+                "No header row was found. Put {names} above their columns.",
+                names=[field.name for field in sheet.fields if field.required],
+            )
+        elif header.match.missing():
+            self._refuse_header(grid, header)
+        else:
+            return extract(grid, header, group_by, self.log)
+        return None
+
+    def _refuse_header(self, grid: Grid, header: Header) -> None:
+        spare = [header.match.texts[at] for at in header.match.spare()]
+        for lack in header.match.missing():
+            close = nearest(lack.sets[0][0], spare, cutoff=0.5)
+            wording = (
+                'The header in row {row} has no column {lack}. Is it "{close}"? Add or rename the '
+                'column, or map it with --column "OURS=THEIRS".'
+                if close
+                else "The header in row {row} has no column {lack}. Add or rename the column, or "
+                'map it with --column "OURS=THEIRS".'
+            )
+            row = grid.rows[header.row] + 1
+            self.log.refuse(grid.name, None, wording, row=row, lack=lack, close=close)
+
+    def with_used_fields(
+        self, block: Block, sheet: Sheet, is_empty: Callable[[str], bool] = lambda _: True
+    ) -> Block | None:
+        """An optional column that is empty is not there, and nor is a rival to the one in use.
+
+        `is_empty` is asked about the rows that lie beyond the block.
+        """
+        if not len(block.rows):
+            self.log.refuse(
+                block.sheet, None, "There are no rows under the header. Fill in the data."
+            )
+            return None
+        empty = {
+            name
+            for name, cells in block.columns.items()
+            if all(map(is_no_value, cells.coded.distinct)) and is_empty(name)
+        }
+        fields = {
+            n: f for n, f in block.fields.items() if n not in empty or (f.required and not f.many)
+        }
+        lacks = lacking(sheet, fields.values())
+        for lack in lacks:
+            self.log.refuse(
+                block.sheet, None, "Nothing is filled in under {lack}. Fill it in.", lack=lack
+            )
+        if lacks:
+            return None
+        present = {declared.name for declared in fields.values()}
+        chosen = next((names for names in sheet.one_of if set(names) <= present), ())
+        rivals = {name for names in sheet.one_of for name in names} - set(chosen)
+        fields = {n: f for n, f in fields.items() if n not in rivals or f.also_alone}
+        left = {n: cells for n, cells in block.columns.items() if n in fields or n not in empty}
+        return replace(block, fields=fields, columns=left)
+
+    def has_columns(self, block: Block, setting: AnySetting, names: Iterable[str]) -> bool:
+        """Whether the columns that a setting names are there. Any other is refused."""
+        absent = [name for name in names if not block.find(name)]
+        for name in absent:
+            why = 'names "{name}", which is not a filled column of {sheet}. Its columns are {known:12}.'
+            self.settings.refuse(setting, why, name=name, sheet=block.sheet, known=_headers(block))
+        return not absent
+
+    def grouping_columns(self, block: Block, sheet: Sheet) -> list[str] | None:
+        """Those of the main sheet. None if a setting names a column that is not there."""
+        named, filtered = self.settings[GROUP_BY], [c.column for c in self.settings[KEEP_ROWS]]
+        sound = self.has_columns(block, GROUP_BY, named)
+        sound &= self.has_columns(block, KEEP_ROWS, filtered)
+        if self.split_by and not block.find(self.split_by):
+            self.log.refuse(
+                None,
+                None,
+                '--split-by names "{name}", which is not a column of {sheet}. Its columns are '
+                "{known:12}.",
+                name=self.split_by,
+                sheet=block.sheet,
+                known=_headers(block),
+            )
+            return None
+        group_by = [block.find(name) for name in named or (GROUP,)]
+        if sound and sheet.free_labels and not any(group_by):
+            taken = set(map(block.find, filtered))
+            group_by = [
+                n for n in block.columns if block.holds(n) is Holds.LABEL and n not in taken
+            ]
+            if group_by:
+                self.log.remark(
+                    "{sheet}: Group by is blank, so the rows were classified by {names}.",
+                    settled_by=GROUP_BY,
+                    sheet=block.sheet,
+                    names=group_by,
+                )
+        split = [block.find(self.split_by)] if self.split_by else []
+        found = [name for name in dict.fromkeys([*split, *group_by, block.spanned]) if name]
+        return found if sound else None
+
+    def account_for_columns(self, block: Block, sheet: Sheet, labelled: Sequence[str]) -> None:
+        unused = [n for n in block.columns if n not in block.fields and n not in labelled]
+        rivals = {name for names in sheet.one_of for name in names}
+        absent = [
+            f.name
+            for f in sheet.fields
+            if f not in block.fields.values() and not f.many and f.name not in rivals
+        ]
+        for name in unused:
+            if close := nearest(name, absent, cutoff=0.84):
+                why = (
+                    'is not a column that is read. If it is "{close}", rename it so; if not, give '
+                    "it a name less like that."
+                )
+                self.log.refuse(
+                    block.sheet, block.header_cell(name), about(name, why, close=close), name
+                )
+        if unused:
+            wording = "{sheet}: columns that were not used: {names:12}."
+            self.log.remark(wording, sheet=block.sheet, names=[block.headers[n] for n in unused])
+        for name, declared in block.fields.items():
+            silent = declared.blank is Blank.UNKNOWN and declared.many is not Many.TIMES
+            cells = block.columns[name].coded.distinct
+            if silent and declared.holds is not Holds.LABEL and any(map(is_dash, cells)):
+                wording = "{sheet}: a dash in {name} was read as no value, not as 0."
+                self.log.remark(wording, sheet=block.sheet, name=name)
+
+
+def _headers(block: Block) -> list[str]:
+    return [f'"{block.headers[name]}"' for name in block.columns]
