@@ -31,10 +31,10 @@ class Lack:
 def lacking(sheet: Sheet, present: Iterable[Field]) -> list[Lack]:
     """The columns that a sheet needs beside those present."""
     names = {declared.name for declared in present}
-    found = [[(f.name,)] for f in sheet.fields if f.required and f.name not in names]
+    found = [Lack(((f.name,),)) for f in sheet.fields if f.required and f.name not in names]
     if sheet.one_of and not any(set(wanted) <= names for wanted in sheet.one_of):
-        found.append(list(sheet.one_of))
-    return [Lack(tuple(sets)) for sets in found]
+        found.append(Lack(sheet.one_of))
+    return found
 
 
 @dataclass

@@ -91,7 +91,10 @@ class Reading:
         """Whether the columns that a setting names are there. Any other is refused."""
         absent = [name for name in names if not block.find(name)]
         for name in absent:
-            why = 'names "{name}", which is not a filled column of {sheet}. Its columns are {known:12}.'
+            why = (
+                'names "{name}", which is not a filled column of {sheet}. Its columns are '
+                "{known:12}."
+            )
             self.settings.refuse(setting, why, name=name, sheet=block.sheet, known=_headers(block))
         return not absent
 
