@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from reporter.document.figure import Figure
 from reporter.document.formulas import NO_FORMULAS, Formulas
@@ -11,6 +10,7 @@ from reporter.document.lookup import Lookup
 from reporter.document.roles import Length
 from reporter.document.table import Table
 from reporter.domain.groups import few
+from reporter.domain.naming import Naming
 from reporter.domain.notices import Notice
 
 Exhibit = Table | Figure
@@ -59,14 +59,14 @@ class Report:
     look: Look
     hides_counts: bool = False
     part: str = ""  # the label of this part of a split
+    naming: Naming = field(default_factory=Naming)
     author_text: Sequence[tuple[str, str]] = ()  # the Report sheet: section and text, as typed
     # Made only for the formats that have them:
-    findings: Findings | None = None
+    findings: Findings = field(default=Findings(()))
     exhibits: Mapping[str, Exhibit] = field(default_factory=dict)
     exhibit_ids: tuple[str, ...] = ()  # all that a template may cite, printed here or not
     lookup: Lookup | None = None
     formulas: Formulas = NO_FORMULAS
-    facts: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def level(self) -> str:

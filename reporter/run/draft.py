@@ -23,9 +23,8 @@ class Draft:
         shown = Shown(report.tables, report.confidence, overlapping=bool(report.part))
         report = replace(
             report,
-            findings=results.findings(shown),
+            findings=results.findings(shown) or report.findings,
             exhibit_ids=results.exhibit_ids,
-            facts=results.facts,
         )
         if not {*_DATA_FORMATS, "xlsx"}.issuperset(formats):
             report = replace(report, exhibits={one.id: one for one in results.exhibits()})

@@ -9,9 +9,9 @@ from reporter.document.report import Report
 from reporter.document.style import NumberStyle
 from reporter.document.table import Table
 from reporter.document.text import Block, Manuscript, Numbered, Paragraph, Section, all_runs, plain
-from reporter.writers.prose.legacy import without_sentences_with_gaps, wording_of
 from reporter.writers.prose.markup import CITATION, sections_of
 from reporter.writers.prose.templates import blaming_templates, environment
+from reporter.writers.prose.wording import Wording
 
 
 class _Citations:
@@ -39,7 +39,7 @@ def manuscript(report: Report) -> Manuscript:
     """Each exhibit follows the paragraph that first cites it."""
     layout, folder = LAYOUTS[report.look.layout], report.look.template_folder
     citations = _Citations(report, layout)
-    r = wording_of(report, replace(layout.style, leading_zero=True), citations.cite)
+    r = Wording(report, report.findings, replace(layout.style, leading_zero=True), citations.cite)
     with blaming_templates(folder):
         templates = environment(folder)
         prose = templates.get_template(f"analyses/{report.analysis}.html").module
@@ -47,10 +47,7 @@ def manuscript(report: Report) -> Manuscript:
         body = templates.get_template("body.html").render(
             r=r, report=report, layout=layout, prose=prose
         )
-    above, sections = (
-        sections_of(without_sentences_with_gaps(str(source)), citations.cited)
-        for source in (summary, body)
-    )
+    above, sections = (sections_of(str(source), citations.cited) for source in (summary, body))
     placed: set[str] = set()
     return Manuscript(
         tuple(block for section in above for block in section.blocks),
@@ -74,9 +71,9 @@ def plain_paragraphs(report: Report, macro: str) -> list[str]:
     folder = report.look.template_folder
     with blaming_templates(folder):
         prose = environment(folder).get_template(f"analyses/{report.analysis}.html").module
-        source = str(vars(prose)[macro](wording_of(report, NumberStyle(), lambda _: None)))
+        source = str(vars(prose)[macro](Wording(report, report.findings, NumberStyle())))
     cited = _Citations(report, LAYOUTS[report.look.layout]).cited
-    sections = sections_of(without_sentences_with_gaps(source), cited)
+    sections = sections_of(source, cited)
     return [
         plain(b.runs) for section in sections for b in section.blocks if isinstance(b, Paragraph)
     ]

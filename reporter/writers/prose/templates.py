@@ -1,6 +1,5 @@
 """Finding the templates, the user's before ours, and saying where one of theirs is at fault."""
 
-import math
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,12 +9,10 @@ from pathlib import Path
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
-from reporter.document.style import is_missing
 from reporter.domain.notices import InputError, refusal
 from reporter.domain.resources import resource_folder
 from reporter.domain.version import PRODUCT, VERSION
 from reporter.domain.words import listed
-from reporter.writers.prose.legacy import MISSING
 
 
 @lru_cache(maxsize=8)
@@ -33,10 +30,7 @@ def environment(folder: Path | None) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=False,
         lstrip_blocks=True,
-        finalize=lambda value: MISSING if isinstance(value, float) and math.isnan(value) else value,
     )
-    made.tests["known"] = lambda value: not is_missing(value)
-    made.tests["cited"] = lambda reference: MISSING not in reference
     made.filters["listed"] = listed
     made.globals.update(product=PRODUCT, version=VERSION)
     return made

@@ -39,10 +39,6 @@ class Wording:
 
     def part(self, found: Findings, prefix: str = "") -> "Wording":
         """For another analysis's macros, whose exhibits have ids after `prefix`."""
-        if type(found) is Findings:
-            from reporter.writers.prose.legacy import Teller
-
-            return Teller(self.report, self.style, self.cite, prefix)  # type: ignore[return-value]
         return replace(self, found=found, prefix=prefix)
 
     def _citations(self, exhibit_ids: tuple[str, ...]) -> list[str]:
