@@ -11,21 +11,25 @@ if TYPE_CHECKING:
 class Answer:
     """A column of the Look-up, from the row reached (x) to a later row (t).
 
-    `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `value` is
-    column[t]. The first two are shares, which should add to the whole. A column's own limits are
-    shown for a value, and for a share of those in the first row.
+    `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `lost` is
+    (column[x] − column[t])/base[x]; `value` is column[t]. All but the last are shares, which should
+    add to the whole. A column's own limits are shown for a value, and for a share of those in the
+    first row.
     """
 
     label: str
     column: str
-    how: Literal["remaining", "gained", "value"] = "remaining"
+    how: Literal["remaining", "gained", "lost", "value"] = "remaining"
     variance: str = ""  # a column with the running variance of log(column), for later rows' limits
     good: bool = False  # a welcome exit, such as cure
 
 
 @dataclass(frozen=True)
 class Lookup:
-    """The outlook from a time or age already reached, which is the table's last key."""
+    """The outlook from a time or age already reached, which is the table's last key.
+
+    A table with a result's id is read from that result's sheet, and not written again.
+    """
 
     table: "Table"
     question: str
@@ -35,6 +39,7 @@ class Lookup:
     facts: tuple[str, ...]  # columns to show for the row reached
     answers: tuple[Answer, ...]
     caution: str = ""
+    marked: str = ""  # a yes-or-no column; its label stands beside the rows where it is yes
     people: str = "patients"
     opens_at: tuple[object, ...] = ()  # a value for each key; the first row if none
     ahead: float | None = None  # the later time that the picture opens on; the last if none

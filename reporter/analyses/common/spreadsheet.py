@@ -119,12 +119,14 @@ class Row:
 def formulas_of(sheet: Spreadsheet, results: Iterable[Table], inputs: Iterable[Table]) -> Formulas:
     """Every rule, applied to every row."""
     results = list(results)
-    computed = [*results, *([sheet.lookup.table] if sheet.lookup else [])]
+    computed = list(results)
+    if sheet.lookup and all(table.id != sheet.lookup.table.id for table in results):
+        computed.append(sheet.lookup.table)
     rules = {
         table.id: {
             column.name: rule
             for column in table.columns
-            if (rule := sheet.rules.get(table.id, {}).get(column.name) or column.formula)
+            if (rule := sheet.rules.get(table.id, {}).get(column.name))
         }
         for table in computed
     }
