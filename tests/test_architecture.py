@@ -23,7 +23,7 @@ MAY_IMPORT = {
 }
 # Within a stage, each folder may import only those before it.
 LAYERS = {
-    "reading": ["cells", "files", "settings", "tables", "patients", "study"],
+    "reading": ["cells", "settings", "files", "tables", "patients", "study"],
     "writers": ["fonts", "data_files", "prose", "charts", "workbook", "typeset"],
 }
 ROOMS = {

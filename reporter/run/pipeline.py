@@ -13,7 +13,7 @@ from reporter.document.table import Column, Kind, Table
 from reporter.domain.notices import InputError, Log, Notice, refusal
 from reporter.domain.schema import Holds
 from reporter.domain.version import FORMAT_VERSION
-from reporter.reading.files.books import Book, book_of_frames, open_book
+from reporter.reading.files.inputs import InputFile, open_input
 from reporter.reading.settings import common
 from reporter.reading.study import Request, Study, read_study
 from reporter.reading.tables.data import Data
@@ -32,7 +32,7 @@ def opened(source: Source, request: Request) -> Iterator[Study]:
     """The input, read. An InputError from within is given the cells for the problems workbook."""
     log = Log()
     encoding = common.given(request.entries(), common.ENCODING)
-    book = open_book(source, log, encoding) if isinstance(source, Path) else book_of_frames(source)
+    book = open_input(source, log, encoding)
     study = None
     try:
         study = read_study(book, request, analyses.DECLARATIONS, log)
@@ -45,7 +45,7 @@ def opened(source: Source, request: Request) -> Iterator[Study]:
         book.close()
 
 
-def _evidence(book: Book, study: Study | None, error: InputError) -> dict[str, Any]:
+def _evidence(book: InputFile, study: Study | None, error: InputError) -> dict[str, Any]:
     blamed = {problem.sheet for problem in error.problems if problem.cell}
     found = {
         name: grid.evidence()
@@ -77,7 +77,7 @@ def drafts(source: Source, request: Request) -> list[Draft]:
         return [draft for draft in made if draft]
 
 
-def _analyse(study: Study) -> Results[Findings | None]:
+def _analyse(study: Study) -> Results[Findings]:
     results = analyses.load(study.declaration.name).analyse(study)
     study.log.stop_if_problems()
     return results
@@ -105,7 +105,7 @@ def _part(
 
 
 def _draft(
-    study: Study, results: Results[Findings | None], look: Look, read_warnings: list[Notice]
+    study: Study, results: Results[Findings], look: Look, read_warnings: list[Notice]
 ) -> Draft:
     below = study.settings[common.HIDE_BELOW]
     if small := [group for group, size in results.sizes.items() if size < (below or 0)]:
@@ -141,10 +141,7 @@ def _draft(
 
 def _look(study: Study) -> Look:
     settings = study.settings
-    logo, folder = (
-        study.folder / settings[s] if settings[s] else None
-        for s in (common.LOGO, common.TEMPLATE_FOLDER)
-    )
+    logo, folder = settings.path(common.LOGO), settings.path(common.TEMPLATE_FOLDER)
     if logo and not (logo.is_file() and logo.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg")):
         settings.refuse(
             common.LOGO, "is not a PNG, JPEG or SVG file. Give its path, relative to this workbook."

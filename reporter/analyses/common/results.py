@@ -1,15 +1,15 @@
 """What an analysis hands to the run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 from reporter.analyses.common.findings import Shown
 from reporter.analyses.common.spreadsheet import Spreadsheet
 from reporter.document.report import Exhibit, Findings
 from reporter.document.table import Table
 
-F_co = TypeVar("F_co", bound=Findings | None, covariant=True)
+F_co = TypeVar("F_co", bound=Findings, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -21,18 +21,10 @@ class Results(Generic[F_co]):
     headline: str  # the table that the workbook's Summary shows
     headline_columns: tuple[str, ...]
     sizes: Mapping[str, float]  # people in each group, where the input has counts
-    exhibit_ids: tuple[str, ...] = ()  # all that a template may cite; "forces" covers forces_0, …
-    exhibits: Callable[[], Sequence[Exhibit]] = tuple
-    findings: Callable[[Shown], F_co] = lambda _: None  # type: ignore[assignment, return-value]
-    spreadsheet: Callable[[], Spreadsheet] = Spreadsheet
-    facts: Mapping[str, Any] = field(default_factory=dict)
-    lookup: Any = None
-
-    def __post_init__(self) -> None:
-        if self.lookup:
-            asks = self.lookup
-            object.__setattr__(self, "spreadsheet", lambda: Spreadsheet({}, asks()))
-            object.__setattr__(self, "lookup", None)
+    exhibit_ids: tuple[str, ...]  # all that a template may cite; "forces" covers forces_0, …
+    exhibits: Callable[[], Sequence[Exhibit]]
+    findings: Callable[[Shown], F_co]
+    spreadsheet: Callable[[], Spreadsheet]
 
     def table(self, table_id: str) -> Table:
         return next(table for table in self.tables if table.id == table_id)

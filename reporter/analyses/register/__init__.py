@@ -30,5 +30,4 @@ def analyse(study: Study) -> Results[RegisterFindings]:
         exhibits=partial(exhibits, model, made),
         findings=partial(findings, study.settings, model),
         spreadsheet=partial(spreadsheet, model),
-        facts={prefix: part.facts for prefix, part in model.parts.items()},
     )

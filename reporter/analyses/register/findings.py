@@ -53,10 +53,7 @@ class RegisterFindings(Findings):
 
 def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings:
     survival = model.survival.findings(shown)
-    of_part = {
-        prefix: part.findings(shown) or Findings(tuple(part.facts["groups"]))
-        for prefix, part in model.parts.items()
-    }
+    of_part = {prefix: part.findings(shown) for prefix, part in model.parts.items()}
     net_time = survival.horizon
     if net_time > _USUAL_YEARS and shown.rows("net_survival", time=_USUAL_YEARS):
         net_time = _USUAL_YEARS

@@ -11,9 +11,9 @@ from reporter.analyses.register.inputs.counting import Counted, counted
 from reporter.domain.notices import refusal
 from reporter.domain.schema import Declaration, Holds
 from reporter.domain.words import plain_number
+from reporter.reading.cells.names import names_of, normal
 from reporter.reading.settings.common import DATA_SOURCE, GROUP_BY
 from reporter.reading.study import Study
-from reporter.reading.tables.headers import names_of, normal
 
 _CARRIED_OVER = (
     "Title",
