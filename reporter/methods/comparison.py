@@ -12,63 +12,17 @@ from reporter.methods.limits import Limits
 WHO, EUROPEAN = "WHO", "European 2013"
 # Lower bounds and weights: the WHO World Standard 2000-2025 (Ahmad and others, 2001), and
 # Eurostat's European Standard Population of 2013.
+_WHO_WEIGHTS = (
+    *(8860, 8690, 8600, 8470, 8220, 7930, 7610, 7150, 6590, 6040, 5370),
+    *(4550, 3720, 2960, 2210, 1520, 910, 440, 150, 40, 5),
+)
+_EUROPEAN_WEIGHTS = (
+    *(1000, 4000, 5500, 5500, 5500, 6000, 6000, 6500, 7000, 7000, 7000),
+    *(7000, 6500, 6000, 5500, 5000, 4000, 2500, 1500, 800, 200),
+)
 STANDARDS = {
-    WHO: (
-        np.arange(0.0, 101, 5),
-        np.array(
-            [
-                8860,
-                8690,
-                8600,
-                8470,
-                8220,
-                7930,
-                7610,
-                7150,
-                6590,
-                6040,
-                5370,
-                4550,
-                3720,
-                2960,
-                2210,
-                1520,
-                910,
-                440,
-                150,
-                40,
-                5.0,
-            ]
-        ),
-    ),
-    EUROPEAN: (
-        np.array([0, 1, *range(5, 96, 5)], float),
-        np.array(
-            [
-                1000,
-                4000,
-                5500,
-                5500,
-                5500,
-                6000,
-                6000,
-                6500,
-                7000,
-                7000,
-                7000,
-                7000,
-                6500,
-                6000,
-                5500,
-                5000,
-                4000,
-                2500,
-                1500,
-                800,
-                200.0,
-            ]
-        ),
-    ),
+    WHO: (np.arange(0.0, 101, 5), np.array(_WHO_WEIGHTS, float)),
+    EUROPEAN: (np.array([0, 1, *range(5, 96, 5)], float), np.array(_EUROPEAN_WEIGHTS, float)),
 }
 
 
