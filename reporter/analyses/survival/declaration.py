@@ -67,6 +67,7 @@ DECLARATION = Declaration(
                     Holds.PEOPLE,
                     "Under observation at its start. Each group's first row is enough.",
                     blank=Blank.UNKNOWN,
+                    carried_over=True,
                 ),
                 Field("Deaths", Holds.EVENTS, "Died in the interval."),
                 WITHDRAWN,
