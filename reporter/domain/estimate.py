@@ -39,12 +39,6 @@ class Estimate:
         upper = math.inf if self.upper is None else self.upper
         return Verdict.CHANCE if lower <= no_difference <= upper else Verdict.CLEAR
 
-    def allows(self, value: float) -> bool:
-        """Whether the limits include a value."""
-        if self.lower is None or self.upper is None:
-            return False
-        return self.lower <= value <= self.upper
-
 
 def limit_names(column: str) -> tuple[str, str]:
     return f"{column}_lower", f"{column}_upper"

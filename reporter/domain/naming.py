@@ -9,6 +9,7 @@ from reporter.domain.words import listed
 # 1, 15-24, ≥65, 2b, B, IIIA: these mean nothing without their column's name.
 _CODE = re.compile(r"[\W\d_]+[A-Za-z]?|[A-Za-z]|[IVX]+[A-Ca-c]?")
 _ANSWERS = {"yes", "no", "true", "false", "none", "unknown", "other", "(blank)"}
+_ADJECTIVES = {"male", "female", "total", "both", "urban", "rural"}
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Naming:
         left as it is."""
         labelled = list(zip(self.columns, self.labels.get(group, ())))
         if not any(_needs_its_column(label) for _, label in labelled):
-            if is_name or "group" in group.casefold():
+            if (is_name and group.casefold() not in _ADJECTIVES) or "group" in group.casefold():
                 return group
             return f"group {group}" if _CODE.fullmatch(group) else f"the {group} group"
         if len(labelled) > 1:

@@ -11,11 +11,11 @@ class Exit:
     cause: str
     is_cure: bool
     is_death: bool
-    before_cure: bool  # there are cures too, so those who die "die first"
+    competes: bool  # there are other exits too, so those who die "die first"
 
 
 def exit_by(cause: str, causes: Collection[str]) -> Exit:
-    return Exit(cause, cause == CURE, cause == DEATH, CURE in causes)
+    return Exit(cause, cause == CURE, cause == DEATH, len(causes) > 1)
 
 
 def cause_label(cause: str) -> str:
@@ -28,3 +28,10 @@ def exits_label(cause: str) -> str:
 
 def state_label(cause: str) -> str:
     return {CURE: "Cured", DEATH: "Dead"}.get(cause, cause)
+
+
+def remaining_label(causes: Collection[str]) -> str:
+    """Those who have left by no cause. Only where they could be cured are they called ill."""
+    if CURE in causes:
+        return "Still ill"
+    return "Still alive" if set(causes) == {DEATH} else "Still active"

@@ -65,6 +65,7 @@ class Contrast:
     group: str
     estimate: Estimate
     no_difference: float = 0
+    against: str = ""  # the group that it is compared with, where that varies
 
     @property
     def differs(self) -> bool:
@@ -77,6 +78,15 @@ class Contrast:
     @property
     def size(self) -> float:
         return abs(self.estimate.value - self.no_difference)
+
+    @property
+    def sized(self) -> Estimate:
+        """A difference as "5.2 points lower" gives it: turned, with its limits, if it is lower."""
+        found = self.estimate
+        if self.higher or not self.differs:
+            return found
+        lower, upper = (None if limit is None else -limit for limit in (found.upper, found.lower))
+        return Estimate(-found.value, lower, upper)
 
     @property
     def verdict(self) -> Verdict:
@@ -92,7 +102,17 @@ class Contrast:
 
     @property
     def could_be_chance(self) -> bool:
-        return self.estimate.allows(self.no_difference)
+        return not self.clear
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """One group's curve lies above another's at an early time, and below it at a later one."""
+
+    above_first: str
+    above_later: str
+    early: float
+    late: float
 
 
 @dataclass(frozen=True)
@@ -137,8 +157,8 @@ class Shown:
             return None
         return sum(numbers)
 
-    def tested(self, row: Record) -> Tested | None:
-        statistic, df, p_value = (row.number(name) for name in ("statistic", "df", "p_value"))
+    def tested(self, row: Record, column: str = "p_value") -> Tested | None:
+        statistic, df, p_value = (row.number(name) for name in ("statistic", "df", column))
         if statistic is None or p_value is None:
             return None
         return Tested(statistic, df, p_value, p_value < round(1 - self.level, 12))
