@@ -5,10 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reporter.document.table import Column, Kind
 from reporter.domain.groups import group_name
 from reporter.methods.arrays import Indices, Mask
 from reporter.reading.settings.common import REFERENCE_GROUP
 from reporter.reading.study import Study
+
+AGAINST = Column(
+    "against", "Compared with", Kind.TEXT, meaning="The same group among all.", safe=True
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,12 @@ class Comparisons:
     @property
     def compared(self) -> Mask:
         return np.array([group in self.against for group in self.groups], bool)
+
+    @property
+    def pairs(self) -> Mask:
+        """Groups × groups: those that may be set against each other."""
+        every = np.arange(len(self.groups))
+        return (self.positions[:, None] == every) | (not self.paired)
 
     @property
     def own(self) -> Mask:
