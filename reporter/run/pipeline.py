@@ -10,6 +10,7 @@ from reporter.analyses.common.results import Results
 from reporter.document.formulas import INPUT
 from reporter.document.report import Findings, Look, Report
 from reporter.document.table import Column, Kind, Table
+from reporter.domain.naming import Naming
 from reporter.domain.notices import InputError, Log, Notice, refusal
 from reporter.domain.schema import Holds
 from reporter.domain.version import FORMAT_VERSION
@@ -121,7 +122,7 @@ def _draft(
     title = study.settings[common.TITLE] or results.title
     report = Report(
         analysis=study.declaration.name,
-        question=study.declaration.question,
+        question=results.question or study.declaration.question,
         title=f"{title}: {study.part.label}" if study.part else title,
         tables={table.id: table for table in results.tables},
         headline=results.headline,
@@ -134,6 +135,7 @@ def _draft(
         source=study.source,
         checksum=study.checksum,
         look=look,
+        naming=Naming(tuple((study.patients or study.main).group_by), study.group_labels()),
         part=study.part.label if study.part else "",
     )
     return hide_counts(Draft(report, results), below) if below else Draft(report, results)

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from reporter.analyses.common.findings import Shown
 from reporter.analyses.common.spreadsheet import Spreadsheet
 from reporter.document.report import Exhibit, Findings
-from reporter.document.table import Table
+from reporter.document.table import Audience, Kind, Table
 
 F_co = TypeVar("F_co", bound=Findings, covariant=True)
 
@@ -25,12 +25,35 @@ class Results(Generic[F_co]):
     exhibits: Callable[[], Sequence[Exhibit]]
     findings: Callable[[Shown], F_co]
     spreadsheet: Callable[[], Spreadsheet]
+    question: str = ""  # in place of the declaration's, where that does not fit the data
 
     def table(self, table_id: str) -> Table:
         return next(table for table in self.tables if table.id == table_id)
 
-    def scoped(self, prefix: str, words: str) -> "Results[F_co]":
-        """These results as a part of another analysis's, with every id after `prefix`."""
+    def scoped(self, prefix: str, topic: str, repeats: bool = False) -> "Results[F_co]":
+        """These results as a part of another analysis's, with every id after `prefix`. Its counts
+        are that analysis's over again, so none may stay when counts are hidden."""
+
+        def borrowed(table: Table) -> Table:
+            return table.but(
+                id=prefix + table.id,
+                scope=prefix,
+                sheet=f"{topic}, {table.sheet.lower()}",
+                topic=topic,
+                audience=Audience.NOBODY if repeats else Audience.ANALYST,
+                columns=tuple(
+                    column.but(safe=False) if column.kind is Kind.COUNT else column
+                    for column in table.columns
+                ),
+            )
+
+        def exhibits() -> list[Exhibit]:
+            return [
+                borrowed(shown)
+                if isinstance(shown, Table)
+                else replace(shown, id=prefix + shown.id)
+                for shown in self.exhibits()
+            ]
 
         def spreadsheet() -> Spreadsheet:
             own = self.spreadsheet()
@@ -43,15 +66,10 @@ class Results(Generic[F_co]):
 
         return replace(
             self,
-            tables=[
-                table.but(
-                    id=prefix + table.id, scope=prefix, sheet=f"{words} {table.sheet.lower()}"
-                )
-                for table in self.tables
-            ],
+            tables=[borrowed(table) for table in self.tables],
             headline=prefix + self.headline,
             exhibit_ids=tuple(prefix + name for name in self.exhibit_ids),
-            exhibits=lambda: [replace(shown, id=prefix + shown.id) for shown in self.exhibits()],
+            exhibits=exhibits,
             findings=lambda shown: self.findings(replace(shown, prefix=prefix)),
             spreadsheet=spreadsheet,
         )

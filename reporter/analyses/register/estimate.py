@@ -16,7 +16,7 @@ from reporter.reading.study import Study
 
 DECREMENT, PERIOD, TREND = "decrement_", "period_", "trend_"
 _NAMES = {DECREMENT: "Decrement tables", PERIOD: "Life table by age", TREND: "Level and shape"}
-_SHEETS = {DECREMENT: "Exits,", PERIOD: "By age,", TREND: "Trend,"}
+_SHEETS = {DECREMENT: "Exits", PERIOD: "By age", TREND: "Trend"}
 
 
 @dataclass(frozen=True)
