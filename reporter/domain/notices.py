@@ -172,6 +172,7 @@ class Log:
 
     def __init__(self, warnings: Iterable[Notice] = ()) -> None:
         self.problems: list[Problem] = []
+        self.understood: list[Message] = []
         self._warnings = {str(known): known for known in warnings}
         self._kinds: Counter[str] = Counter()
         self._cells: set[tuple[str | None, str | None]] = set()
@@ -214,7 +215,7 @@ class Log:
         setting = "" if question.of_column else question.name
         told = message(wording, **blanks)
         asked = Notice(Gravity.FAULT, told, sheet, cell, setting, question.choices, (), question)
-        self.problems.append(Problem(sheet, cell, None, str(told), "", asked))
+        self.problems.append(Problem(sheet, cell, blanks.get("value"), str(told), "", asked))
 
     def has_asked(self, name: str) -> bool:
         return any(p.question and p.question.name == name for p in self.problems)
@@ -236,6 +237,10 @@ class Log:
 
     def remark(self, wording: str | Message, /, **blanks: Any) -> None:
         self.add(notice(Gravity.REMARK, wording, **blanks))
+
+    def understand(self, wording: str | Message, /, **blanks: object) -> None:
+        """Say back what was read. It may hold small counts, and so reaches no report."""
+        self.understood.append(message(wording, **blanks))
 
     def error(self) -> InputError:
         return InputError(self.problems, self._unlisted)

@@ -58,10 +58,11 @@ class Question:
     def lines(self) -> list[str]:
         shown = [("Found", self.found), ("Choices", self.choices)]
         lines = [f"{title}: {_some(items)}" for title, items in shown if items]
+        lead = "With your answer for ?, put" if OPEN in self.proposed else "If this is right, put"
         return [
             *lines,
-            f"On the {self.sheet} sheet: {self.name} | {self.proposed}",
-            f"Or in the command: {self.argument}",
+            f"{lead} on the {self.sheet} sheet: {self.name} | {self.proposed}",
+            f"Or add to the command: {self.argument}",
         ]
 
 

@@ -4,7 +4,7 @@ The blank template, its help and validation, the reader and the reference page a
 these declarations.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Generic, TypeVar
@@ -73,6 +73,28 @@ class Field:
     pooling: Pooling = Pooling.IMPOSSIBLE
     carried_over: bool = False  # each row counts the same people again, so a total is the first
     identifies: bool = False  # it tells one patient from another, and may reach no output
+    stand_in: str = ""  # a column that lets this required one be left out
+    made_from: tuple[str, ...] = ()  # columns from which the analysis makes it, if it is absent
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """A column of the user's, by its header and its first cells."""
+
+    header: str
+    description: str  # its label in a Stata, SPSS or SAS file
+    cells: tuple[object, ...]
+    field: str  # the one of ours that it is known to be, if any
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Which of the user's columns is one of ours. Unless it is sure, the user is asked."""
+
+    field: str
+    header: str  # empty if we have no idea
+    sure: bool = False
+    needed: bool = True  # the sheet cannot be read without it
 
 
 @dataclass(frozen=True)
@@ -88,6 +110,7 @@ class Sheet:
     patient_rows: bool = False  # read in batches, and never copied to an output
     free_labels: bool = False  # without Group by, every other text column classifies
     file: "Setting[str] | None" = None  # names a file that takes the place of an extra sheet
+    recognise: Callable[[Sequence[Glimpse]], list[Guess]] | None = None  # columns under other names
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)

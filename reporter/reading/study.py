@@ -1,5 +1,6 @@
 """A whole input, read: which analysis, its settings, and its typed sheets."""
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
@@ -7,6 +8,9 @@ from pathlib import Path
 
 from reporter.domain.groups import JOIN, group_name
 from reporter.domain.notices import Log, refusal
+from reporter.domain.questions import Question
+from reporter.domain.words import counted
+from reporter.reading.tables.shape import find_header
 from reporter.domain.schema import Declaration, Setting
 from reporter.domain.synonyms import GROUP
 from reporter.domain.version import PRODUCT
@@ -14,7 +18,9 @@ from reporter.reading.cells.labels import matching_label
 from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.raw import about, as_text
 from reporter.reading.files.inputs import InputFile
-from reporter.reading.patients.lists import PatientList, open_patients
+from reporter.reading.patients.lists import PatientList
+from reporter.reading.patients.opening import open_patients
+from reporter.reading.patients.recognition import recognise
 from reporter.reading.settings.common import ANALYSIS, DATA_FILE, REFERENCE_GROUP, Settings
 from reporter.reading.settings.entries import Entry, read_pairs
 from reporter.reading.tables.data import Data
@@ -23,6 +29,7 @@ from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.sheets import read_sheet
 
 Declarations = Mapping[str, Callable[[], Declaration]]
+_NO_COLUMN = "(none)"
 _COLUMNS_HEADERS = (
     ("Our column", "Your column"),
     ("Ours", "Theirs"),
@@ -110,10 +117,12 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
             file=file.name,
         )
     entries = _pairs(file, "Settings", [("Setting", "Value")]) + request.entries()
-    declaration = _declaration(entries, declarations, log)
+    declaration = _named(entries, declarations, log) or _fitting(file, request, declarations, log)
     folder = file.path.parent if file.path else Path.cwd()
     settings = Settings(declaration.settings, entries, log, folder, request.confined)
-    reading = Reading(settings, _renames(file, request, declaration, log), request.split_by, log)
+    mapped = _renames(file, request, declaration, log)
+    renames = {ours: theirs for ours, theirs in mapped.items() if theirs}
+    reading = Reading(settings, renames, request.split_by, log, frozenset(mapped) - set(renames))
     study = Study(declaration, settings, {}, log, file.name, folder)
     mains = [sheet for sheet in declaration.sheets if sheet.main]
     used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
@@ -129,6 +138,7 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
                 study = replace(study, patients=patients)
             elif main := read_sheet(holder.grid(name), sheet, reading):
                 study.sheets[sheet.name] = main
+                _say_back(main, declaration)
     for extra in (sheet for sheet in declaration.sheets if not sheet.main):
         found = file.find(extra.name)
         if data := extra_sheet(file, None if found in used else found, extra, reading, main):
@@ -139,6 +149,16 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     if (unused := [name for name in file.names if name not in used]) and not _is_our_result(file):
         log.remark("Sheets that were not used: {names}.", names=unused)
     return study
+
+
+def _say_back(main: Data, declaration: Declaration) -> None:
+    main.log.understand(
+        "Read {rows} in {groups} for the analysis {analysis}, with {columns:8}.",
+        rows=counted(len(main.frame), "row"),
+        groups=counted(len(main.groups), "group"),
+        analysis=declaration.name,
+        columns=list(main.fields),
+    )
 
 
 def _is_our_result(file: InputFile) -> bool:
@@ -152,22 +172,50 @@ def _pairs(file: InputFile, name: str, headers: Iterable[tuple[str, str]]) -> li
     return read_pairs(file.grid(sheet), headers) if sheet else []
 
 
-def _declaration(entries: list[Entry], declarations: Declarations, log: Log) -> Declaration:
+def _fitting(file: InputFile, request: Request, declarations: Declarations, log: Log) -> Declaration:
+    """With none named: the only analysis whose columns are all there."""
+    own = set(map(file.find, OWN_SHEETS)) if len(file.names) > 1 else set()
+    names = [file.find(request.sheet or "")] if request.sheet else set(file.names) - own
+    whole, by_name, nearly = [], [], []
+    for declaration in (load() for load in declarations.values()):
+        mapped = _renames(file, request, declaration, Log())
+        renames = {ours: theirs for ours, theirs in mapped.items() if theirs}
+        for name, sheet in itertools.product(filter(None, names), declaration.sheets):
+            header = find_header(file.head(name), sheet, renames) if sheet.main else None
+            found = recognise(file, name, sheet, renames)
+            if (header and not header.match.missing()) or (found and not found.open):
+                whole.append(declaration)
+                by_name += [declaration] if file.find(sheet.name) == name else []
+            elif found and all(guess.header for guess in found.open):
+                nearly.append(declaration)
+    fitting = {one.name: one for one in by_name or whole or nearly}
+    only = next(iter(fitting.values())) if len(fitting) == 1 else None
+    if only and whole:
+        wording = "No analysis is named, so {name} was run: it is the one that the columns fit."
+        log.remark(wording, settled_by=ANALYSIS, name=only.name)
+        return only
+    question = Question(ANALYSIS.name, tuple(declarations), only.name if only else "")
+    if whole:
+        wording = "No analysis is named, and the columns fit {fit}. Which is it to be?"
+        log.ask(None, None, replace(question, choices=tuple(fitting)), wording, fit=list(fitting))
+    else:
+        log.ask(None, None, question, "No analysis is named, and the columns do not show which. Which is it to be?")
+    if only is None:
+        raise log.error()
+    return only
+
+
+def _named(entries: list[Entry], declarations: Declarations, log: Log) -> Declaration | None:
     named = [e for e in entries if normal(e.name) == normal(ANALYSIS.name) and as_text(e.value)]
-    choices = ", ".join(declarations)
     if not named:
-        raise refusal(
-            "No analysis is named. Set Analysis on the Settings sheet, or give --analysis, as one "
-            "of: {choices}.",
-            choices=choices,
-        )
+        return None
     entry = named[-1]
     if found := nearest(as_text(entry.value), declarations, cutoff=1):
         return declarations[found]()
     if close := nearest(as_text(entry.value), declarations):
         told = about(entry.value, 'is not an analysis. Did you mean "{close}"?', close=close)
     else:
-        told = about(entry.value, "is not an analysis. Choose from: {choices}.", choices=choices)
+        told = about(entry.value, "is not an analysis. Choose from: {choices}.", choices=", ".join(declarations))
     log.refuse(entry.sheet, entry.value_cell, told, entry.value)
     raise log.error()
 
@@ -175,15 +223,22 @@ def _declaration(entries: list[Entry], declarations: Declarations, log: Log) -> 
 def _renames(
     file: InputFile, request: Request, declaration: Declaration, log: Log
 ) -> dict[str, str]:
+    """Our names and the user's. A column of ours that is set aside has an empty one."""
     entries = _pairs(file, "Columns", _COLUMNS_HEADERS)
     known = [GROUP, *(f.name for s in declaration.sheets for f in s.fields if not f.many)]
     renames = {}
     for at, entry in enumerate([*entries, *(Entry(*pair) for pair in request.columns.items())]):
         ours = nearest(entry.name, known, cutoff=1)
         if ours or ":" in entry.name or entry.name[:1].isdigit():
-            if as_text(entry.value):
-                renames[ours or entry.name] = as_text(entry.value)
+            theirs = as_text(entry.value)
+            if theirs or entry.sheet is None:  # the template lists ours, with blanks beside them
+                renames[ours or entry.name] = "" if theirs.casefold() == _NO_COLUMN else theirs
         elif at > 0 or not entries or nearest(entry.name, known, cutoff=0.8):  # else it is a header
             why = "is not one of our columns. Put ours first, from: {known:30}."
             entry.refuse_name(log, why, known=known)
+    for first, second in itertools.combinations(filter(renames.get, renames), 2):
+        if normal(renames[first]) == normal(renames[second]):
+            wording = 'The column "{theirs}" is given as both {first} and {second}. Keep one.'
+            log.refuse(None, None, wording, theirs=renames[first], first=first, second=second)
+            raise log.error()
     return renames

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from reporter.reading.cells.raw import AmbiguousError, Broken, UnreadableError, plain
+from reporter.reading.cells.raw import AmbiguousError, Broken, UnreadableError, as_text, plain
 
 Order = Literal["day first", "month first"]
 
@@ -23,6 +23,11 @@ _YEAR = rf"(?P<year>\d{{4}}|\d\d){_TIME}"
 _NAMED = (
     re.compile(rf"{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}", re.A),
     re.compile(rf"{_MONTH}[-/ ]{_DAY},?[-/ ]{_YEAR}", re.A),
+)
+_MONTH_ONLY = (
+    re.compile(r"(?P<year>\d{4}) ?[-/m年] ?(?P<month>\d\d?)月?", re.A),
+    re.compile(r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)", re.A),
+    re.compile(r"(?P<month>\d\d?|[a-z]{3,9})[-/. ]+(?P<year>\d{4})", re.A),
 )
 _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 _NOT_A_DATE = "is not a date. Write it as year-month-day, such as 2020-03-25."
@@ -48,7 +53,7 @@ def orders_shown(cells: Iterable[object]) -> set[Order]:
 
 
 def from_serial(serial: float, system_1904: bool = False) -> datetime.date:
-    if _FIRST_YEAR <= serial <= _LAST_YEAR:
+    if is_year(serial):
         raise UnreadableError("looks like a year alone. Write the whole date, such as 2020-03-25.")
     if not 61 <= serial <= 100_000:
         raise UnreadableError(_NOT_A_DATE)
@@ -97,6 +102,27 @@ def parse_date(
         if match := pattern.fullmatch(text):
             return _checked(int(match["year"]), month_number(match["month"]), int(match["day"]))
     raise UnreadableError(_NOT_A_DATE)
+
+
+def parse_month(cell: object) -> datetime.date | None:
+    """The 15th, for a month and year alone; None for anything else."""
+    text = plain(as_text(cell)).lower()
+    for pattern in _MONTH_ONLY:
+        if match := pattern.fullmatch(text):
+            month = int(match["month"]) if match["month"].isdigit() else month_number(match["month"])
+            return _checked(int(match["year"]), month, 15)
+    return None
+
+
+def day_number(cell: object) -> float | None:
+    """The number that a cell of a date column holds, if it holds one: a year or a count of days."""
+    text = as_text(cell)
+    found = re.fullmatch(r"-?\d{1,5}([.,]\d+)?", text, re.A)
+    return float(text.replace(",", ".")) if found else None
+
+
+def is_year(number: float) -> bool:
+    return _FIRST_YEAR <= number <= _LAST_YEAR
 
 
 def pairs_behind(cell: object) -> list[tuple[int, int]]:

@@ -25,6 +25,11 @@ def same_label(label: str) -> str:
     return unicodedata.normalize("NFC", plain(label).casefold())
 
 
+def same_code(label: str) -> str:
+    """As `same_label`, and 1.0 is 1: a column of codes with gaps is often exported so."""
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", same_label(label))
+
+
 def skeleton(label: str) -> str:
     """Labels with the same result may be one label mistyped: Genève and Geneve, St. A and St A."""
     return _EASILY_MISTYPED.sub("", unicodedata.normalize("NFD", label))

@@ -1,7 +1,8 @@
 """Cells as a file holds them, before anything is known of their meaning."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,13 @@ _PLAIN_CHARACTERS = {
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),
     ord("〜"): ord("~"),
 }
+# As Excel writes them in English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic
+# languages, Polish, Czech, Turkish and Russian. Most end in a mark; those for "not available" do not.
+_ERROR_VALUE = re.compile(
+    r"#[¡¿]?[^\W\d_a-z][^\sa-z]{1,16}[!?]"
+    r"|#(N/A|NV|N/D|N/B|N\.D\.|I/T|SAKNAS|PUUTTUU|YOK|NENÍ_K_DISPOZICI|Н/Д)"
+)
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|0020|005F)_", re.I)  # how Excel stores a carriage return
 
 
 class UnreadableError(ValueError):
@@ -105,6 +113,10 @@ def too_many_cells() -> InputError:
 def tidy_cell(cell: Any) -> Any:
     """None for a blank. A truth value becomes its word, since Python takes True for 1."""
     if cell.__class__ is str:
+        if "_x00" in cell:
+            cell = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell)
+        if "#" in cell and _ERROR_VALUE.fullmatch(cell.strip()):
+            return Broken(cell.strip())
         return cell if cell.strip("\u200b\ufeff").strip() else None
     return str(cell).upper() if cell.__class__ is bool else cell
 
@@ -120,6 +132,7 @@ class Grid:
     is_text: bool = False
     delimiter: str = ""
     date_system_1904: bool = False
+    hidden_rows: Collection[int] = ()  # by a filter, or by hand
 
     @classmethod
     def of_rows(cls, name: str, lines: Sequence[Sequence[Any]], **facts: Any) -> "Grid":

@@ -10,11 +10,12 @@ from reporter.reading.cells.names import normal
 from reporter.reading.cells.raw import Grid
 from reporter.reading.files.frames import Frames, ParquetFile
 from reporter.reading.files.kinds import Kind, damage_refused, kind_of
+from reporter.reading.files.statistical import StatisticalFile
 from reporter.reading.files.text_files import TextFile
 
 HEAD_ROWS = 300
 # Files of one table, which may be too long to hold.
-LongFile = TextFile | ParquetFile
+LongFile = TextFile | ParquetFile | StatisticalFile
 
 
 class Sheets(Protocol):
@@ -27,9 +28,10 @@ class Sheets(Protocol):
 class InputFile:
     def __init__(self, name: str, content: Sheets | LongFile, path: Path | None = None) -> None:
         self.name, self.content, self.path = name, content, path
-        self.names = [Path(name).stem] if isinstance(content, LongFile) else content.names
+        self.names = [Path(name.removesuffix(".gz")).stem] if isinstance(content, LongFile) else content.names
         self.grids: dict[str, Grid] = {}
         self.private: set[str] = set()  # sheets of patients' rows, never to be copied whole
+        self._head: Grid | None = None
 
     def find(self, wanted: str) -> str | None:
         close = (name for name in self.names if normal(name) == normal(wanted))
@@ -39,8 +41,21 @@ class InputFile:
         """Enough of a sheet to find its header."""
         if not isinstance(self.content, LongFile):
             return self.grid(name)
-        with damage_refused(self.name):
-            return self.content.grid(name, HEAD_ROWS)
+        if self._head is None:
+            with damage_refused(self.name):
+                self._head = self.content.grid(name, HEAD_ROWS)
+        return self._head
+
+    def description(self, header: str) -> str:
+        """What the file says that a column holds."""
+        described = isinstance(self.content, StatisticalFile) and self.content.descriptions
+        return described.get(header, "") if described else ""
+
+    def levels(self, header: str) -> list[str]:
+        """The labels that the file has for a column's codes, in the order of the codes."""
+        if not isinstance(self.content, StatisticalFile):
+            return []
+        return list(self.content.value_labels.get(header, {}).values())
 
     def grid(self, name: str) -> Grid:
         if name not in self.grids:
@@ -72,8 +87,8 @@ def open_input(
 
 def _content(path: Path, log: Log, encoding: str | None) -> Sheets | LongFile:
     """Each library is imported only for a file that needs it."""
-    match kind_of(path):
-        case Kind.TEXT:
+    match kind := kind_of(path):
+        case Kind.TEXT | Kind.GZIP:
             return TextFile(path, encoding, log)
         case Kind.PARQUET:
             return ParquetFile(path)
@@ -89,3 +104,5 @@ def _content(path: Path, log: Log, encoding: str | None) -> Sheets | LongFile:
             from reporter.reading.files.xlsx import XlsxFile
 
             return XlsxFile(path)
+        case _:
+            return StatisticalFile(path, kind)

@@ -1,5 +1,6 @@
 """What kind of file this is by its content, and what to say when it cannot be read."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,11 @@ class Kind(StrEnum):
     XLS = "an Excel 97-2003 workbook (.xls)"
     ODS = "an OpenDocument spreadsheet (.ods)"
     PARQUET = "a Parquet file (.parquet)"
+    STATA = "a Stata file (.dta)"
+    SPSS = "an SPSS file (.sav)"
+    SAS = "a SAS file (.sas7bdat)"
+    SAS_TRANSPORT = "a SAS transport file (.xpt)"
+    GZIP = "compressed text (.csv.gz)"
     TEXT = "a text file (.csv)"
 
 
@@ -24,12 +30,25 @@ _BY_ENDING = {
     ".xls": Kind.XLS,
     ".ods": Kind.ODS,
     ".parquet": Kind.PARQUET,
+    ".dta": Kind.STATA,
+    ".sav": Kind.SPSS,
+    ".zsav": Kind.SPSS,
+    ".sas7bdat": Kind.SAS,
+    ".xpt": Kind.SAS_TRANSPORT,
+    ".gz": Kind.GZIP,
+}
+_SIGNATURES = {
+    rb"PAR1": Kind.PARQUET,
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": Kind.STATA,
+    rb"\$FL[23]": Kind.SPSS,
+    rb"\x00{12}\xc2\xea\x81\x60": Kind.SAS,
+    rb"HEADER RECORD\*{7}LIB": Kind.SAS_TRANSPORT,
+    rb"\x1f\x8b": Kind.GZIP,
 }
 _FOREIGN = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "a compressed file",
 }
 _MARKUP = (b"<!doctype", b"<html", b"<?xml", b"<table")
 _PROTECTED = "{file} is password-protected. Save a copy with no password, and run that."
@@ -83,8 +102,8 @@ def _by_content(path: Path) -> Kind:
         if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
             raise refusal(_PROTECTED, file=path.name)
         return Kind.XLS
-    if start.startswith(b"PAR1"):
-        return Kind.PARQUET
+    if signed := [kind for mark, kind in _SIGNATURES.items() if re.match(mark, start)]:
+        return signed[0]
     foreign = next((kind for mark, kind in _FOREIGN.items() if start.startswith(mark)), None)
     if start.lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(_MARKUP):
         foreign = "a web page or XML"

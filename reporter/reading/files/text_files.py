@@ -2,30 +2,43 @@
 
 import codecs
 import csv
+import gzip
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
+from typing import IO, cast
 
 import numpy as np
 
 from reporter.domain.notices import Log, refusal
-from reporter.reading.cells.raw import MOST_CELLS, Broken, Grid, too_many_cells
+from reporter.reading.cells.raw import MOST_CELLS, MOST_UNPACKED_BYTES, Grid, too_many_cells
+from reporter.reading.files.quotes import count_plain_lines, mended
 from reporter.reading.settings.common import ENCODING, ENCODINGS
 
 ALIGNED = " "
 _DELIMITERS = "\t;,|"
 _SAMPLE_BYTES = 1 << 18
-_ERROR_VALUES = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_MOST_STRAYS_NAMED = 3
+
+
+def _is_packed(path: Path) -> bool:
+    return path.suffix.lower() == ".gz"
+
+
+def open_bytes(path: Path) -> IO[bytes]:
+    return cast(IO[bytes], gzip.open(path)) if _is_packed(path) else path.open("rb")
 
 
 class TextFile:
     def __init__(self, path: Path, encoding: str | None, log: Log) -> None:
-        self.path = path
+        self.path, self._log = path, log
+        self._strays: set[int] = set()
         self.encoding = ENCODINGS[encoding] if encoding else _detect_encoding(path, log)
-        with path.open(encoding=self.encoding, errors="replace") as text:
+        with io.TextIOWrapper(open_bytes(path), self.encoding, "replace") as text:
             sample = text.read(_SAMPLE_BYTES // 4)
         if "\0" in sample:
             raise refusal(
@@ -37,11 +50,13 @@ class TextFile:
     def lines(self) -> Iterator[list[str]]:
         """The cells of each line, as Excel would number them."""
         try:
-            with self.path.open(encoding=self.encoding, newline="") as text:
+            with io.TextIOWrapper(open_bytes(self.path), self.encoding, newline="") as text:
                 if self.delimiter == ALIGNED:
+                    self._check_size()
                     yield from _aligned(text.read().splitlines())
                     return
-                lines = csv.reader(text, delimiter=self.delimiter, skipinitialspace=True)
+                rows = mended(text, self.delimiter, self._tell_of_stray_mark)
+                lines = csv.reader(rows, delimiter=self.delimiter, skipinitialspace=True)
                 if self.declared:
                     next(lines)
                     yield []
@@ -61,37 +76,53 @@ class TextFile:
                 file=self.path.name,
             ) from None
 
+    def _tell_of_stray_mark(self, line: int) -> None:
+        self._strays.add(line)
+        if len(self._strays) <= _MOST_STRAYS_NAMED:
+            wording = (
+                "{file}: line {line} opens a quotation mark that it does not close. The mark was "
+                "ignored, and every line was read as a row."
+            )
+            self._log.remark(wording, file=self.path.name, line=line)
+
+    @cached_property
+    def plain_lines(self) -> int | None:
+        """The number of line ends, if each line is surely one row that any reader splits alike."""
+        if self.delimiter == ALIGNED or self.encoding.startswith(("utf-16", "utf-32")):
+            return None
+        with open_bytes(self.path) as file:
+            return count_plain_lines(file, self.delimiter)
+
     def grid(self, name: str, most_rows: int | None = None) -> Grid:
-        if most_rows is None and self._has_too_many_cells():
-            raise too_many_cells()
+        if most_rows is None:
+            self._check_size()
         lines = list(itertools.islice(self.lines(), most_rows))
         cells: Sequence[Sequence[object]] = lines
-        if any("=" in text or "#" in text for text in map("".join, lines)):
+        if any("=" in text for text in map("".join, lines)):
             cells = [[text_cell(cell) for cell in line] for line in lines]
         return Grid.of_rows(name, cells, is_text=True, delimiter=self.delimiter)
 
-    def _has_too_many_cells(self) -> bool:
-        if self.path.stat().st_size < 2 * MOST_CELLS:
-            return False
+    def _check_size(self) -> None:
+        if self.path.stat().st_size < 2 * MOST_CELLS and not _is_packed(self.path):
+            return
         separator = np.zeros(256, bool)
         separator[list(f"{self.delimiter}\r\n\0".encode())] = True
         cells = 0
-        with self.path.open("rb") as file:
-            while cells <= MOST_CELLS and (chunk := file.read(1 << 22)):
+        with open_bytes(self.path) as file:
+            while chunk := file.read(1 << 22):
                 gaps = separator[np.frombuffer(chunk.replace(b"\0", b""), np.uint8)]
                 cells += int(np.count_nonzero(gaps[1:] & ~gaps[:-1]))
-        return cells > MOST_CELLS
+                if cells > MOST_CELLS or file.tell() > MOST_UNPACKED_BYTES:
+                    raise too_many_cells()
 
 
 def text_cell(text: str) -> object:
-    """Undo what Excel and other programs write into CSV for errors and for protected text."""
-    if _ERROR_VALUES.fullmatch(text):
-        return Broken(text)
+    """Undo what Excel and other programs write into CSV to protect text."""
     return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
 
 
 def _detect_encoding(path: Path, log: Log) -> str:
-    with path.open("rb") as file:
+    with open_bytes(path) as file:
         sample = file.read(_SAMPLE_BYTES)
         if sample.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
             return "utf-32"
@@ -141,19 +172,33 @@ def _looks_chinese(text: str | None) -> bool:
 def _detect_delimiter(sample: str) -> str:
     """The separator that divides the most lines; tabs and semicolons win a tie with commas."""
     lines = sample.splitlines()[:200]
-    divided = {}
-    for delimiter in _DELIMITERS:
-        try:
-            rows = list(csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter))
-        except csv.Error:
-            continue
-        divided[delimiter] = sum(len(row) > 1 for row in rows)
+    widths = {delimiter: [_width(line, delimiter) for line in lines] for delimiter in _DELIMITERS}
+    divided = {delimiter: sum(width > 1 for width in found) for delimiter, found in widths.items()}
+    for rival in "\t;|":
+        if _is_inside_cells(widths[rival], widths[","]):
+            divided[rival] = 0
     words = Counter(len(line.split()) for line in lines if not re.search(r"[,;|] ", line))
     divided[ALIGNED] = max((count for size, count in words.items() if size > 1), default=0)
     most = max(divided.values())
     if divided.get("\t", 0) >= most / 2 > 0 or divided.get(";", 0) >= most / 2 > 0:
         return max("\t;", key=lambda delimiter: divided.get(delimiter, 0))
     return max(divided, key=lambda delimiter: divided[delimiter])
+
+
+def _width(line: str, delimiter: str) -> int:
+    try:
+        return len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []))
+    except csv.Error:
+        return 0
+
+
+def _is_inside_cells(widths: list[int], by_commas: list[int]) -> bool:
+    """Whether the first line that a mark divides is a regular row below a header of commas."""
+    first = next((at for at, width in enumerate(widths) if width > 1), None)
+    usual = Counter(width for width in by_commas if width > 1).most_common(1)
+    if not first or not usual or usual[0][1] < 0.8 * sum(width > 1 for width in widths):
+        return False
+    return by_commas[first - 1] == by_commas[first] == usual[0][0]
 
 
 def _aligned(lines: Sequence[str]) -> Iterator[list[str]]:

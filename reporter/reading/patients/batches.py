@@ -1,19 +1,21 @@
 """The raw cells of a long list, a block of rows at a time."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from reporter.domain.notices import refusal
 from reporter.reading.cells.raw import Indices, Mask, Objects, tidy_cell
-from reporter.reading.files.frames import ParquetFile
 from reporter.reading.files.inputs import InputFile, LongFile
 from reporter.reading.files.kinds import damage_refused
-from reporter.reading.files.text_files import ALIGNED, TextFile, text_cell
+from reporter.reading.files.text_files import TextFile, text_cell
 from reporter.reading.tables.block import Block, Fault
 from reporter.reading.tables.columns import Cells, Coded
 
@@ -38,6 +40,12 @@ class ArrowCells(Cells):
         distinct = [_cell(value) for value in encoded.dictionary.to_pylist()]
         return Coded(encoded.indices.to_numpy().astype(np.intp), distinct)
 
+    def among(self, texts: Collection[str]) -> Mask:
+        if not pa.types.is_string(self.array.type) and not pa.types.is_large_string(self.array.type):
+            return np.zeros(len(self.array), bool)
+        found: Mask = pc.is_in(self.array, pa.array(texts)).to_numpy(zero_copy_only=False)
+        return found
+
     def take(self, rows: Mask | Indices) -> Cells:
         part = self.array.filter(rows) if rows.dtype == bool else self.array.take(rows)
         values: Objects = np.array([_cell(value) for value in part.to_pylist()], object)
@@ -46,7 +54,7 @@ class ArrowCells(Cells):
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        return value if value[:1].isdigit() else tidy_cell(text_cell(value))
+        return value if value[:1].isdigit() and "_" not in value else tidy_cell(text_cell(value))
     if isinstance(value, Decimal):
         return float(value)
     return None if value != value else tidy_cell(value)
@@ -62,7 +70,7 @@ def blocks(file: InputFile, head: Block, names: list[str], size: int) -> Iterato
     places = {name: int(head.columns[name].places[0]) for name in names}
     row, wanted_places = head.header_row + 1, sorted(set(places.values()))
     parts: Iterator[tuple[Arrays, Mask | None]]
-    if isinstance(file.content, ParquetFile):
+    if not isinstance(file.content, TextFile):
         parts = ((arrays, None) for arrays in file.content.batches(wanted_places, size))
     else:
         width = max(int(cells.places[0]) for cells in head.columns.values()) + 1
@@ -83,13 +91,18 @@ def _text_batches(
 
     With each batch come its rows that have more cells than the header.
     """
-    try:
-        for arrays in _arrow_batches(text, row, places, width, size):
-            yield arrays, None
-            row += len(arrays[places[0]])
-        return
-    except (pa.ArrowException, UnicodeError):
-        pass
+    if text.plain_lines is not None:
+        with suppress(pa.ArrowException, UnicodeError):
+            for arrays in _arrow_batches(text, row, places, width, size):
+                yield arrays, None
+                row += len(arrays[places[0]])
+            if row >= text.plain_lines:
+                return
+            wording = (
+                "{file} has {lines:,} lines but only {rows:,} rows: a stray quotation mark "
+                "swallows the rest. Find it and remove it."
+            )
+            raise refusal(wording, file=text.path.name, lines=text.plain_lines, rows=row)
     lines = itertools.islice(text.lines(), row, None)
     while chunk := list(itertools.islice(lines, min(size, 100_000))):
         arrays = {
@@ -106,15 +119,10 @@ def _arrow_batches(
 ) -> Iterator[Arrays]:
     from pyarrow import csv
 
-    above = list(itertools.islice(text.lines(), row))
-    if text.delimiter == ALIGNED or any(
-        "\n" in cell or "\r" in cell for line in above for cell in line
-    ):
-        raise pa.ArrowInvalid("lines are not rows")
     names = [str(place) for place in range(width)]
     wanted = list(map(str, places))
     reader = csv.open_csv(
-        text.path,
+        pa.input_stream(text.path, "gzip" if text.path.suffix.lower() == ".gz" else None),
         csv.ReadOptions(
             skip_rows=row,
             column_names=names,

@@ -1,27 +1,31 @@
 """A list of patients of any length: typed batch by batch, by the rules of every other sheet."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from reporter.domain.notices import Message
-from reporter.domain.schema import Holds, Sheet
-from reporter.reading.cells.numbers import is_no_value
-from reporter.reading.cells.raw import Indices, Mask
+from reporter.domain.questions import Question
+from reporter.domain.schema import AnySetting, Holds, Sheet
+from reporter.reading.cells.raw import Indices, Mask, as_text
+from reporter.reading.cells.units import unit_in
 from reporter.reading.files.inputs import InputFile
 from reporter.reading.patients.batches import blocks
+from reporter.reading.patients.recognition import Recognised
+from reporter.reading.patients.remarks import remarks, units_of
+from reporter.reading.patients.traits import MOST_LEVELS, Rank, Recoding, Trait, mostly_numbers
 from reporter.reading.patients.values import Floats, ValueReader
-from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS
-from reporter.reading.tables.block import Block, Fault
+from reporter.reading.settings.common import KEEP_ROWS
+from reporter.reading.tables.block import Block, ColumnFaults, Fault
 from reporter.reading.tables.columns import Coded, Spellings
 from reporter.reading.tables.reading import Reading
-from reporter.reading.tables.rows import Aside, is_note, meeting, repeated_headers, tell_left_out
+from reporter.reading.tables.rows import Aside, meeting, tell_left_out
 
-__all__ = ["ID", "Batch", "Fault", "PatientList"]
 BATCH_ROWS = 250_000
-ID = "ID"
+_CELLS_SURVEYED = 2000
 
 
 @dataclass
@@ -36,30 +40,113 @@ class Batch:
     faults: list[Fault] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Located:
+    """Where a list is, and what was made of its header."""
+
+    file: InputFile
+    sheet: Sheet
+    head: Block
+    recognised: Recognised
+    made: frozenset[str]  # columns that are not in the file, and that the analysis supplies
+
+
 class PatientList:
     def __init__(
-        self,
-        file: InputFile,
-        head: Block,
-        group_by: list[str],
-        reading: Reading,
-        progress: Callable[[int], None] | None,
+        self, found: Located, group_by: list[str], reading: Reading, progress: Callable[[int], None] | None
     ) -> None:
-        self.name, self.head, self.fields, self.group_by = head.sheet, head, head.fields, group_by
+        self.head = head = found.head
+        self.name, self.fields, self.group_by = head.sheet, head.fields, group_by
+        self.recognised, self.made = found.recognised, found.made
         self.counted: object = None  # the analysis's count, kept for the parts of a split
         self.groups_seen: list[tuple[str, ...]] = []
         self.evidence: dict[tuple[int, int], object] = {}
-        self._file, self._log, self._progress = file, reading.log, progress
-        self._conditions = reading.settings[KEEP_ROWS]
-        filtered = [head.find(condition.column) or "" for condition in self._conditions]
-        self.columns = list(dict.fromkeys([*head.fields, *group_by, *filtered]))
-        self._spellings = {name: Spellings() for name in self.columns}
-        self._values = ValueReader(file.head(self.name), head, self.raw_batches, reading)
+        self.traits: dict[str, Trait] = {}
+        self.column_faults = ColumnFaults()
+        self._file, self._sheet, self._reading = found.file, found.sheet, reading
+        self._log, self._progress = reading.log, progress
+        self._recoding = Recoding(found.file, head, reading)
+        self._conditions = list(map(self._recoding.on_codes, reading.settings[KEEP_ROWS]))
+        self._units = units_of(head)
+        self._spellings: dict[str, Spellings] = defaultdict(Spellings)
+        self.values = ValueReader(found.file.head(self.name), head, self.raw_batches, reading)
+
+    @property
+    def _used(self) -> list[str]:
+        filtered = [self.head.find(condition.column) or "" for condition in self._conditions]
+        return list(dict.fromkeys([*self.fields, *self.group_by, *filtered, *self.traits]))
+
+    def unit(self, name: str) -> str | None:
+        """The unit of time that a column's header, its description or the row below gives."""
+        header = self.head.headers[name]
+        texts = (header, self._units.get(name, ""), self._file.description(header))
+        return next(filter(None, map(unit_in, texts)), None)
+
+    def guess(self, name: str) -> Question | None:
+        """Which column is this field of ours, if one that is not in use may well be."""
+        found = [g.header for g in self.recognised.guesses if g.field == name and g.header]
+        return Question(name, self.recognised.spare, found[0], of_column=True) if found else None
+
+    def set_aside(self, name: str) -> None:
+        """Read the list without a field that turns out to be of no use."""
+        self.fields.pop(name, None)
+
+    def singles_out(self, name: str) -> bool:
+        declared = self.fields.get(name)
+        dated = self.head.holds(name) is Holds.DATE and name not in self._recoding.bands
+        return dated or bool(declared and declared.identifies)
+
+    def add_traits(self, setting: AnySetting, wanted: Iterable[str]) -> None:
+        """Have `classify` give these columns, which the setting names."""
+        self._reading.has_columns(self.head, setting, wanted := list(wanted))
+        for name in filter(None, map(self.head.find, wanted)):
+            if (is_number := None if self.singles_out(name) else self._is_number(name)) is None:
+                why = (
+                    "names {name}, by which the results would show single patients. Choose another "
+                    "column, or make classes of it with Bands."
+                )
+                self._reading.settings.refuse(setting, why, name=name)
+            else:
+                self.traits[name] = Trait(name, is_number, self._recoding)
+
+    def _is_number(self, name: str) -> bool | None:
+        """None for labels that are too many to be classes."""
+        if name in self._recoding.bands or name in self.made:
+            return name not in self._recoding.bands
+        if self.head.holds(name) is Holds.NUMBER:
+            first = self.head.columns[name].values[bool(self._units) : _CELLS_SURVEYED // 10]
+            return mostly_numbers(set(first))
+        if name in self.fields or self._recoding.is_labelled(name):
+            return False
+        seen = self.survey(name)
+        if mostly_numbers(seen):
+            return True
+        return None if len(seen) > max(min(MOST_LEVELS, seen.total() / 2), 12) else False
+
+    def survey(self, name: str) -> Counter[str]:
+        """A column's labels and their rows, up to some thousands of distinct ones."""
+        seen: Counter[str] = Counter()
+        header = self.head.headers[name]
+        for block in self.raw_batches([name]):
+            coded = block.columns[name].coded
+            for cell, rows in zip(coded.distinct, np.bincount(coded.codes).tolist()):
+                if cell is not None and cell not in (header, self._units.get(name)):
+                    seen[self._recoding.label(name, as_text(cell))] += rows
+                if len(seen) > _CELLS_SURVEYED:
+                    return seen
+        return seen
+
+    def sort_key(self, labels: tuple[str, ...]) -> list[Rank]:
+        return list(itertools.starmap(self._recoding.rank, zip(self.group_by, labels)))
 
     def raw_batches(self, names: list[str] | None = None) -> Iterator[Block]:
-        return blocks(self._file, self.head, names or self.columns, BATCH_ROWS)
+        """The first column comes with those in use, since that is where Total stands."""
+        names = names or sorted({min(self.head.columns, key=self.place), *self._used}, key=self.place)
+        return blocks(self._file, self.head, names, BATCH_ROWS)
 
     def batches(self) -> Iterator[Batch]:
+        listed = {n: cells for n, cells in self.head.columns.items() if n not in self.made}
+        self._reading.account_for_columns(replace(self.head, columns=listed), self._sheet, self._used)
         aside: dict[Aside, list[int]] = defaultdict(list)
         count = 0
         for raw in self.raw_batches():
@@ -67,86 +154,82 @@ class PatientList:
             count += len(raw.rows)
             if self._progress:
                 self._progress(count)
+        if self._units:
+            wording = "{sheet}: row {row} was read as the units of the columns."
+            self._log.remark(wording, sheet=self.name, row=self.head.rows[0] + 1)
         for what, rows in aside.items():
             tell_left_out(self.name, what, rows, self._log)
         for name, spellings in self._spellings.items():
             spellings.tell(self.name, name, self._log)
+        self.values.dates.tell()
 
     def _typed(self, raw: Block, aside: dict[Aside, list[int]]) -> Batch:
         kept, unjudged = meeting(raw, self._conditions)
         batch = Batch(raw, np.ones(len(raw.rows), bool), kept)
-        for name in self.columns:
-            declared = self.fields.get(name)
-            is_label = declared and declared.holds is Holds.LABEL and not declared.identifies
-            if is_label or name in self.group_by:
-                texts, faults = raw.parse(name, self._spellings[name], "")
-                batch.labels[name] = Coded(raw.columns[name].coded.codes, texts)
+        for name, declared in self.fields.items():
+            if declared.holds is not Holds.LABEL:
+                batch.numbers[name], faults = self.values.read(raw, name, declared)
                 batch.faults += faults
-            if declared and declared.holds is not Holds.LABEL:
-                batch.numbers[name], faults = self._values.read(raw, name, declared)
-                batch.faults += faults
+            elif not declared.identifies:
+                self._add_labels(batch, name)
         batch.faults += [*unjudged, *raw.faults]
-        self._leave_out_remarks(batch, aside)
+        empty, others = remarks(raw, batch.numbers)
+        batch.present = ~(empty | np.any(list(others.values()), axis=0))
+        if self._units:
+            batch.present &= raw.rows != self.head.rows[0]
+        for what, rows in others.items():
+            aside[what] += raw.rows[rows & (raw.rows != self.head.rows[0] if self._units else True)].tolist()
         batch.kept &= batch.present
         return batch
 
-    def _leave_out_remarks(self, batch: Batch, aside: dict[Aside, list[int]]) -> None:
-        unread = np.flatnonzero(np.all([np.isnan(c) for c in batch.numbers.values()], axis=0))
-        block = batch.raw.take(unread)
-        for at, is_header in enumerate(repeated_headers(block)):
-            cells = {name: block.columns[name][at] for name in sorted(self.columns, key=self.place)}
-            given = [f for name, f in self.fields.items() if cells[name] is not None]
-            of_a_patient = any(
-                f.required or (f.identifies and " " not in str(cells[f.name]).strip())
-                for f in given
-            )
-            if is_header or (is_note(list(cells.values())) and not of_a_patient):
-                batch.present[unread[at]] = False
-                if any(cell is not None for cell in cells.values()):
-                    aside[Aside.HEADER if is_header else Aside.NOTE].append(block.rows[at])
+    def _add_labels(self, batch: Batch, name: str) -> None:
+        texts, faults = batch.raw.parse(name, self._spellings[name], "")
+        labels = [self._recoding.label(name, text) for text in texts]
+        batch.labels[name] = Coded(batch.raw.columns[name].coded.codes, labels)
+        batch.faults += faults
+
+    def classify(self, batch: Batch) -> dict[str, Floats | Indices]:
+        """Adds the labels of the grouping columns to a batch, and gives the values of the traits.
+        The analysis calls it once it has put the columns that it makes among the numbers."""
+
+        def numbers(name: str) -> Floats:
+            if name in batch.numbers:
+                return batch.numbers[name]
+            values, faults = self.values.measures(batch.raw, name)
+            batch.faults += faults
+            return values
+
+        classes = [name for name, trait in self.traits.items() if not trait.is_number]
+        for name in dict.fromkeys([*self.group_by, *classes]):
+            if name in self._recoding.bands:
+                batch.labels[name] = self._recoding.banded(name, numbers(name), batch.raw)
+            elif name not in batch.labels:
+                self._add_labels(batch, name)
+        return {
+            name: numbers(name) if trait.is_number else trait.codes(batch.labels[name])
+            for name, trait in self.traits.items()
+        }
 
     def place(self, name: str) -> int:
         return int(self.head.columns[name].places[0])
 
+    def blame(self, raw: Block, fault: Fault, rows: Mask, skipping: bool) -> None:
+        """A column that is only our guess earns questions, but no blame for its cells."""
+        at = np.flatnonzero(rows)
+        if self.recognised.open and not fault.ask:
+            return
+        if fault.once:
+            if self.column_faults.add(raw, fault, at):
+                self._keep(raw, at[:1])
+        elif not skipping:
+            self.refuse(raw, at, fault.column, fault.why)
+
     def refuse(self, raw: Block, at: Indices, name: str, why: str | Message) -> None:
-        """Blame a column in these rows of a batch, and keep the rows for the problems workbook."""
-        for row in raw.refuse(at, name, why, self._log):
-            for other, cells in raw.columns.items():
-                self.evidence[raw.header_row, self.place(other)] = raw.headers[other]
-                self.evidence[int(raw.rows[row]), self.place(other)] = cells[row]
+        self._keep(raw, raw.refuse(at, name, why, self._log))
 
-
-def open_patients(
-    file: InputFile,
-    name: str,
-    sheet: Sheet,
-    reading: Reading,
-    progress: Callable[[int], None] | None,
-) -> PatientList | None:
-    """None if the list cannot be read."""
-    file.private.add(name)
-    if (found := reading.block(file.head(name), sheet, reading.settings[GROUP_BY])) is None:
-        return None
-    if found.spanned:
-        wording = "Lists stand side by side. Put one below the other, under one header."
-        reading.log.refuse(name, None, wording)
-        return None
-
-    def is_empty(column: str) -> bool:
-        parts = (block.columns[column] for block in blocks(file, found, [column], BATCH_ROWS))
-        return all(is_no_value(cell) for cells in parts for cell in cells.coded.distinct)
-
-    head = reading.with_used_fields(found, sheet, is_empty)
-    if head is None or (group_by := reading.grouping_columns(head, sheet)) is None:
-        return None
-    for column, declared in head.fields.items():
-        if column in group_by and (declared.identifies or declared.holds is Holds.DATE):
-            wording = (
-                "Groups cannot be made by {column}: the results would show single patients. "
-                "Choose another column."
-            )
-            reading.log.refuse(None, None, wording, column=column)
-            return None
-    patients = PatientList(file, head, group_by, reading, progress)
-    reading.account_for_columns(head, sheet, patients.columns)
-    return patients
+    def _keep(self, raw: Block, at: Indices) -> None:
+        """For the problems workbook: these rows, in the columns that are in use."""
+        for row, name in itertools.product(at, self._used):
+            if name not in self.made:
+                self.evidence[raw.header_row, self.place(name)] = raw.headers[name]
+                self.evidence[int(raw.rows[row]), self.place(name)] = raw.columns[name][row]

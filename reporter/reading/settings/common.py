@@ -125,6 +125,18 @@ DATE_ORDER = values.choice(
     dmy="day first",
     mdy="month first",
 )
+DAY_NUMBERS = values.choice(
+    "Day numbers from",
+    "The year from which a date such as 19456 counts its days: 1900 in Excel, 1960 in Stata and "
+    "SAS, 1970 in R.",
+    "1900",
+    "1960",
+    "1970",
+    excel="1900",
+    stata="1960",
+    sas="1960",
+    r="1970",
+)
 ENCODING = values.choice(
     "Encoding",
     "How the letters of a CSV or text file are stored.",

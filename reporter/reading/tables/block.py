@@ -1,20 +1,24 @@
 """A table's raw cells by column, and how blame is laid on them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from reporter.domain.addresses import address
-from reporter.domain.notices import Log, Message, message
-from reporter.domain.schema import AnySetting, Field, Holds
+from reporter.domain.notices import Log, Message, message, which
+from reporter.domain.questions import Found, Question
+from reporter.domain.schema import Field, Holds
 from reporter.reading.cells.names import names_of, normal
-from reporter.reading.cells.raw import AmbiguousError, Indices, Mask, UnreadableError, about
+from reporter.reading.cells.raw import AmbiguousError, Indices, Mask, UnreadableError, about, as_text
 from reporter.reading.settings.common import DATE_ORDER, DECIMAL_MARK
 from reporter.reading.tables.columns import Cells
 
 T = TypeVar("T")
+_MOST_VALUES = 1000
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,47 @@ class Fault:
     column: str
     why: str | Message  # continues a sentence about the cell's value
     reason: str  # for the account of records; it quotes no cell
-    settled_by: AnySetting | None = None
+    once: bool = False  # it concerns the whole column, and is told once with its count
+    ask: Callable[[list[Found]], Question] | None = None  # is given the commonest values
+    tolerated: float = 1.0  # the share of all rows that may be skipped for it
 
-    @property
-    def is_question(self) -> bool:
-        """A setting must settle it: skipping such rows would drop a third of all dates."""
-        return self.settled_by is not None
+
+@dataclass
+class ColumnFaults:
+    """Gathers the faults that concern a whole column, from any number of blocks."""
+
+    _first: dict[tuple[str, str], tuple[Fault, str, str, object]] = field(default_factory=dict)
+    _values: dict[tuple[str, str], Counter[str]] = field(default_factory=dict)
+    _rows: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+    def add(self, block: "Block", fault: Fault, at: Indices) -> bool:
+        """Whether it is the first of its kind."""
+        key, cells = (fault.column, str(fault.why)), block.columns[fault.column]
+        if first := key not in self._first:
+            self._first[key] = fault, block.sheet, block.cell(at[0], fault.column), cells[at[0]]
+        self._rows[key] += len(at)
+        values = self._values.setdefault(key, Counter())
+        numbers = np.bincount(cells.coded.codes[at])
+        for code in np.flatnonzero(numbers):
+            text = as_text(cells.coded.distinct[code])
+            if text in values or len(values) < _MOST_VALUES:
+                values[text] += int(numbers[code])
+        return first
+
+    def report(self, log: Log, skipping_among: int | None = None) -> None:
+        """Where bad rows are skipped, `skipping_among` is the number of all rows."""
+        for key, (fault, sheet, cell, value) in self._first.items():
+            rows = self._rows[key]
+            if skipping_among is not None and rows <= fault.tolerated * skipping_among:
+                continue
+            told = about(value, fault.why)
+            if rows > 1:
+                told = message("{told} This concerns {rows:,} rows.", told=told, rows=rows)
+            if fault.ask:
+                found = [Found(*pair) for pair in self._values[key].most_common(3) if pair[0]]
+                log.ask(sheet, cell, fault.ask(found), told, value=value)
+            else:
+                log.refuse(sheet, cell, told, value)
 
 
 @dataclass(frozen=True)
@@ -77,17 +116,14 @@ class Block:
                 values.append(failed)
                 blamed.setdefault(str(error), (error, []))[1].append(code)
         setting = DATE_ORDER if self.holds(name) is Holds.DATE else DECIMAL_MARK
-        reason = f"{name} blank or unreadable"
-        return values, [
-            Fault(
-                np.isin(coded.codes, codes),
-                name,
-                error.why,
-                reason,
-                setting if isinstance(error, AmbiguousError) else None,
-            )
-            for error, codes in blamed.values()
-        ]
+        faults = []
+        for complaint, codes in blamed.values():
+            rows = np.isin(coded.codes, codes)
+            fault = Fault(rows, name, complaint.why, f"{name} blank or unreadable")
+            if isinstance(complaint, AmbiguousError):  # skipping would drop a third of all dates
+                fault = replace(fault, once=True, ask=partial(which, setting, ""), tolerated=0)
+            faults.append(fault)
+        return values, faults
 
     def refuse(
         self,
@@ -108,8 +144,12 @@ class Block:
 
     def report(self, faults: Iterable[Fault], log: Log) -> Mask:
         """Refuse each fault's cells. Returns the rows that had any."""
-        refused = np.zeros(len(self.rows), bool)
+        refused, of_columns = np.zeros(len(self.rows), bool), ColumnFaults()
         for fault in faults:
-            self.refuse(np.flatnonzero(fault.rows), fault.column, fault.why, log)
+            if fault.once and fault.rows.any():
+                of_columns.add(self, fault, np.flatnonzero(fault.rows))
+            else:
+                self.refuse(np.flatnonzero(fault.rows), fault.column, fault.why, log)
             refused |= fault.rows
+        of_columns.report(log)
         return refused

@@ -1,7 +1,7 @@
 """One column of raw cells → typed values. Each distinct cell is parsed once."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -60,13 +60,9 @@ class NumberReader:
     _shown: dict[str | None, set[Mark]] = field(default_factory=dict)
 
     def parser(self, name: str, declared: Field) -> Callable[[object], float]:
-        percent = not declared.holds.is_count and declared.holds is not Holds.WHOLE
-
         def parse(cell: object) -> float:
             try:
-                number = parse_number(cell, self.mark, percent)
-            except AmbiguousError:
-                number = parse_number(cell, self._settled(name, declared, str(cell)), percent)
+                number = self.number(name, cell, declared.holds)
             except UnreadableError:
                 if is_no_value(cell) or is_dash(cell):
                     return _absent(declared, is_dash(cell))
@@ -75,13 +71,20 @@ class NumberReader:
 
         return parse
 
-    def _settled(self, name: str, declared: Field, text: str) -> Mark | None:
+    def number(self, name: str, cell: object, holds: Holds = Holds.NUMBER) -> float:
+        percent = not holds.is_count and holds is not Holds.WHOLE
+        try:
+            return parse_number(cell, self.mark, percent)
+        except AmbiguousError:
+            return parse_number(cell, self._settled(name, holds, str(cell)), percent)
+
+    def _settled(self, name: str, holds: Holds, text: str) -> Mark | None:
         for scope in (name, None):
             if scope not in self._shown:
                 self._shown[scope] = marks_shown(self.cells_of(scope))
             if shown := self._shown[scope]:
                 return next(iter(shown)) if len(shown) == 1 else None
-        if declared.holds.is_count and "," in text and self.delimiter != ";":
+        if holds.is_count and "," in text and self.delimiter != ";":
             self.log.remark(
                 "{sheet}: the commas in {name} were read as thousands separators. If "
                 "they are decimal commas, set Decimal mark.",
@@ -90,7 +93,7 @@ class NumberReader:
                 name=name,
             )
             return "point"
-        return "point" if self.delimiter == "," and not declared.holds.is_count else None
+        return "point" if self.delimiter == "," and not holds.is_count else None
 
 
 def _absent(declared: Field, dash: bool) -> float:
@@ -158,6 +161,10 @@ class Cells:
     @cached_property
     def coded(self) -> Coded:
         return Coded.of(self.values)
+
+    def among(self, texts: Collection[str]) -> Mask:
+        """A quick test for a column of many distinct cells."""
+        return np.array([cell in texts for cell in self.values], bool)
 
     def take(self, rows: Mask | Indices) -> "Cells":
         return Cells(self.values[rows], self.places[rows])

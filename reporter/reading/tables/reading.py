@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reporter.domain.notices import Log
+from reporter.domain.questions import Question
 from reporter.domain.schema import AnySetting, Blank, Holds, Many, Sheet
 from reporter.domain.synonyms import GROUP
-from reporter.reading.cells.names import nearest
+from reporter.reading.cells.names import nearest, normal
+from reporter.reading.cells.labels import matching_label
 from reporter.reading.cells.numbers import is_dash, is_no_value
-from reporter.reading.cells.raw import Grid, about
+from reporter.reading.cells.raw import Grid, about, as_text
 from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS, Settings
 from reporter.reading.tables.block import Block
-from reporter.reading.tables.headers import lacking
+from reporter.reading.tables.headers import lacking, match_header
 from reporter.reading.tables.shape import Header, extract, find_header
 
 
@@ -23,10 +25,19 @@ class Reading:
     renames: Mapping[str, str]
     split_by: str | None
     log: Log
+    set_aside: frozenset[str] = frozenset()  # fields that the main sheet is to be read without
+
+    def declared(self, sheet: Sheet) -> Sheet:
+        if not sheet.main or not self.set_aside:
+            return sheet
+        kept = (f for f in sheet.fields if f.required or f.name not in self.set_aside)
+        return replace(sheet, fields=tuple(kept))
 
     def block(self, grid: Grid, sheet: Sheet, group_by: Sequence[str]) -> Block | None:
-        header = find_header(grid, sheet, self.renames)
-        if header is None:
+        header = find_header(grid, self.declared(sheet), self.renames)
+        if header and header.match.missing() and not sheet.grouped:
+            header = _with_choices_across(grid, header) or header
+        if header is None:        if header is None:
             self.log.refuse(
                 grid.name,
                 None,
@@ -36,22 +47,31 @@ class Reading:
         elif header.match.missing():
             self._refuse_header(grid, header)
         else:
+            self._tell_of_hidden_rows(grid, header)
             return extract(grid, header, group_by, self.log)
         return None
 
-    def _refuse_header(self, grid: Grid, header: Header) -> None:
-        spare = [header.match.texts[at] for at in header.match.spare()]
-        for lack in header.match.missing():
-            close = nearest(lack.sets[0][0], spare, cutoff=0.5)
+    def _tell_of_hidden_rows(self, grid: Grid, header: Header) -> None:
+        if not set(grid.hidden_rows).isdisjoint(grid.rows[header.row + 1 :].tolist()):
             wording = (
-                'The header in row {row} has no column {lack}. Is it "{close}"? Add or rename the '
-                'column, or map it with --column "OURS=THEIRS".'
-                if close
-                else "The header in row {row} has no column {lack}. Add or rename the column, or "
-                'map it with --column "OURS=THEIRS".'
+                "{sheet}: some rows are hidden, as by a filter, and were used like the rest. To "
+                "leave rows out, set Keep rows."
             )
+            self.log.warn(wording, sheet=grid.name)
+
+    def _refuse_header(self, grid: Grid, header: Header) -> None:
+        spare = tuple(header.match.texts[at] for at in header.match.spare())
+        for lack in header.match.missing():
             row = grid.rows[header.row] + 1
-            self.log.refuse(grid.name, None, wording, row=row, lack=lack, close=close)
+            if not spare or any(f.many and f.name == lack.sets[0][0] for f in header.match.sheet.fields):
+                wording = "The header in row {row} has no column {lack}. Add it."
+                self.log.refuse(grid.name, None, wording, row=row, lack=lack)
+                continue
+            closest = max(lack.sets, key=lambda names: sum(header.match.has([n]) for n in names))
+            ours = next(name for name in closest if not header.match.has([name]))
+            question = Question(ours, spare, nearest(ours, spare) or "", of_column=True)
+            wording = "The header in row {row} has no column {lack}. Add it, or say which it is."
+            self.log.ask(grid.name, None, question, wording, row=row, lack=lack)
 
     def with_used_fields(
         self, block: Block, sheet: Sheet, is_empty: Callable[[str], bool] = lambda _: True
@@ -136,7 +156,7 @@ class Reading:
         rivals = {name for names in sheet.one_of for name in names}
         absent = [
             f.name
-            for f in sheet.fields
+            for f in self.declared(sheet).fields
             if f not in block.fields.values() and not f.many and f.name not in rivals
         ]
         for name in unused:
@@ -157,6 +177,21 @@ class Reading:
             if silent and declared.holds is not Holds.LABEL and any(map(is_dash, cells)):
                 wording = "{sheet}: a dash in {name} was read as no value, not as 0."
                 self.log.remark(wording, sheet=block.sheet, name=name)
+
+
+def _with_choices_across(grid: Grid, header: Header) -> Header | None:
+    """Columns headed Male and Female hold the sheet's value for each; a title may say which."""
+    sheet, cells = header.match.sheet, list(grid.cells[header.row])
+    choices = {matching_label(choice) for field in sheet.fields for choice in field.choices}
+    across = [at for at, cell in enumerate(cells) if matching_label(as_text(cell)) in choices]
+    if len(across) < 2 or not sheet.one_of:
+        return None
+    title = normal(" ".join(map(as_text, grid.cells[: header.row].flat)))
+    named = [names[0] for names in sheet.one_of if normal(names[0]) in title]
+    value = next(iter(named), sheet.one_of[0][0])
+    texts = [value if at in across else text for at, text in enumerate(header.match.texts)]
+    match = match_header(texts, sheet, {})
+    return None if match.missing() else Header(header.row, match, cells)
 
 
 def _headers(block: Block) -> list[str]:
