@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 OPEN = "?"  # stands in a line to paste where only the user knows the answer
+SHEET = "--sheet"  # the name of the question which sheet holds the data
 _MOST_SHOWN = 12
 
 
@@ -51,6 +52,8 @@ class Question:
     @property
     def argument(self) -> str:
         """In quotes that a shell takes as they are."""
+        if self.name == SHEET:
+            return f'{SHEET} "{self.proposed}"'
         pair = f"{self.name}={self.proposed}"
         mark = "'" if any(sign in pair for sign in '"$`!') and "'" not in pair else '"'
         return f"{'--column' if self.of_column else '--set'} {mark}{pair}{mark}"
@@ -58,6 +61,8 @@ class Question:
     def lines(self) -> list[str]:
         shown = [("Found", self.found), ("Choices", self.choices)]
         lines = [f"{title}: {_some(items)}" for title, items in shown if items]
+        if self.name == SHEET:
+            return [*lines, f"Add to the command: {self.argument}"]
         lead = "With your answer for ?, put" if OPEN in self.proposed else "If this is right, put"
         return [
             *lines,

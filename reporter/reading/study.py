@@ -9,11 +9,10 @@ from pathlib import Path
 from reporter.domain.groups import JOIN, group_name
 from reporter.domain.notices import Log, refusal
 from reporter.domain.questions import Question
-from reporter.domain.words import counted
-from reporter.reading.tables.shape import find_header
 from reporter.domain.schema import Declaration, Setting
 from reporter.domain.synonyms import GROUP
 from reporter.domain.version import PRODUCT
+from reporter.domain.words import counted
 from reporter.reading.cells.labels import matching_label
 from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.raw import about, as_text
@@ -26,6 +25,8 @@ from reporter.reading.settings.entries import Entry, read_pairs
 from reporter.reading.tables.data import Data
 from reporter.reading.tables.loading import OWN_SHEETS, extra_sheet, main_sheet, named_file
 from reporter.reading.tables.reading import Reading
+from reporter.reading.tables.seen import Seen
+from reporter.reading.tables.shape import find_header
 from reporter.reading.tables.sheets import read_sheet
 
 Declarations = Mapping[str, Callable[[], Declaration]]
@@ -50,6 +51,7 @@ class Request:
     split_by: str | None = None
     progress: Callable[[int], None] | None = None  # told how many rows of a patient list are read
     confined: bool = False  # settings may name only files that lie beside the input
+    seen: Seen | None = None  # is filled in as the input is read
 
     def entries(self) -> list[Entry]:
         named = [Entry(ANALYSIS.name, self.analysis)] if self.analysis else []
@@ -122,7 +124,11 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     settings = Settings(declaration.settings, entries, log, folder, request.confined)
     mapped = _renames(file, request, declaration, log)
     renames = {ours: theirs for ours, theirs in mapped.items() if theirs}
-    reading = Reading(settings, renames, request.split_by, log, frozenset(mapped) - set(renames))
+    seen = request.seen or Seen()
+    seen.analysis, seen.columns = declaration.name, mapped
+    seen.settings = {name: as_text(value) for name, value in settings.as_given().items()}
+    set_aside = frozenset(mapped) - set(renames)
+    reading = Reading(settings, renames, request.split_by, log, set_aside, seen)
     study = Study(declaration, settings, {}, log, file.name, folder)
     mains = [sheet for sheet in declaration.sheets if sheet.main]
     used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
@@ -172,7 +178,9 @@ def _pairs(file: InputFile, name: str, headers: Iterable[tuple[str, str]]) -> li
     return read_pairs(file.grid(sheet), headers) if sheet else []
 
 
-def _fitting(file: InputFile, request: Request, declarations: Declarations, log: Log) -> Declaration:
+def _fitting(
+    file: InputFile, request: Request, declarations: Declarations, log: Log
+) -> Declaration:
     """With none named: the only analysis whose columns are all there."""
     own = set(map(file.find, OWN_SHEETS)) if len(file.names) > 1 else set()
     names = [file.find(request.sheet or "")] if request.sheet else set(file.names) - own
@@ -199,7 +207,12 @@ def _fitting(file: InputFile, request: Request, declarations: Declarations, log:
         wording = "No analysis is named, and the columns fit {fit}. Which is it to be?"
         log.ask(None, None, replace(question, choices=tuple(fitting)), wording, fit=list(fitting))
     else:
-        log.ask(None, None, question, "No analysis is named, and the columns do not show which. Which is it to be?")
+        log.ask(
+            None,
+            None,
+            question,
+            "No analysis is named, and the columns do not show which. Which is it to be?",
+        )
     if only is None:
         raise log.error()
     return only
@@ -215,7 +228,11 @@ def _named(entries: list[Entry], declarations: Declarations, log: Log) -> Declar
     if close := nearest(as_text(entry.value), declarations):
         told = about(entry.value, 'is not an analysis. Did you mean "{close}"?', close=close)
     else:
-        told = about(entry.value, "is not an analysis. Choose from: {choices}.", choices=", ".join(declarations))
+        told = about(
+            entry.value,
+            "is not an analysis. Choose from: {choices}.",
+            choices=", ".join(declarations),
+        )
     log.refuse(entry.sheet, entry.value_cell, told, entry.value)
     raise log.error()
 

@@ -1,20 +1,39 @@
 """The Reference sheet of general mortality by age, and maybe by year and sex."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.mortality import AGE, PROBABILITY, RATE, RATE_PER
-from reporter.domain.notices import Log
-from reporter.domain.schema import Field, Holds, Sheet
+from reporter.domain.notices import Log, Message, message
+from reporter.domain.questions import Question
+from reporter.domain.schema import Blank, Field, Heading, Holds, Sheet
 from reporter.methods.arrays import Floats, force_of
 from reporter.methods.expected import RateGrid
 from reporter.reading.cells.bands import OLDEST_AGE
-from reporter.reading.cells.labels import matching_label
+from reporter.reading.cells.labels import matching_label, same_code
+from reporter.reading.settings import values
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
+REFERENCE_FILE = replace(
+    values.file(
+        "Reference file",
+        "A file that takes the place of the Reference sheet, relative to this one.",
+    ),
+    heading=Heading.DATA,
+)
+_SURVIVING = Field(
+    "Probability of surviving",
+    Holds.PROBABILITY,
+    "In place of Probability: the chance of living through the band, p.",
+    required=False,
+    blank=Blank.UNKNOWN,
+    aliases=("Survival probability",),
+    symbols=("px", "npx"),
+    in_template=False,
+)
 REFERENCE = Sheet(
     "Reference",
     "The death rates of the general population, by age, and by calendar year and sex if you have "
@@ -37,8 +56,9 @@ REFERENCE = Sheet(
             aliases=("Period",),
         ),
         AGE,
-        RATE,
-        PROBABILITY,
+        replace(RATE, blank=Blank.UNKNOWN, aliases=(*RATE.aliases, "Hazard", "haz")),
+        replace(PROBABILITY, blank=Blank.UNKNOWN),
+        _SURVIVING,
     ),
     (
         ("Sex", "Year", "Age", "Rate"),
@@ -48,9 +68,11 @@ REFERENCE = Sheet(
     ),
     main=False,
     grouped=False,
-    one_of=(("Rate",), ("Probability",)),
+    one_of=(("Rate",), ("Probability",), (_SURVIVING.name,)),
+    file=REFERENCE_FILE,
 )
 _HIGHEST_LIKELY_RATE = 2
+_MALE, _FEMALE = "male", "female"
 _RUN = ["sex", "period_start"]
 
 
@@ -62,6 +84,7 @@ class PopulationRates:
     sexes: list[str]
     years: tuple[float, float] | None
     ages: tuple[float, float]
+    log: Log
 
     @property
     def varies_by_year(self) -> bool:
@@ -71,8 +94,29 @@ class PopulationRates:
 
     def sex_index(self, label: str) -> int:
         """-1 for a sex that the sheet lacks."""
-        key = matching_label(label)
-        return 0 if not self.sexes else self.sexes.index(key) if key in self.sexes else -1
+        key = matching_label(same_code(label))
+        if not self.sexes or key in self.sexes:
+            return self.sexes.index(key) if self.sexes else 0
+        if key not in (_MALE, _FEMALE) or (male := self._male_code()) is None:
+            return -1
+        self.log.warn(
+            "Reference codes sex as {codes}. {male} was taken for male, {why}.",
+            codes=self.sexes,
+            male=self.sexes[male[0]],
+            why=male[1],
+        )
+        return male[0] if key == _MALE else 1 - male[0]
+
+    def _male_code(self) -> tuple[int, Message] | None:
+        """Which of two codes is the men's, and how we know."""
+        if len(self.sexes) != 2 or not all(map(str.isdigit, self.sexes)):
+            return None
+        first, second = self.grid.rates[:2, :, 40:80].mean(axis=(1, 2))
+        if abs(first - second) > 0.05 * (first + second) / 2:
+            return int(second > first), message("since its death rates are the higher")
+        if set(self.sexes) == {"1", "2"}:
+            return self.sexes.index("1"), message("as is usual")
+        return None
 
     def either_sex(self, log: Log) -> int:
         if len(self.sexes) > 1:
@@ -108,7 +152,9 @@ def read_population_rates(study: Study) -> PopulationRates | None:
     data = study.sheets.get("Reference")
     if data is None:
         return None
-    frame = data.frame.assign(sex=data.frame["Sex"].map(matching_label) if data.has("Sex") else "")
+    frame = data.frame.assign(
+        sex=data.frame["Sex"].map(same_code).map(matching_label) if data.has("Sex") else ""
+    )
     if not data.has("Year"):
         frame = frame.assign(period_start=0.0, period_end=1.0)
     frame["rate"] = _rates(data, frame, study.settings[RATE_PER])
@@ -131,12 +177,48 @@ def read_population_rates(study: Study) -> PopulationRates | None:
         list(frame["sex"].unique()) if data.has("Sex") else [],
         (first, last) if data.has("Year") else None,
         (float(runs["age"].min().max()), float(runs["end"].max().min())),
+        study.log,
+    )
+
+
+def _filled(data: Data, frame: pd.DataFrame, name: str) -> pd.Series:
+    """Tables leave dots at the ages that nobody reaches. The age before lends its figure."""
+    runs = [frame[key] for key in _RUN]
+    given = frame[name]
+    filled = given.groupby(runs).ffill()
+    at_the_top = given.groupby(runs).bfill().isna() & filled.notna() & (frame["age"] >= 85)
+    data.refuse(given.isna() & ~at_the_top, name, "is blank, where a number is needed. Fill it in.")
+    if at_the_top.any():
+        data.log.remark(
+            "{sheet}: the oldest ages have no figure, and took that of the age before.",
+            sheet=data.name,
+        )
+    return filled
+
+
+def _refuse_survival(data: Data, name: str, dying: pd.Series) -> None:
+    """No population loses half of those under 70 in each band, or nearly all in each year."""
+    young = dying[(data.frame["age"] < 70) | (data.frame["age"] == data.frame["age"].min())]
+    if not 0.5 < young.median() <= 1 or (name == RATE.name and dying.max() > 1):
+        return
+    header = data.block.headers[name]
+    ours = PROBABILITY.name if name == _SURVIVING.name else _SURVIVING.name
+    data.log.ask(
+        data.name,
+        data.block.header_cell(name),
+        Question(ours, (header,), header, of_column=True),
+        'Read as {name}, "{header}" would have most people die each year. Is it the {ours}? If so, '
+        "give it as that and not as {name}.",
+        name=name,
+        header=header,
+        ours=ours,
     )
 
 
 def _rates(data: Data, frame: pd.DataFrame, per: float) -> pd.Series:
     if data.has("Rate"):
-        rate = frame["Rate"] / per
+        rate = _filled(data, frame, "Rate") / per
+        _refuse_survival(data, "Rate", rate)
         data.refuse(
             (rate > _HIGHEST_LIKELY_RATE) & (frame["age"] < 90),
             "Rate",
@@ -144,12 +226,16 @@ def _rates(data: Data, frame: pd.DataFrame, per: float) -> pd.Series:
             "Rate per.",
         )
         return rate
-    rate = force_of(frame["Probability"]) / frame["width"].where(~frame["open"], 1)
+    name = PROBABILITY.name if data.has(PROBABILITY.name) else _SURVIVING.name
+    given = _filled(data, frame, name)
+    dying = given if name == PROBABILITY.name else 1 - given
+    _refuse_survival(data, name, dying)
+    rate = force_of(dying) / frame["width"].where(~frame["open"], 1)
     # A closing probability of 1 has no rate; the age before lends its own.
     rate = rate.replace(np.inf, np.nan).groupby([frame[key] for key in _RUN]).ffill()
     data.refuse(
-        rate.isna() & frame["Probability"].notna(),
-        "Probability",
+        rate.isna() & given.notna(),
+        name,
         "leaves nobody alive, so it gives no death rate. Give the Rate instead.",
     )
     return rate

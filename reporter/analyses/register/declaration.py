@@ -1,15 +1,25 @@
 import datetime
 from dataclasses import replace
 
-from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
-from reporter.analyses.common.population_rates import REFERENCE
+from reporter.analyses.common.exits import CURE, DEATH
+from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER
+from reporter.analyses.common.population_rates import REFERENCE, REFERENCE_FILE
 from reporter.analyses.decrement import TAIL_YEARS
 from reporter.analyses.period import ELIMINATION, OPEN_INTERVAL
+from reporter.analyses.register.inputs.recognition import recognise
 from reporter.analyses.survival import REPORT_AT
-from reporter.domain.schema import Blank, Declaration, Field, Holds, Setting, Sheet
+from reporter.domain.schema import Blank, Declaration, Field, Heading, Holds, Setting, Sheet
 from reporter.reading.cells.raw import UnreadableError, as_text
 from reporter.reading.settings import values
-from reporter.reading.settings.common import DATA_FILE, DATE_ORDER, REFERENCE_GROUP, with_common
+from reporter.reading.settings.common import (
+    DATA_FILE,
+    DATE_ORDER,
+    DAY_NUMBERS,
+    REFERENCE_GROUP,
+    under,
+    with_common,
+)
+from reporter.reading.settings.recoding import BANDS, LABELS, meanings
 
 ID, CENSORED = "ID", "censored"
 
@@ -19,6 +29,16 @@ def _whole_months(cell: object) -> float:
     if abs(years * 12 - round(years * 12)) > 0.02 or years * 12 < 0.5:
         raise UnreadableError("is not a whole number of months. Write it as 5 years or 18 months.")
     return round(years * 12) / 12
+
+
+def _horizon(cell: object) -> float:
+    in_days = as_text(cell).lower().rstrip("s").endswith(("day", "week"))
+    return values.years(cell) if in_days else _whole_months(cell)
+
+
+def _event(cell: object) -> str | None:
+    name = values.text(cell)
+    return None if name.casefold() in (DEATH, "deaths", "died", "dead") else name
 
 
 def _interval(cell: object) -> float:
@@ -45,10 +65,10 @@ STUDY_END: Setting[datetime.date | None] = Setting(
 )
 HORIZON = Setting(
     "Horizon",
-    "How long after the start patients are followed.",
-    _whole_months,
+    "The time at which the headline is given. Follow-up after it is not analysed.",
+    _horizon,
     10.0,
-    default_text="10 years",
+    default_text="all the follow-up; 10 years in the life table",
 )
 INTERVAL = Setting(
     "Interval",
@@ -57,7 +77,55 @@ INTERVAL = Setting(
     1.0,
     default_text="1 year",
 )
-TIME_UNIT = values.choice("Time unit", "The unit of the Time column.", "years", "months", "days")
+TIME_UNIT = values.choice(
+    "Time unit",
+    "The unit of the Time column.",
+    "years",
+    "months",
+    "weeks",
+    "days",
+    default_text="as its header says, or years",
+)
+OUTCOME_CODES: Setting[dict[str, str] | None] = Setting(
+    "Outcome codes",
+    "What your own codes mean: 1 = censored; 2 = death. A meaning is death, cure, censored, or "
+    "the name of another exit that competes with them.",
+    meanings,
+    None,
+    default_text="plain words, and the Outcomes sheet",
+)
+EVENT: Setting[str | None] = Setting(
+    "Event",
+    "What the event is called, when it is not death: relapse.",
+    _event,
+    None,
+    default_text=DEATH,
+)
+DESCRIBE: Setting[tuple[str, ...]] = Setting(
+    "Describe",
+    "The columns for the table of patients, with commas between.",
+    values.names,
+    (),
+    default_text="Age, Sex and those adjusted for",
+)
+ADJUST_FOR: Setting[tuple[str, ...]] = Setting(
+    "Adjust for",
+    "The columns that the hazard ratios are adjusted for, with commas between. A number enters "
+    "for each unit, and a label against its first level.",
+    values.names,
+    (),
+    default_text="nothing",
+)
+AGE_STANDARD = values.choice(
+    "Age standard",
+    "The weights by age for standardized net survival. Own takes them from the Standard sheet.",
+    "ICSS 1",
+    "ICSS 2",
+    "ICSS 3",
+    "own",
+    default=None,
+    default_text="none",
+)
 WHOLE_YEARS = values.choice(
     "Whole years",
     "Whether an Age of 63, or a Year of 2015, means the middle of that year or its very start.",
@@ -69,6 +137,17 @@ BAD_ROWS = values.choice(
     "Whether a row that cannot be used stops the run, or is left out and counted.",
     "stop",
     "skip",
+)
+
+_LAST_SEEN = (
+    "Date last seen",
+    "Last seen date",
+    "Last contact",
+    "Last contact date",
+    "Date of last contact",
+    "Last follow-up date",
+    "Date of last follow-up",
+    "末次随访日期",
 )
 
 DECLARATION = Declaration(
@@ -94,12 +173,13 @@ DECLARATION = Declaration(
                     "The day of diagnosis, notification or treatment.",
                     required=False,
                     aliases=("Date of diagnosis", "Diagnosis date", "诊断日期"),
+                    blank=Blank.UNKNOWN,
                     also_alone=True,
                 ),
                 Field(
                     "End date",
                     Holds.DATE,
-                    "The day of the outcome. For a censored patient, blank means Study end.",
+                    "The day of the outcome, or on which a censored patient was last seen.",
                     False,
                     Blank.UNKNOWN,
                     aliases=("Exit date", "终止日期"),
@@ -116,7 +196,40 @@ DECLARATION = Declaration(
                     Holds.LABEL,
                     "death, cure, censored, or one of your own codes from the Outcomes sheet.",
                     aliases=("Status", "结局"),
-                    choices=("death", "cure", CENSORED),
+                    choices=(DEATH, CURE, CENSORED),
+                    stand_in="Death date",
+                ),
+                Field(
+                    "Death date",
+                    Holds.DATE,
+                    "With Last seen, in place of End date and Outcome. Blank for the living.",
+                    False,
+                    Blank.UNKNOWN,
+                    aliases=("Date of death", "Date died", "死亡日期"),
+                    also_alone=True,
+                ),
+                Field(
+                    "Last seen",
+                    Holds.DATE,
+                    "The last day on which the patient was known to be alive.",
+                    False,
+                    Blank.UNKNOWN,
+                    aliases=_LAST_SEEN,
+                    also_alone=True,
+                ),
+                Field(
+                    "Entry time",
+                    Holds.NUMBER,
+                    "For a patient who came under observation late: when, counted as Time is.",
+                    False,
+                    Blank.UNKNOWN,
+                ),
+                Field(
+                    "Entry date",
+                    Holds.DATE,
+                    "In place of Entry time: the day on which observation began.",
+                    False,
+                    Blank.UNKNOWN,
                 ),
                 Field(
                     "Birth date",
@@ -124,13 +237,16 @@ DECLARATION = Declaration(
                     "For the life table by age, and for net survival.",
                     required=False,
                     aliases=("Date of birth", "DOB", "出生日期"),
+                    blank=Blank.UNKNOWN,
                 ),
                 Field(
                     "Age",
                     Holds.NUMBER,
                     "In place of Birth date: the age in years at the start.",
                     required=False,
-                    aliases=("Age at diagnosis",),
+                    aliases=("Age at diagnosis", "Diagnosis age"),
+                    blank=Blank.UNKNOWN,
+                    made_from=("Birth date", "Start date"),
                 ),
                 Field(
                     "Year",
@@ -138,6 +254,7 @@ DECLARATION = Declaration(
                     "In place of Start date: the calendar year at the start.",
                     required=False,
                     aliases=("Year of diagnosis",),
+                    blank=Blank.UNKNOWN,
                 ),
                 Field(
                     "Sex",
@@ -158,7 +275,13 @@ DECLARATION = Declaration(
                 ("A1", "2021-03-15", "2023-01-20", "cure", "1968-07-02", "Female"),
                 ("A2", "2022-09-01", "2022-12-11", "death", "1941-11-30", "Male"),
             ),
-            one_of=(("Start date", "End date"), ("Time",)),
+            one_of=(
+                ("Start date", "End date"),
+                ("Time",),
+                ("Start date", "Last seen"),
+                ("Start date", "Death date"),
+            ),
+            recognise=recognise,
             patient_rows=True,
         ),
         Sheet(
@@ -170,7 +293,7 @@ DECLARATION = Declaration(
                     "Meaning",
                     Holds.LABEL,
                     "death, cure, censored, or the name of another exit that competes with them.",
-                    choices=("death", "cure", CENSORED),
+                    choices=(DEATH, CURE, CENSORED),
                 ),
             ),
             (("Code", "Meaning"), ("D", "death"), ("Moved away", CENSORED)),
@@ -178,18 +301,28 @@ DECLARATION = Declaration(
             grouped=False,
         ),
         REFERENCE,
+        Sheet(
+            "Standard",
+            "Your own weights by age at the start, for standardized net survival.",
+            (
+                replace(AGE, help="The band: 15-44, 45-54 and so on, up to an open one."),
+                Field("Weight", Holds.NUMBER, "Its share, or its number of patients."),
+            ),
+            (("Age", "Weight"), ("15-54", 0.2), ("55-74", 0.5), ("75+", 0.3)),
+            main=False,
+            grouped=False,
+        ),
     ),
     with_common(
         replace(REFERENCE_GROUP, default_text="the first in alphabetical order"),
-        DATA_FILE,
+        *under(Heading.FIRST, TIME_UNIT, OUTCOME_CODES, HORIZON, DESCRIBE, ADJUST_FOR),
+        *under(Heading.DATA, DATA_FILE, REFERENCE_FILE, LABELS, BANDS),
+        *under(Heading.DATA, DATE_ORDER, DAY_NUMBERS, WHOLE_YEARS, BAD_ROWS),
+        EVENT,
         STUDY_START,
         STUDY_END,
-        HORIZON,
         INTERVAL,
-        TIME_UNIT,
-        WHOLE_YEARS,
-        DATE_ORDER,
-        BAD_ROWS,
+        AGE_STANDARD,
         REPORT_AT,
         TAIL_YEARS,
         replace(

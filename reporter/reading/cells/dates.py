@@ -109,7 +109,9 @@ def parse_month(cell: object) -> datetime.date | None:
     text = plain(as_text(cell)).lower()
     for pattern in _MONTH_ONLY:
         if match := pattern.fullmatch(text):
-            month = int(match["month"]) if match["month"].isdigit() else month_number(match["month"])
+            month = (
+                int(match["month"]) if match["month"].isdigit() else month_number(match["month"])
+            )
             return _checked(int(match["year"]), month, 15)
     return None
 

@@ -29,7 +29,7 @@ _PLAIN_CHARACTERS = {
     ord("〜"): ord("~"),
 }
 # As Excel writes them in English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic
-# languages, Polish, Czech, Turkish and Russian. Most end in a mark; those for "not available" do not.
+# languages, Polish, Czech, Turkish and Russian.
 _ERROR_VALUE = re.compile(
     r"#[¡¿]?[^\W\d_a-z][^\sa-z]{1,16}[!?]"
     r"|#(N/A|NV|N/D|N/B|N\.D\.|I/T|SAKNAS|PUUTTUU|YOK|NENÍ_K_DISPOZICI|Н/Д)"

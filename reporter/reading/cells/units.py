@@ -13,7 +13,9 @@ _WORDS = {
 _UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 _APART = re.compile(r"(?<=[a-z])(?=[A-Z])|(?=个月|(?<!个)月|[年周天]|日数)")
 _JOINED = re.compile(r"(?<=[a-z]{2})(?=(?:year|month|week|day)s?$|yrs$)")
-_NUMBERED = re.compile(r"\d+[-_ ]?(?:year|yr|month|week|day)s?|(?<![a-z])(?:year|day)[-_ ]?\d+", re.I)
+_NUMBERED = re.compile(
+    r"\d+[-_ ]?(?:year|yr|month|week|day)s?|(?<![a-z])(?:year|day)[-_ ]?\d+", re.I
+)
 
 
 def words_in(header: str) -> list[str]:

@@ -28,7 +28,11 @@ class Sheets(Protocol):
 class InputFile:
     def __init__(self, name: str, content: Sheets | LongFile, path: Path | None = None) -> None:
         self.name, self.content, self.path = name, content, path
-        self.names = [Path(name.removesuffix(".gz")).stem] if isinstance(content, LongFile) else content.names
+        self.names = (
+            [Path(name.removesuffix(".gz")).stem]
+            if isinstance(content, LongFile)
+            else content.names
+        )
         self.grids: dict[str, Grid] = {}
         self.private: set[str] = set()  # sheets of patients' rows, never to be copied whole
         self._head: Grid | None = None

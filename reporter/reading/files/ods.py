@@ -24,6 +24,7 @@ class OdsFile:
         self._grids: dict[str, Grid] = {}
         cells: list[tuple[int, int, object]] = []
         merged: list[Merged] = []
+        hidden: list[int] = []
         row = count = 0
         with zipfile.ZipFile(path) as archive, archive.open("content.xml") as xml:
             for _, element in iterparse(xml):
@@ -35,12 +36,16 @@ class OdsFile:
                         raise too_many_cells()
                     for columns, value in runs:
                         cells += [(row + r, c, value) for r in range(height) for c in columns]
+                    if runs and element.get(f"{_TABLE}visibility", "visible") != "visible":
+                        hidden += range(row, row + height)
                     row += height
                     element.clear()
                 elif element.tag == f"{_TABLE}table":
                     name = element.get(f"{_TABLE}name", "")
-                    self._grids[name] = Grid.of_cells(name, cells, merged=merged)
-                    cells, merged, row = [], [], 0
+                    self._grids[name] = Grid.of_cells(
+                        name, cells, merged=merged, hidden_rows=hidden
+                    )
+                    cells, merged, hidden, row = [], [], [], 0
         self.names = list(self._grids)
 
     def close(self) -> None:

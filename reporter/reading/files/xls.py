@@ -34,7 +34,14 @@ class XlsFile:
         merged = [
             (top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells
         ]
-        return Grid.of_cells(name, cells, merged=merged, date_system_1904=bool(self._book.datemode))
+        hidden = [row for row, about in sheet.rowinfo_map.items() if about.hidden]
+        return Grid.of_cells(
+            name,
+            cells,
+            merged=merged,
+            hidden_rows=hidden,
+            date_system_1904=bool(self._book.datemode),
+        )
 
     def _value(self, cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:

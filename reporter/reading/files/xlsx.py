@@ -20,6 +20,8 @@ _SMALLEST_CELL_BYTES = len("<c><v>1</v></c>")
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _ERROR = re.compile(rb"""t=["']e["']""")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
+_HIDDEN_ROW = re.compile(rb"""[<:]row ([^>]*hidden=["'](?:1|true)[^>]*)""")
+_ROW_NUMBER = re.compile(rb"""\br=["'](\d+)""")
 _FAR_COLUMN = re.compile(rb"""r=["'][A-Z]{2}""")
 
 
@@ -31,6 +33,7 @@ class _Survey:
     errors: bool = False
     far_columns: bool = False
     merged: set[Merged] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
 
 
 def _check_cell_count(archive: zipfile.ZipFile) -> None:
@@ -77,7 +80,11 @@ class XlsxFile:
         with zipfile.ZipFile(self._path) as archive:
             survey = _survey(archive, part)
             large = archive.getinfo(part).file_size > _LARGE_SHEET_BYTES
-        facts = {"merged": survey.merged, "date_system_1904": self._book.epoch == CALENDAR_MAC_1904}
+        facts = {
+            "merged": survey.merged,
+            "hidden_rows": survey.hidden_rows,
+            "date_system_1904": self._book.epoch == CALENDAR_MAC_1904,
+        }
         # calamine is far faster, but blanks errors and uncalculated formulas, and allocates
         # the whole rectangle out to the farthest cell.
         if large and not (survey.formulas or survey.errors or survey.far_columns):
@@ -129,10 +136,12 @@ def _survey(archive: zipfile.ZipFile, part: str) -> _Survey:
     overlap = b""
     with archive.open(part) as xml:
         while fresh := xml.read(_CHUNK):
-            chunk, overlap = overlap + fresh, fresh[-64:]
+            chunk, overlap = overlap + fresh, fresh[-256:]
             survey.formulas |= bool(_FORMULA.search(chunk))
             survey.errors |= bool(_ERROR.search(chunk))
             survey.far_columns |= bool(_FAR_COLUMN.search(chunk))
+            for row in _HIDDEN_ROW.findall(chunk) if b"hidden=" in chunk else ():
+                survey.hidden_rows.update(int(number) - 1 for number in _ROW_NUMBER.findall(row))
             for reference in _MERGED.findall(chunk):
                 left, top, right, bottom = range_boundaries(reference.decode())
                 survey.merged.add((top - 1, left - 1, bottom - 1, right - 1))

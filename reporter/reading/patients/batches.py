@@ -41,7 +41,9 @@ class ArrowCells(Cells):
         return Coded(encoded.indices.to_numpy().astype(np.intp), distinct)
 
     def among(self, texts: Collection[str]) -> Mask:
-        if not pa.types.is_string(self.array.type) and not pa.types.is_large_string(self.array.type):
+        if not pa.types.is_string(self.array.type) and not pa.types.is_large_string(
+            self.array.type
+        ):
             return np.zeros(len(self.array), bool)
         found: Mask = pc.is_in(self.array, pa.array(texts)).to_numpy(zero_copy_only=False)
         return found

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -15,10 +16,12 @@ from reporter.reading.cells.dates import (
     parse_month,
 )
 from reporter.reading.cells.numbers import is_no_value
-from reporter.reading.cells.raw import AmbiguousError, UnreadableError
+from reporter.reading.cells.raw import AmbiguousError, UnreadableError, as_text
 from reporter.reading.settings.common import DATE_ORDER, DAY_NUMBERS, Settings
 
 EPOCH = datetime.date(1970, 1, 1)
+_YEAR_9999 = re.compile(r"9999[-/.]?\d\d[-/.]?\d\d|\d\d[-/.]\d\d[-/.]9999|2958465$")
+NEVER = float((datetime.date(2199, 12, 31) - EPOCH).days)  # stands for a day in the year 9999
 _MOST_REMEMBERED = 500_000  # times of day make every cell distinct
 
 
@@ -55,6 +58,8 @@ class DateReader:
         return self._days[cell]
 
     def _read(self, cell: object) -> float:
+        if _YEAR_9999.match(as_text(cell)):
+            return NEVER
         if (number := day_number(cell)) is not None:
             return self._from_number(cell, number)
         try:
@@ -79,7 +84,9 @@ class DateReader:
             first, following = (day_of(datetime.date(int(year) + n, 1, 1)) for n in (0, 1))
             return first + fraction * (following - first)
         if number < 0:
-            raise UnreadableError("is not a day of Excel's. Set Day numbers from, or write the date.")
+            raise UnreadableError(
+                "is not a day of Excel's. Set Day numbers from, or write the date."
+            )
         day = day_of(parse_date(cell, None, self._in_1904))
         self._counted = [min([day, *self._counted]), max([day, *self._counted])]
         return day

@@ -17,7 +17,7 @@ from reporter.reading.patients.batches import blocks
 from reporter.reading.patients.recognition import Recognised
 from reporter.reading.patients.remarks import remarks, units_of
 from reporter.reading.patients.traits import MOST_LEVELS, Rank, Recoding, Trait, mostly_numbers
-from reporter.reading.patients.values import Floats, ValueReader
+from reporter.reading.patients.values import Floats, ValueReader, is_missing, is_number
 from reporter.reading.settings.common import KEEP_ROWS
 from reporter.reading.tables.block import Block, ColumnFaults, Fault
 from reporter.reading.tables.columns import Coded, Spellings
@@ -53,7 +53,11 @@ class Located:
 
 class PatientList:
     def __init__(
-        self, found: Located, group_by: list[str], reading: Reading, progress: Callable[[int], None] | None
+        self,
+        found: Located,
+        group_by: list[str],
+        reading: Reading,
+        progress: Callable[[int], None] | None,
     ) -> None:
         self.head = head = found.head
         self.name, self.fields, self.group_by = head.sheet, head.fields, group_by
@@ -100,14 +104,14 @@ class PatientList:
         """Have `classify` give these columns, which the setting names."""
         self._reading.has_columns(self.head, setting, wanted := list(wanted))
         for name in filter(None, map(self.head.find, wanted)):
-            if (is_number := None if self.singles_out(name) else self._is_number(name)) is None:
+            if (measured := None if self.singles_out(name) else self._is_number(name)) is None:
                 why = (
                     "names {name}, by which the results would show single patients. Choose another "
                     "column, or make classes of it with Bands."
                 )
                 self._reading.settings.refuse(setting, why, name=name)
             else:
-                self.traits[name] = Trait(name, is_number, self._recoding)
+                self.traits[name] = Trait(name, measured, self._recoding)
 
     def _is_number(self, name: str) -> bool | None:
         """None for labels that are too many to be classes."""
@@ -115,7 +119,8 @@ class PatientList:
             return name not in self._recoding.bands
         if self.head.holds(name) is Holds.NUMBER:
             first = self.head.columns[name].values[bool(self._units) : _CELLS_SURVEYED // 10]
-            return mostly_numbers(set(first))
+            numbers = [is_number(cell) for cell in first if not is_missing(cell)]
+            return 2 * sum(numbers) >= len(numbers)
         if name in self.fields or self._recoding.is_labelled(name):
             return False
         seen = self.survey(name)
@@ -137,16 +142,20 @@ class PatientList:
         return seen
 
     def sort_key(self, labels: tuple[str, ...]) -> list[Rank]:
-        return list(itertools.starmap(self._recoding.rank, zip(self.group_by, labels)))
+        return list(map(self._recoding.rank, self.group_by, labels))
 
     def raw_batches(self, names: list[str] | None = None) -> Iterator[Block]:
         """The first column comes with those in use, since that is where Total stands."""
-        names = names or sorted({min(self.head.columns, key=self.place), *self._used}, key=self.place)
+        names = names or sorted(
+            {min(self.head.columns, key=self.place), *self._used}, key=self.place
+        )
         return blocks(self._file, self.head, names, BATCH_ROWS)
 
     def batches(self) -> Iterator[Batch]:
         listed = {n: cells for n, cells in self.head.columns.items() if n not in self.made}
-        self._reading.account_for_columns(replace(self.head, columns=listed), self._sheet, self._used)
+        self._reading.account_for_columns(
+            replace(self.head, columns=listed), self._sheet, self._used
+        )
         aside: dict[Aside, list[int]] = defaultdict(list)
         count = 0
         for raw in self.raw_batches():
@@ -178,7 +187,9 @@ class PatientList:
         if self._units:
             batch.present &= raw.rows != self.head.rows[0]
         for what, rows in others.items():
-            aside[what] += raw.rows[rows & (raw.rows != self.head.rows[0] if self._units else True)].tolist()
+            aside[what] += raw.rows[
+                rows & (raw.rows != self.head.rows[0] if self._units else True)
+            ].tolist()
         batch.kept &= batch.present
         return batch
 

@@ -14,10 +14,15 @@ from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS
 from reporter.reading.settings.recoding import BANDS
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.reading import Reading
+from reporter.reading.tables.shape import find_header
 
 
 def open_patients(
-    file: InputFile, name: str, sheet: Sheet, reading: Reading, progress: Callable[[int], None] | None
+    file: InputFile,
+    name: str,
+    sheet: Sheet,
+    reading: Reading,
+    progress: Callable[[int], None] | None,
 ) -> PatientList | None:
     """None if it cannot be read. Where a column is asked about, the list is read with our guess,
     so that the questions that would follow come at once."""
@@ -25,12 +30,15 @@ def open_patients(
     log, sheet = reading.log, reading.declared(sheet)
     recognised = recognise(file, name, sheet, reading.renames) or Recognised(0, [], [])
     if (renames := _with_guesses(name, sheet, recognised, reading)) is None:
+        reading.see(file.head(name), sheet, find_header(file.head(name), sheet, reading.renames))
         return None
     reading = replace(reading, renames=renames)
     if (found := reading.block(file.head(name), sheet, reading.settings[GROUP_BY])) is None:
         return None
     if found.spanned:
-        log.refuse(name, None, "Lists stand side by side. Put one below the other, under one header.")
+        log.refuse(
+            name, None, "Lists stand side by side. Put one below the other, under one header."
+        )
         return None
 
     def is_empty(column: str) -> bool:
@@ -42,7 +50,9 @@ def open_patients(
     made = _add_made_columns(head, sheet, reading)
     if (group_by := reading.grouping_columns(head, sheet)) is None:
         return None
-    patients = PatientList(Located(file, sheet, head, recognised, made), group_by, reading, progress)
+    patients = PatientList(
+        Located(file, sheet, head, recognised, made), group_by, reading, progress
+    )
     banded = {head.find(bands.column) for bands in reading.settings[BANDS]}
     for column in group_by:
         if patients.singles_out(column) or column in made - banded:

@@ -40,7 +40,11 @@ def recognise(
     complete = header and not header.match.missing()
     found = []
     for row in [header.row] if header and complete else _rows_of_names(grid):
-        match = header.match if header and complete else match_header(list(grid.cells[row]), sheet, renames)
+        match = (
+            header.match
+            if header and complete
+            else match_header(list(grid.cells[row]), sheet, renames)
+        )
         ours = {at: field for field, places in match.positions.items() for at in places}
         body = grid.cells[row + 1 : row + HEAD_ROWS]
         columns = [

@@ -28,7 +28,9 @@ def units_of(head: Block) -> dict[str, str]:
     texts = [cell.strip() for cell in measured if isinstance(cell, str)]
     if len(texts) < sum(cell is not None for cell in measured):
         return {}
-    if any(map(str.isdigit, "".join(texts))) or not any(_UNIT.fullmatch(t) or unit_in(t) for t in texts):
+    if any(map(str.isdigit, "".join(texts))) or not any(
+        _UNIT.fullmatch(t) or unit_in(t) for t in texts
+    ):
         return {}
     return {name: cell for name, cell in first.items() if isinstance(cell, str)}
 
@@ -49,7 +51,11 @@ def remarks(block: Block, numbers: Mapping[str, Floats]) -> tuple[Mask, dict[Asi
         )
         empty[row] = all(cell is None for cell in cells.values())
         note[row] = is_note(list(cells.values())) and not of_a_patient
-    return empty, {Aside.NOTE: note & ~(empty | header | total), Aside.HEADER: header, Aside.TOTAL: total}
+    return empty, {
+        Aside.NOTE: note & ~(empty | header | total),
+        Aside.HEADER: header,
+        Aside.TOTAL: total,
+    }
 
 
 def _totals(block: Block) -> Mask:

@@ -66,7 +66,9 @@ class Recoding:
         codes = [code for code, label in of_code.items() if matching_label(label) in wanted]
         if not codes:
             return condition
-        return replace(condition, value=",".join([condition.value, *codes, *(f"{c}.0" for c in codes)]))
+        return replace(
+            condition, value=",".join([condition.value, *codes, *(f"{c}.0" for c in codes)])
+        )
 
     def banded(self, name: str, values: Floats, block: Block) -> Coded:
         """A missing value gets no label. A band of the user's, such as 90+, is kept if it fits."""
@@ -87,7 +89,9 @@ def _band_of(cell: object, edges: Sequence[float]) -> int:
     if is_age(text):
         age = parse_age(text)
         band = int(np.searchsorted(edges, age.low, "right"))
-        if band == len(edges) or (age.high is not None and age.high + (not age.exact) <= edges[band]):
+        if band == len(edges) or (
+            age.high is not None and age.high + (not age.exact) <= edges[band]
+        ):
             return band
     return len(edges) + 1
 

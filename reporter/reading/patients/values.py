@@ -46,7 +46,11 @@ def is_number(cell: object) -> bool:
 
 class ValueReader:
     def __init__(
-        self, grid: Grid, head: Block, blocks: Callable[[list[str]], Iterator[Block]], reading: Reading
+        self,
+        grid: Grid,
+        head: Block,
+        blocks: Callable[[list[str]], Iterator[Block]],
+        reading: Reading,
     ) -> None:
         self._head, self._blocks, self._log = head, blocks, reading.log
         settings, numbers = reading.settings, partial(self._cells, Holds.NUMBER)

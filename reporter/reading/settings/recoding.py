@@ -65,7 +65,9 @@ def _by_column(cell: object, example: str) -> Iterator[tuple[str, str]]:
     """Each column's name, and what follows its colon."""
     parts = re.split(r"(?:^|;) ?([^:;=]+?) ?:", _text(cell))
     if parts[0] or len(parts) < 3:
-        raise UnreadableError("does not begin with a column. Write it as {example}", example=example)
+        raise UnreadableError(
+            "does not begin with a column. Write it as {example}", example=example
+        )
     if len(set(parts[1::2])) < len(parts[1::2]):
         raise UnreadableError("names a column twice. Put all of it in one place.")
     return zip(parts[1::2], parts[2::2])

@@ -74,14 +74,16 @@ def confidence(cell: object) -> float:
 
 
 def years(cell: object) -> float:
-    """A length of time: 10, 10 years, 6 months, monthly."""
+    """A length of time: 10, 10 years, 6 months, 90 days, monthly."""
     line = plain(as_text(cell)).lower()
     line = {"yearly": "year", "monthly": "month", "quarterly": "3 months"}.get(line, line)
-    match = re.fullmatch(r"(?:an? |one )?([\d.,]*) ?(years?|yrs?|y|months?|mo|m)?", line)
+    match = re.fullmatch(
+        r"(?:an? |one )?([\d.,]*) ?(years?|yrs?|y|months?|mo|m|weeks?|days?)?", line
+    )
     if not match:
         raise UnreadableError("is not a length of time. Write it as 10 years or 6 months.")
     length = parse_number(match[1].replace(",", ".") or "1", "point")
-    length /= 12 if (match[2] or "y").startswith("m") else 1
+    length /= {"y": 1, "m": 12, "w": 365.25 / 7, "d": 365.25}[(match[2] or "y")[0]]
     if not 0 < length <= 120:
         raise UnreadableError("is out of range. Give a time above 0 and up to 120 years.")
     return length

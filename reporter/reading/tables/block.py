@@ -13,7 +13,14 @@ from reporter.domain.notices import Log, Message, message, which
 from reporter.domain.questions import Found, Question
 from reporter.domain.schema import Field, Holds
 from reporter.reading.cells.names import names_of, normal
-from reporter.reading.cells.raw import AmbiguousError, Indices, Mask, UnreadableError, about, as_text
+from reporter.reading.cells.raw import (
+    AmbiguousError,
+    Indices,
+    Mask,
+    UnreadableError,
+    about,
+    as_text,
+)
 from reporter.reading.settings.common import DATE_ORDER, DECIMAL_MARK
 from reporter.reading.tables.columns import Cells
 

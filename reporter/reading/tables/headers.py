@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from reporter.domain.schema import Field, Holds, Many, Sheet
 from reporter.reading.cells.bands import is_age
 from reporter.reading.cells.dates import pairs_behind
-from reporter.reading.cells.names import names_of, nearest, normal
+from reporter.reading.cells.names import names_of, normal
 from reporter.reading.cells.raw import as_text, plain
 
-__all__ = ["names_of", "nearest", "normal"]
 _NAMED = re.compile(r"(.+?)(?: ?: ?| from )(.+)")
 _TIME = re.compile(
     r"(?:after |year |yr |第)?(\d{1,4}(?:\.\d+)?) ?(?:st|nd|rd|th)?\.? ?(?:years?|yrs?|年)?", re.A
@@ -31,7 +30,9 @@ class Lack:
 def lacking(sheet: Sheet, present: Iterable[Field]) -> list[Lack]:
     """The columns that a sheet needs beside those present."""
     names = {declared.name for declared in present}
-    found = [Lack(((f.name,),)) for f in sheet.fields if f.required and f.name not in names]
+    found = [
+        Lack(((f.name,),)) for f in sheet.fields if f.required and not names & {f.name, f.stand_in}
+    ]
     if sheet.one_of and not any(set(wanted) <= names for wanted in sheet.one_of):
         found.append(Lack(sheet.one_of))
     return found

@@ -1,19 +1,20 @@
 """Which columns of a sheet are in use: the rules that hold for a table and for a long list."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from reporter.domain.notices import Log
 from reporter.domain.questions import Question
 from reporter.domain.schema import AnySetting, Blank, Holds, Many, Sheet
 from reporter.domain.synonyms import GROUP
-from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.labels import matching_label
+from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.numbers import is_dash, is_no_value
 from reporter.reading.cells.raw import Grid, about, as_text
 from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS, Settings
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.headers import lacking, match_header
+from reporter.reading.tables.seen import Seen, SeenTable
 from reporter.reading.tables.shape import Header, extract, find_header
 
 
@@ -26,6 +27,7 @@ class Reading:
     split_by: str | None
     log: Log
     set_aside: frozenset[str] = frozenset()  # fields that the main sheet is to be read without
+    seen: Seen = field(default_factory=Seen)
 
     def declared(self, sheet: Sheet) -> Sheet:
         if not sheet.main or not self.set_aside:
@@ -37,12 +39,14 @@ class Reading:
         header = find_header(grid, self.declared(sheet), self.renames)
         if header and header.match.missing() and not sheet.grouped:
             header = _with_choices_across(grid, header) or header
-        if header is None:        if header is None:
+        if header is None:
+            self.see(grid, sheet, header)
+        if header is None:
             self.log.refuse(
                 grid.name,
                 None,
                 "No header row was found. Put {names} above their columns.",
-                names=[field.name for field in sheet.fields if field.required],
+                names=[f.name for f in sheet.fields if f.required],
             )
         elif header.match.missing():
             self._refuse_header(grid, header)
@@ -50,6 +54,11 @@ class Reading:
             self._tell_of_hidden_rows(grid, header)
             return extract(grid, header, group_by, self.log)
         return None
+
+    def see(self, grid: Grid, sheet: Sheet, header: Header | None) -> None:
+        places = header.match.positions.items() if header else ()
+        names = {at: name for name, found in places for at in found}
+        self.seen.tables.append(SeenTable(grid, sheet, header.row if header else None, names))
 
     def _tell_of_hidden_rows(self, grid: Grid, header: Header) -> None:
         if not set(grid.hidden_rows).isdisjoint(grid.rows[header.row + 1 :].tolist()):
@@ -63,7 +72,9 @@ class Reading:
         spare = tuple(header.match.texts[at] for at in header.match.spare())
         for lack in header.match.missing():
             row = grid.rows[header.row] + 1
-            if not spare or any(f.many and f.name == lack.sets[0][0] for f in header.match.sheet.fields):
+            if not spare or any(
+                f.many and f.name == lack.sets[0][0] for f in header.match.sheet.fields
+            ):
                 wording = "The header in row {row} has no column {lack}. Add it."
                 self.log.refuse(grid.name, None, wording, row=row, lack=lack)
                 continue
@@ -182,7 +193,7 @@ class Reading:
 def _with_choices_across(grid: Grid, header: Header) -> Header | None:
     """Columns headed Male and Female hold the sheet's value for each; a title may say which."""
     sheet, cells = header.match.sheet, list(grid.cells[header.row])
-    choices = {matching_label(choice) for field in sheet.fields for choice in field.choices}
+    choices = {matching_label(choice) for f in sheet.fields for choice in f.choices}
     across = [at for at, cell in enumerate(cells) if matching_label(as_text(cell)) in choices]
     if len(across) < 2 or not sheet.one_of:
         return None

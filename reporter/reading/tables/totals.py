@@ -58,7 +58,7 @@ def _check_totals(
         slack = 0.5 + family[at].map(grouped.size()) * _rounding_of(parts) / 2
         # A label above may have been filled down into a grand total.
         right = ((given - sums).abs() <= slack) | ((given - parts.sum()).abs() <= slack)
-        if block.fields[name].carried_over or name in ("Active", "Entering"):
+        if block.fields[name].carried_over:
             right |= given == family[at].map(grouped.max())
         wrong = at[~right & given.notna() & sums.notna() & filled(block.columns[name].values[at])]
         why = (

@@ -7,26 +7,44 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.population_rates import PopulationRates, read_population_rates
-from reporter.analyses.register.declaration import BAD_ROWS, HORIZON, INTERVAL, STUDY_START
-from reporter.analyses.register.inputs.records import (
-    Outcomes,
-    check_settings,
-    read_outcomes,
-    stays_of,
+from reporter.analyses.register.declaration import BAD_ROWS, EVENT, ID
+from reporter.analyses.register.inputs.follow_up import MONTHS_IN, START
+from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, read_outcomes
+from reporter.analyses.register.inputs.records import Records, Stays, check_columns
+from reporter.analyses.register.inputs.repeated import (
+    doubt_unnamed_ids,
+    repeats_in,
+    tell_of_repeats,
 )
 from reporter.analyses.register.inputs.tallies import Tallies, rows_of
 from reporter.domain.groups import ALL, JOIN, MOST_GROUPS
-from reporter.methods.arrays import Indices, Mask
-from reporter.reading.cells.labels import natural_order
-from reporter.reading.patients.lists import ID, Batch, Fault, PatientList
+from reporter.domain.notices import Notice
+from reporter.domain.words import counted as with_noun
+from reporter.domain.words import duration
+from reporter.methods.arrays import Floats, Indices, Mask
+from reporter.reading.patients.dates import date_of
+from reporter.reading.patients.lists import Batch, PatientList
 from reporter.reading.patients.repeats import RepeatFinder
 from reporter.reading.study import Study
 
-READ, USED = "read", "used"
+READ, USED, NOT_KEPT = "read", "used", "not kept by Keep rows"
 BLANK, UNKNOWN_CAUSE = "(blank)", "unknown cause"
-_REPEATED = (
-    "is the ID of an earlier row too. Keep one row for each patient, or leave out the ID column."
-)
+
+
+@dataclass
+class Extent:
+    """What is said back of the patients who are used."""
+
+    exits: Counter[int] = field(default_factory=Counter)
+    days: list[float] = field(default_factory=list)  # the first and the last start
+    longest: float = 0.0
+
+    def add(self, stays: Stays, start: Floats | None) -> None:
+        self.exits.update(dict(enumerate(np.bincount(stays.outcome).tolist())))
+        self.longest = max(self.longest, float(stays.exit.max()))
+        if start is not None and not np.isnan(start).all():
+            days = [np.nanmin(start), np.nanmax(start), *self.days]
+            self.days = [min(days), max(days)]
 
 
 @dataclass
@@ -40,6 +58,11 @@ class Count:
     causes: dict[str, int] = field(default_factory=dict)
     records: Counter[tuple[int, str]] = field(default_factory=Counter)
     bad_reasons: set[str] = field(default_factory=set)
+    extent: Extent = field(default_factory=Extent)
+    notices: list[Notice] = field(default_factory=list)  # for every report made from this count
+
+    def total(self, reason: str) -> int:
+        return sum(number for (_, why), number in self.records.items() if why == reason)
 
 
 @dataclass(frozen=True)
@@ -50,6 +73,7 @@ class Counted:
     labels: pd.DataFrame  # indexed by group; one column for each grouping column
     members: list[list[int]]
     records: dict[str, int]
+    own: list[int]  # the report's own groups: in a split, the part's
 
     @property
     def names(self) -> list[str]:
@@ -62,17 +86,20 @@ def counted(study: Study, by_period: bool = False) -> Counted:
     if not isinstance(patients.counted, Count):  # the parts of a split share one count
         patients.counted = _count(study, patients, by_period)
     count = patients.counted
+    for told in count.notices:
+        study.log.add(told)
     used = sorted(
         (labels for labels, code in count.groups.items() if count.records[code, USED]),
-        key=lambda labels: list(map(natural_order, labels)),
+        key=patients.sort_key,
     )
     patients.groups_seen = used
     part = study.part
     shown = {
         labels: [count.groups[labels]] for labels in used if not part or labels[0] == part.label
     }
-    for labels in used if part and part.everyone else ():
-        shown.setdefault((part.everyone, *labels[1:]), []).append(count.groups[labels])  # type: ignore[union-attr, arg-type]
+    if part and part.everyone:
+        for labels in used:
+            shown.setdefault((part.everyone, *labels[1:]), []).append(count.groups[labels])
     shown = {
         labels: codes for labels, codes in shown.items() if _name(labels) not in study.hidden_groups
     }
@@ -89,8 +116,8 @@ def counted(study: Study, by_period: bool = False) -> Counted:
         study.log.refuse(
             patients.name,
             None,
-            f"No patient can be used ({reasons or 'the list is empty'}). Check the list, Keep rows "
-            "and the study's dates.",
+            "No patient can be used ({reasons}). Check the list, Keep rows and the study's dates.",
+            reasons=reasons or "the list is empty",
         )
         raise study.log.error()
     if any(records[reason] for reason in count.bad_reasons):
@@ -99,7 +126,9 @@ def counted(study: Study, by_period: bool = False) -> Counted:
             "reasons; run with Bad rows = stop to see the cells."
         )
     if any(BLANK in labels for labels in shown):
-        study.log.warn(f"Patients with no label in a grouping column form the group {BLANK}.")
+        study.log.warn(
+            "Patients with no label in a grouping column form the group {name}.", name=BLANK
+        )
     table = pd.DataFrame(
         list(shown), [_name(labels) for labels in shown], patients.group_by, dtype=object
     )
@@ -108,6 +137,7 @@ def counted(study: Study, by_period: bool = False) -> Counted:
         table,
         list(shown.values()),
         {reason: number for reason, number in records.items() if number or reason in (READ, USED)},
+        sorted(own),
     )
 
 
@@ -116,42 +146,58 @@ def _name(labels: tuple[str, ...]) -> str:
 
 
 def _count(study: Study, patients: PatientList, by_period: bool) -> Count:
-    outcomes, rates = read_outcomes(study), read_population_rates(study)
-    check_settings(study, patients, rates)
-    horizon, step = (round(study.settings[setting] * 12) for setting in (HORIZON, INTERVAL))
-    edges = np.append(np.arange(0, horizon, step, dtype=float), horizon)
+    log, known = study.log, len(study.log.warnings)
+    rates = read_population_rates(study)
+    outcomes = read_outcomes(study, patients, all_causes="Reference" in study.sheets)
+    check_columns(study, patients, rates)
+    records = Records(study, patients, outcomes, rates)
+    skipping = study.settings[BAD_ROWS] == "skip"
 
     def through(repeated: Indices | None, finder: RepeatFinder | None) -> Count:
-        count = Count(Tallies(edges, len(outcomes.names), rates, by_period), outcomes, rates)
+        count = Count(Tallies(study, len(outcomes.names), rates, by_period), outcomes, rates)
         for batch in patients.batches():
             if finder:
                 finder.add(batch.raw.columns[ID], batch.raw.rows, batch.kept)
             if repeated is not None:
-                batch.faults.append(
-                    Fault(_among(batch.raw.rows, repeated), ID, _REPEATED, "repeated ID")
-                )
-            _add(count, batch, study, patients)
+                batch.faults.append(repeats_in(batch.raw, repeated))
+            _add(count, batch, records.stays(batch), study, patients)
         return count
 
     finder = RepeatFinder() if ID in patients.fields else None
     count = through(None, finder)
-    repeated = finder.repeated_rows() if finder else np.empty(0, np.intp)
-    if len(repeated) and study.settings[BAD_ROWS] == "stop":
-        for raw in patients.raw_batches():
-            patients.refuse(raw, np.flatnonzero(_among(raw.rows, repeated)), ID, _REPEATED)
-    study.log.stop_if_problems()
-    return through(repeated, None) if len(repeated) else count
+    rows = count.total(READ) - count.total(NOT_KEPT)
+    patients.column_faults.report(log, rows if skipping else None)
+    if len(repeated := finder.repeated_rows() if finder else np.empty(0, np.intp)):
+        tell_of_repeats(study, patients, repeated, rows, skipping)
+    log.stop_if_problems()
+    count = through(repeated, None) if len(repeated) else count
+    doubt_unnamed_ids(study, patients)
+    records.follow_up.tell()
+    _say_back(study, count, records.follow_up.unit if records.follow_up.timed else None)
+    count.notices = log.warnings[known:]
+    return count
 
 
-def _among(rows: Indices, repeated: Indices) -> Mask:
-    return np.isin(
-        rows,
-        repeated[np.searchsorted(repeated, rows[0]) : np.searchsorted(repeated, rows[-1], "right")],
+def _say_back(study: Study, count: Count, unit: str | None) -> None:
+    extent, names = count.extent, list(count.outcomes.names)
+    if (event := study.settings[EVENT]) and not extent.exits[count.outcomes.index(event)]:
+        names[DIED] = event
+    unit = unit or ("years" if extent.longest >= 12 else "days")
+    order = [*range(1, len(names)), 0]
+    study.log.understand(
+        "Read {patients} ({exits}). The longest follow-up is {longest}.",
+        patients=with_noun(count.total(USED), "patient"),
+        exits=", ".join(
+            f"{names[at]} {extent.exits[at]:,}" for at in order if extent.exits[at] or at <= DIED
+        ),
+        longest=duration(extent.longest / MONTHS_IN[unit], unit),
     )
+    if extent.days:
+        first, last = map(date_of, extent.days)
+        study.log.understand("They started from {first} to {last}.", first=first, last=last)
 
 
-def _add(count: Count, batch: Batch, study: Study, patients: PatientList) -> None:
-    stays = stays_of(batch, study, count.outcomes, count.rates)
+def _add(count: Count, batch: Batch, stays: Stays, study: Study, patients: PatientList) -> None:
     group = _group_codes(count, batch, study, patients)
 
     def record(rows: Mask, reason: str) -> None:
@@ -161,12 +207,11 @@ def _add(count: Count, batch: Batch, study: Study, patients: PatientList) -> Non
         )
 
     record(batch.present, READ)
-    record(batch.present & ~batch.kept, "not kept by Keep rows")
+    record(batch.present & ~batch.kept, NOT_KEPT)
     usable = batch.kept.copy()
     for fault in batch.faults:
         if (rows := fault.rows & batch.kept).any():
-            if study.settings[BAD_ROWS] == "stop" or fault.is_question:
-                patients.refuse(batch.raw, np.flatnonzero(rows), fault.column, fault.why)
+            patients.blame(batch.raw, fault, rows, study.settings[BAD_ROWS] == "skip")
             record(rows & usable, fault.reason)
             count.bad_reasons.add(fault.reason)
             usable &= ~rows
@@ -187,13 +232,10 @@ def _add(count: Count, batch: Batch, study: Study, patients: PatientList) -> Non
             ],
             np.intp,
         )
-    opens, at = study.settings[STUDY_START], np.flatnonzero(usable)
-    count.tallies.add(
-        group[at],
-        rows_of(stays, at),
-        None if cause is None else cause[at],
-        opens.year if opens else 0,
-    )
+    at = np.flatnonzero(usable)
+    stays = rows_of(stays, usable)
+    count.extent.add(stays, batch.numbers[START][at] if START in batch.numbers else None)
+    count.tallies.add(group[at], stays, None if cause is None else cause[at])
 
 
 def _group_codes(count: Count, batch: Batch, study: Study, patients: PatientList) -> Indices:
@@ -214,7 +256,8 @@ def _group_codes(count: Count, batch: Batch, study: Study, patients: PatientList
         study.log.refuse(
             patients.name,
             None,
-            f"There are over {MOST_GROUPS:,} groups, which is the limit. Check Group by.",
+            "There are over {most:,} groups, which is the limit. Check Group by.",
+            most=MOST_GROUPS,
         )
         raise study.log.error()
     return codes[combined]

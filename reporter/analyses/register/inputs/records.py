@@ -1,283 +1,248 @@
 """A batch of patients' rows → their stays under observation, and why any row is left out."""
 
-import datetime
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from reporter.analyses.common.exits import CURE, DEATH
 from reporter.analyses.common.population_rates import PopulationRates
-from reporter.analyses.decrement import RESERVED_NAMES
 from reporter.analyses.register.declaration import (
-    CENSORED,
+    ADJUST_FOR,
+    DESCRIBE,
     HORIZON,
     STUDY_END,
     STUDY_START,
-    TIME_UNIT,
     WHOLE_YEARS,
 )
+from reporter.analyses.register.inputs.follow_up import (
+    DEATH,
+    LAST_SEEN,
+    MONTHS_IN,
+    START,
+    UNKNOWN_DAYS,
+    FollowUp,
+    months_between,
+)
+from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, outcomes_of
+from reporter.domain.notices import message, which
+from reporter.domain.questions import OPEN, Found, Question
 from reporter.methods.arrays import Floats, Indices, Mask
-from reporter.methods.durations import calendar_time, years_between
-from reporter.methods.product_limit import MOST_OUTCOMES
+from reporter.methods.durations import calendar_time
 from reporter.reading.cells.bands import OLDEST_AGE
-from reporter.reading.cells.labels import same_label
-from reporter.reading.cells.names import nearest, normal
+from reporter.reading.cells.labels import same_code
+from reporter.reading.cells.raw import as_text
 from reporter.reading.patients.lists import Batch, PatientList
+from reporter.reading.patients.values import is_missing
+from reporter.reading.settings.recoding import LABELS
 from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
-DIED = 1  # its place among the outcomes; 0 is censoring
-_MEANINGS = {
-    normal(word): meaning
-    for meaning, words in {
-        DEATH: "death died dead 死亡",
-        CURE: "cure cured 治愈",
-        CENSORED: "censored censor alive withdrawn 删失",
-    }.items()
-    for word in words.split()
-}
-_MONTHS_IN = {"years": 12, "months": 1, "days": 12 / 365.25}
+__all__ = ["DIED"]
+BIRTH = "Birth date"
+_USUAL_SEXES = {"1": "male", "2": "female"}  # ISO/IEC 5218, in which 9 is not known
+_NO_SEX = ("u", "9")
 
 
-@dataclass(frozen=True)
-class Outcomes:
-    names: list[str]
-    of_code: dict[str, int]
+@dataclass
+class Stays:
+    """Times are months since each patient's start, cut to the study window."""
+
+    entry: Floats
+    exit: Floats
+    outcome: Indices
+    age: Floats | None = None  # in years, at the start; NaN where it is missing
+    year: Floats | None = None  # likewise
+    sex: Indices | None = None  # as Reference has it; -1 where it is missing
+    exit_year: Floats | None = None  # calendar years, where there are dates
+    stays_on: Mask | None = None  # still there when the study ends
+    traits: dict[str, Floats | Indices] = field(default_factory=dict)
+    left_out: dict[str, Mask] = field(default_factory=dict)  # sound rows outside the study
 
 
-def read_outcomes(study: Study) -> Outcomes:
-    names = [CENSORED, DEATH, CURE]
-    codes = {}
-    if data := study.sheets.get("Outcomes"):
-        for row, code, text in zip(data.frame.index, data.frame["Code"], data.frame["Meaning"]):
-            meaning = _MEANINGS.get(normal(text)) or next(
-                (name for name in names if normal(name) == normal(text)), text
-            )
-            here = data.frame["Code"].index.to_series() == row
-            if meaning not in names:
-                if close := nearest(meaning, names[:3], cutoff=0.78):
-                    data.refuse(
-                        here,
-                        "Meaning",
-                        'would be an exit of its own. If you mean "{close}", write that.',
-                        close=close,
-                    )
-                if normal(meaning) in map(normal, RESERVED_NAMES) or len(names) >= MOST_OUTCOMES:
-                    data.refuse(
-                        here,
-                        "Meaning",
-                        "cannot be the name of one more exit. Choose another, or use fewer.",
-                    )
-                names.append(meaning)
-            codes[same_label(code)] = names.index(meaning)
-    return Outcomes(names, {same_label(name): at for at, name in enumerate(names)} | codes)
+def _columns(patients: PatientList | None, names: tuple[str, ...]) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(patients.head.find, names)))) if patients else []
 
 
-def check_settings(study: Study, patients: PatientList, rates: PopulationRates | None) -> None:
+def adjusted_for(study: Study) -> list[str]:
+    return _columns(study.patients, study.settings[ADJUST_FOR])
+
+
+def described(study: Study) -> list[str]:
+    if (patients := study.patients) is None or study.settings[DESCRIBE]:
+        return _columns(patients, study.settings[DESCRIBE])
+    there = [name for name in ("Age", "Sex") if name in patients.fields or name in patients.made]
+    usual = [name for name in there if name not in patients.group_by]
+    return list(dict.fromkeys([*usual, *adjusted_for(study)]))
+
+
+def check_columns(study: Study, patients: PatientList, rates: PopulationRates | None) -> None:
+    """That the settings and Reference have the columns they need. Those of no use are set aside."""
     settings, has = study.settings, patients.fields.__contains__
     start, end = settings[STUDY_START], settings[STUDY_END]
     if start and end and end < start:
         settings.refuse(STUDY_END, "is before Study start. Correct one of the two.")
     for setting in (STUDY_START, STUDY_END):
-        if settings[setting] and not has("Start date"):
-            settings.refuse(
-                setting, "needs each patient's Start date. Add that column, or clear the setting."
-            )
-    needs = []
-    if has("Birth date") and not has("Start date") and not has("Age"):
-        needs.append("Birth date gives no age without Start date. Add that column, or give Age.")
-    if rates and not has("Age") and not has("Birth date"):
-        needs.append("Reference needs the patients' ages. Add Birth date or Age.")
-    if rates and rates.varies_by_year and not has("Start date") and not has("Year"):
-        needs.append(
-            "Reference is by calendar year. Add Start date or Year, or keep one year in Reference."
+        if settings[setting] and not has(START):
+            why = "needs each patient's Start date. Add that column, or clear the setting."
+            settings.refuse(setting, why)
+    if has("Time"):
+        patients.set_aside(LAST_SEEN)
+        if has("Outcome") and any(patients.head.columns["Outcome"].coded.distinct):
+            patients.set_aside(DEATH)
+    if has("Entry time") or not has(START):
+        patients.set_aside("Entry date")
+
+    def need(names: tuple[str, ...], wording: str) -> None:
+        if question := next(filter(None, map(patients.guess, names)), None):
+            study.log.ask(patients.name, None, question, wording)
+        else:
+            study.log.refuse(patients.name, None, wording)
+
+    if has(BIRTH) and not has(START) and not has("Age"):
+        if rates:
+            need((START, "Age"), "Birth date gives no age without Start date. Give that, or Age.")
+        patients.set_aside(BIRTH)
+    elif rates and not has("Age") and not has(BIRTH):
+        names = (BIRTH, "Age") if has(START) else ("Age",)
+        need(names, "Reference needs the patients' ages. Give Birth date or Age.")
+    if rates and rates.varies_by_year and not has(START) and not has("Year"):
+        wording = (
+            "Reference is by calendar year. Give Start date or Year, or keep one year in Reference."
         )
-    for message in needs:
-        study.log.refuse(patients.name, None, message)
-
-
-@dataclass
-class Stays:
-    """Times are months since each patient's start, cut to the study window and the horizon."""
-
-    entry: Floats
-    exit: Floats
-    outcome: Indices
-    age: Floats | None = None  # in years, at the start
-    year: Floats | None = None
-    sex: Indices | None = None
-    exit_year: Floats | None = None  # calendar years, where there are dates
-    stays_on: Mask | None = None  # still there when the study ends
-    left_out: dict[str, Mask] = field(default_factory=dict)  # sound rows outside the study
-
-
-def _day(date: datetime.date | None) -> float | None:
-    return None if date is None else float((date - datetime.date(1970, 1, 1)).days)
-
-
-def stays_of(
-    batch: Batch, study: Study, outcomes: Outcomes, rates: PopulationRates | None
-) -> Stays:
-    """Adds the rows' faults to the batch. A faulty row's figures mean nothing."""
-    settings, numbers = study.settings, batch.numbers
-
-    def blame(rows: Mask, column: str, why: str, reason: str) -> None:
-        batch.faults.append(Fault(rows, column, why, reason))
-
-    coded = batch.labels["Outcome"]
-    outcome = coded.spread(
-        [outcomes.of_code.get(same_label(text), -1) for text in coded.distinct], np.intp
+        need((START, "Year"), wording)
+    patients.add_traits(ADJUST_FOR, settings[ADJUST_FOR])
+    patients.add_traits(
+        DESCRIBE,
+        settings[DESCRIBE] or [n for n in described(study) if n not in adjusted_for(study)],
     )
-    blank = coded.where(lambda text: not text)
-    blame(
-        blank,
-        "Outcome",
-        "is blank, where an outcome is needed. Write censored for a patient who has none yet.",
-        "Outcome blank or unreadable",
-    )
-    blame(
-        (outcome < 0) & ~blank,
-        "Outcome",
-        "is not a known outcome. List it on a sheet named Outcomes, under Code, with its Meaning "
-        "beside it: death, cure or censored.",
-        "unknown outcome",
-    )
-    start = np.nan_to_num(numbers["Start date"]) if "Start date" in numbers else None
-    opens, closes = _day(settings[STUDY_START]), _day(settings[STUDY_END])
-    stays = Stays(np.zeros(len(outcome)), np.zeros(len(outcome)), np.maximum(outcome, 0))
-    if start is not None and "End date" in numbers:
-        end = numbers["End date"]
-        ongoing = np.isnan(end)
-        blame(
-            ongoing & (outcome > 0),
-            "End date",
-            "is blank, yet the patient has an outcome. Give its date.",
-            "End date blank or unreadable",
-        )
-        if closes is None:
-            blame(
-                ongoing,
-                "End date",
-                "is blank. Give the last day on which the patient was seen, or set Study end.",
-                "End date blank or unreadable",
-            )
-        blame(
-            end < numbers["Start date"],
-            "End date",
-            "is before the Start date. Correct one of the two.",
-            "ends before it starts",
-        )
-        stays.exit = np.where(
-            ongoing, np.inf, np.round(12 * years_between(start, np.fmax(end, start)), 9)
-        )
-    else:
-        stays.exit = np.round(np.nan_to_num(numbers["Time"]) * _MONTHS_IN[settings[TIME_UNIT]], 9)
-        blame(
-            stays.exit > 12 * OLDEST_AGE,
-            "Time",
-            f"is over {OLDEST_AGE} years. Correct it, or set Time unit.",
-            "Time too long",
-        )
-    if start is not None:
-        _cut_to_window(stays, start, opens, closes, settings[STUDY_END])
-    horizon = round(settings[HORIZON] * 12)
-    stays.left_out["entered after the horizon"] = stays.entry >= horizon
-    beyond = stays.exit > horizon
-    stays.outcome[beyond] = 0
-    stays.exit = np.minimum(stays.exit, horizon)
-    _add_age_and_year(stays, batch, start, middle=settings[WHOLE_YEARS] == "middle")
-    if start is not None and stays.year is not None and stays.stays_on is not None:
-        stays.stays_on &= ~beyond
-        ended = np.floor(stays.year + stays.exit / 12)
-        if "End date" in numbers:
-            ended = np.where(
-                beyond,
-                ended,
-                np.floor(
-                    calendar_time(
-                        np.nan_to_num(
-                            np.fmin(numbers["End date"], np.nan if closes is None else closes)
-                        )
-                    )
-                ),
-            )
-        stays.exit_year = ended
-    if rates and "Sex" in batch.labels:
-        stays.sex = batch.labels["Sex"].spread(
-            [rates.sex_index(text) for text in batch.labels["Sex"].distinct], np.intp
-        )
-        blame(
-            stays.sex < 0,
-            "Sex",
-            "is not a sex that Reference has. Spell it as it is there, or add its rates.",
-            "sex not in Reference",
-        )
-    return stays
 
 
-def _cut_to_window(
-    stays: Stays,
-    start: Floats,
-    opens: float | None,
-    closes: float | None,
-    last_day: datetime.date | None,
-) -> None:
-    stays.stays_on = np.zeros(len(start), bool)
-    if closes is not None and last_day is not None:
-        stays.left_out["began after the study ended"] = start > closes
-        limit = np.round(12 * years_between(start, np.maximum(start, closes)), 9)
-        stays.outcome[stays.exit > limit] = 0
-        stays.stays_on = (
-            (stays.exit >= limit)
-            & (stays.outcome == 0)
-            & ((last_day.month, last_day.day) == (12, 31))
-        )
-        stays.exit = np.minimum(stays.exit, limit)
-    if opens is not None:
-        stays.entry = np.round(12 * years_between(start, np.maximum(start, opens)), 9)
-        stays.left_out["ended before the study began"] = stays.exit < stays.entry
+class Records:
+    """Turns one list's batches into stays."""
 
+    def __init__(
+        self, study: Study, patients: PatientList, outcomes: Outcomes, rates: PopulationRates | None
+    ) -> None:
+        self._study, self._patients, self._outcomes, self._rates = study, patients, outcomes, rates
+        self.follow_up = FollowUp(study, patients)
+        self._sex_codes = self._usual_sex_codes(rates) if rates and "Sex" in patients.fields else {}
 
-def _add_age_and_year(stays: Stays, batch: Batch, start: Floats | None, middle: bool) -> None:
-    numbers = batch.numbers
+    def stays(self, batch: Batch) -> Stays:
+        """Adds the rows' faults and groups to the batch. A faulty row's figures mean nothing."""
+        settings = self._study.settings
+        outcome = outcomes_of(batch, self._outcomes, self._patients)
+        self.follow_up.clear_placeholders(batch)
+        age = self._ages(batch)
+        exits, end = self.follow_up.exits(batch, outcome, age)
+        entry = self.follow_up.entries(batch, exits)
+        stays = Stays(entry, exits, np.maximum(outcome, 0), age, self._years(batch))
+        if START in batch.numbers:
+            self._cut_to_window(stays, batch.numbers[START], end)
+        if settings.is_given(HORIZON):
+            stays.left_out["entered after the horizon"] = stays.entry >= 12 * settings[HORIZON]
+        if self._rates and "Sex" in batch.labels:
+            stays.sex = self._sexes(batch, self._rates)
+        stays.traits = self._patients.classify(batch)
+        return stays
 
-    def exact(values: Floats) -> Floats:
-        return np.nan_to_num(np.where((values % 1 == 0) & middle, values + 0.5, values))
+    def _cut_to_window(self, stays: Stays, start: Floats, end: Floats | None) -> None:
+        opens, closes = self.follow_up.opens, self.follow_up.closes
+        stays.stays_on = np.zeros(len(start), bool)
+        if closes is not None:
+            limit = months_between(start, np.full(len(start), closes))
+            stays.left_out["began after the study ended"] = (start > closes) | (stays.entry > limit)
+            stays.outcome[stays.exit > limit] = 0
+            last_day = self._study.settings[STUDY_END]
+            if last_day and (last_day.month, last_day.day) == (12, 31):
+                stays.stays_on = (stays.exit >= limit) & (stays.outcome == 0)
+            stays.exit = np.minimum(stays.exit, limit)
+        if opens is not None:
+            stays.entry = np.maximum(stays.entry, months_between(start, np.full(len(start), opens)))
+            stays.left_out["ended before the study began"] = stays.exit < stays.entry
+        if end is not None:
+            last = np.fmin(end, np.nan if closes is None else closes)
+            stays.exit_year = np.floor(calendar_time(np.nan_to_num(last)))
+        elif stays.year is not None:
+            stays.exit_year = np.floor(stays.year + stays.exit / 12)
 
-    if start is not None:
-        stays.year = calendar_time(start)
-    elif "Year" in numbers:
-        stays.year = exact(numbers["Year"])
+    def _exact(self, values: Floats) -> Floats:
+        middle = self._study.settings[WHOLE_YEARS] == "middle"
+        return np.where((values == np.floor(values)) & middle, values + 0.5, values)
+
+    def _years(self, batch: Batch) -> Floats | None:
+        if (start := batch.numbers.get(START)) is not None:
+            return np.where(np.isnan(start), np.nan, calendar_time(np.nan_to_num(start)))
+        if (year := batch.numbers.get("Year")) is None:
+            return None
+        why = "is not a calendar year. Write all four digits."
         batch.faults.append(
-            Fault(
-                (stays.year < 1700) | (stays.year > 2200),
-                "Year",
-                "is not a calendar year. Write all four digits.",
-                "Year blank or unreadable",
-            )
+            Fault((year < 1700) | (year > 2200), "Year", why, "Year blank or unreadable")
         )
-    if start is not None and "Birth date" in numbers:
-        column, born = "Birth date", numbers["Birth date"]
+        return self._exact(year)
+
+    def _ages(self, batch: Batch) -> Floats | None:
+        numbers, age = batch.numbers, None
+        too_old = message(
+            "makes the patient over {most} years old. Correct it, or clear it.", most=OLDEST_AGE
+        )
+        if "Age" in numbers:
+            unit = self._patients.unit("Age") or "years"
+            numbers["Age"] = numbers["Age"] * (MONTHS_IN[unit] / 12)
+            age = self._exact(numbers["Age"]) if unit == "years" else numbers["Age"]
+        if BIRTH not in numbers or START not in numbers:
+            if age is not None:
+                batch.faults.append(Fault(age > OLDEST_AGE, "Age", too_old, "impossibly old"))
+            return age
+        born, start = numbers[BIRTH], numbers[START]
+        if ((unknown := np.isin(born, UNKNOWN_DAYS)) & batch.kept).any():
+            wording = "A Birth date such as 1900-01-01 is a placeholder, and was read as missing."
+            self._study.log.warn(wording)
+            born[unknown] = np.nan
+        exact = np.where(np.isnan(born + start), np.nan, months_between(born, start) / 12)
+        why = "is after the Start date. Correct one of the two."
+        batch.faults.append(Fault(born > start, BIRTH, why, "born after the start"))
+        batch.faults.append(Fault(exact > OLDEST_AGE, BIRTH, too_old, "impossibly old"))
+        if age is None:
+            numbers["Age"] = exact
+            return exact
         batch.faults.append(
-            Fault(
-                born > numbers["Start date"],
-                column,
-                "is after the Start date. Correct one of the two.",
-                "born after the start",
-            )
+            Fault(np.isnan(exact) & (age > OLDEST_AGE), "Age", too_old, "impossibly old")
         )
-        stays.age = np.where(
-            np.isnan(numbers["Start date"]), 0, years_between(np.fmin(born, start), start)
+        return np.where(np.isnan(exact), age, exact)
+
+    def _usual_sex_codes(self, rates: PopulationRates) -> dict[str, str]:
+        """Only where both 1 and 2 occur: beside 0, or alone, 1 is as often female."""
+        first = [as_text(cell) for cell in self._patients.head.columns["Sex"].coded.distinct]
+        if not rates.sexes or not any(same_code(text) in _USUAL_SEXES for text in first):
+            return {}
+        if set(_USUAL_SEXES.values()) - set(rates.sexes):
+            return {}
+        codes = {same_code(text) for text in self._patients.survey("Sex") if not is_missing(text)}
+        if codes - set(_NO_SEX) != set(_USUAL_SEXES):
+            return {}
+        self._study.log.warn(
+            "To match Reference, Sex 1 was taken for male and 2 for female, as is usual. If that "
+            "is not so, set Labels.",
+            settled_by=LABELS,
         )
-    elif "Age" in numbers:
-        column, stays.age = "Age", exact(numbers["Age"])
-    else:
-        return
-    batch.faults.append(
-        Fault(
-            stays.age > OLDEST_AGE,
-            column,
-            f"makes the patient over {OLDEST_AGE} years old. Correct it.",
-            "impossibly old",
+        return _USUAL_SEXES
+
+    def _sexes(self, batch: Batch, rates: PopulationRates) -> Indices:
+        coded = batch.labels["Sex"]
+        found = [rates.sex_index(self._sex_codes.get(same_code(t), t)) for t in coded.distinct]
+        sex: Indices = coded.spread(found, np.intp)
+        stated = coded.where(lambda t: t and not is_missing(t) and same_code(t) not in _NO_SEX)
+        is_code = coded.where(lambda text: same_code(text).isdigit())
+        wrong, reason = (sex < 0) & stated, "sex not in Reference"
+        why = (
+            "is a code for a sex, and Reference has no such code. Which is male, and which female?"
         )
-    )
+        batch.faults.append(Fault(wrong & is_code, "Sex", why, reason, True, self._which_sex, 0.05))
+        why = "is not a sex that Reference has. Spell it as it is there, or add its rates."
+        batch.faults.append(Fault(wrong & ~is_code, "Sex", why, reason))
+        return sex
+
+    def _which_sex(self, _: list[Found]) -> Question:
+        seen = sorted(self._patients.survey("Sex").items())
+        given = as_text(self._study.settings.as_given().get(LABELS.name))
+        line = "Sex: " + ", ".join(f"{code} = {OPEN}" for code, _ in seen if code[:1].isdigit())
+        return which(LABELS, f"{given}; {line}" if given else line, (Found(*pair) for pair in seen))
