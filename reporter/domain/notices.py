@@ -63,7 +63,7 @@ class Notice:
     setting: str = ""  # the one that settles it
     choices: tuple[str, ...] = ()  # that setting's
     bears_on: tuple[str, ...] = ()  # the ids of the tables that it concerns; none if all
-    question: Question | None = None
+    question: Question | None = None  # of a fault, what is asked; else what we answered ourselves
 
     def __str__(self) -> str:
         return str(self.message)
@@ -112,7 +112,13 @@ class Problem:
 class InputError(Exception):
     """The input or the arguments are at fault; `problems` says where and what to do."""
 
-    def __init__(self, problems: Iterable[Problem], _unlisted: Mapping[str, int] | None = None):
+    def __init__(
+        self,
+        problems: Iterable[Problem],
+        _unlisted: Mapping[str, int] | None = None,
+        _assumed: Iterable[Notice] = (),
+    ):
+        self._assumed = list(_assumed)
         self.problems = list(problems)
         self._unlisted = dict(_unlisted or {})
         self._evidence: Evidence = {}
@@ -120,7 +126,7 @@ class InputError(Exception):
         super().__init__("\n".join(self._lines()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return InputError, (self.problems, self._unlisted)
+        return InputError, (self.problems, self._unlisted, self._assumed)
 
     def _lines(self) -> list[str]:
         totals = Counter(problem._kind for problem in self.problems) + Counter(self._unlisted)
@@ -134,7 +140,7 @@ class InputError(Exception):
                 lines += [f"    {line}" for line in problem.question.lines()]
             if kind and seen[kind] == SHOWN_OF_A_KIND < totals[kind]:
                 lines.append(f"… and {totals[kind] - SHOWN_OF_A_KIND:,} more of this kind.")
-        return lines
+        return [*lines, *map(str, self._assumed)]
 
     def _shown(self) -> list[Problem]:
         """A few of each kind, in their order; a common bad value does not crowd out a rare one."""
@@ -243,7 +249,7 @@ class Log:
         self.understood.append(message(wording, **blanks))
 
     def error(self) -> InputError:
-        return InputError(self.problems, self._unlisted)
+        return InputError(self.problems, self._unlisted, (w for w in self.warnings if w.question))
 
     def stop_if_problems(self) -> None:
         if self.problems:

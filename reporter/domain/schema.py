@@ -95,6 +95,7 @@ class Guess:
     header: str  # empty if we have no idea
     sure: bool = False
     needed: bool = True  # the sheet cannot be read without it
+    suggested: bool = True  # false where another column is as likely
 
 
 @dataclass(frozen=True)

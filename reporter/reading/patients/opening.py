@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from reporter.domain.notices import Gravity, notice
 from reporter.domain.questions import Question
 from reporter.domain.schema import Sheet
 from reporter.reading.cells.numbers import is_no_value
@@ -73,17 +74,21 @@ def _with_guesses(
     known = {field.name for field in sheet.fields} - reading.set_aside
     for guess in recognised.guesses:
         mistaken = renames.get(guess.field)
+        choices = tuple(dict.fromkeys(filter(None, (guess.header, *recognised.spare))))
+        suggestion = guess.header if guess.suggested else ""
+        question = Question(guess.field, choices, suggestion, of_column=True)
         if guess.sure and not mistaken and guess.field in known:
             wording = '{sheet}: the column "{header}" was read as {ours}.'
-            log.remark(wording, sheet=name, header=guess.header, ours=guess.field)
+            told = notice(
+                Gravity.REMARK, wording, sheet=name, header=guess.header, ours=guess.field
+            )
+            log.add(replace(told, question=question))
         elif guess.needed:
-            choices = tuple(dict.fromkeys(filter(None, (guess.header, *recognised.spare))))
             wording = (
                 'There is no column "{mistaken}". Which one is {ours}? {help}'
                 if mistaken
                 else "Which column is {ours}? {help}"
             )
-            question = Question(guess.field, choices, guess.header, of_column=True)
             help = next((field.help for field in sheet.fields if field.name == guess.field), "")
             log.ask(name, None, question, wording, mistaken=mistaken, ours=guess.field, help=help)
         else:

@@ -61,6 +61,7 @@ class ValueReader:
     def read(self, block: Block, name: str, declared: Field) -> tuple[Floats, list[Fault]]:
         """Numbers, or days since 1970; NaN where a cell is blank or refused."""
         cells = block.columns[name]
+        parser: Callable[[object], float]
         if declared.holds is Holds.DATE:
             parser = self.dates.day
         elif (plain := self.plain_numbers(cells)) is not None:

@@ -55,7 +55,7 @@ class ColumnFaults:
         self._rows[key] += len(at)
         values = self._values.setdefault(key, Counter())
         numbers = np.bincount(cells.coded.codes[at])
-        for code in np.flatnonzero(numbers):
+        for code in np.flatnonzero(numbers).tolist():
             text = as_text(cells.coded.distinct[code])
             if text in values or len(values) < _MOST_VALUES:
                 values[text] += int(numbers[code])

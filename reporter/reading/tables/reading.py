@@ -171,7 +171,14 @@ class Reading:
             if f not in block.fields.values() and not f.many and f.name not in rivals
         ]
         for name in unused:
-            if close := nearest(name, absent, cutoff=0.84):
+            close = nearest(name, absent, cutoff=0.84)
+            if close and sheet.patient_rows:  # an export has many columns, and cannot be renamed
+                wording = (
+                    '{sheet}: "{name}" was not used. If it is {close}, say so on the Columns '
+                    'sheet, or with --column "{close}={name}".'
+                )
+                self.log.remark(wording, sheet=block.sheet, name=name, close=close)
+            elif close:
                 why = (
                     'is not a column that is read. If it is "{close}", rename it so; if not, give '
                     "it a name less like that."

@@ -42,6 +42,14 @@ def months_between(start: Floats, end: Floats) -> Floats:
     return np.round(12 * years, 9)
 
 
+def by_days(months: Floats, days: Floats) -> Floats:
+    """The same stays with a year of 365.25 days, so that those of equally many days are tied, as
+    in R and Stata. None crosses an anniversary."""
+    anniversary = np.floor(months / 12) * 12
+    even = np.clip(days * MONTHS_IN["days"], anniversary + 1e-3, anniversary + 12 - 1e-3)
+    return np.where((months > anniversary) & (days == np.floor(days)), np.round(even, 9), months)
+
+
 @dataclass
 class FollowUp:
     """Reads one list's batches, and remembers what can only be judged at the end."""
@@ -234,8 +242,8 @@ class FollowUp:
         else:
             too_long |= False if age is None else (age <= OLDEST_AGE) & (age + times > OLDEST_AGE)
             why = (
-                "is too long to be years. What is the unit of Time? If it is years, "
-                "correct the cell."
+                "cannot be a time in years for this patient. What is the unit of Time? "
+                "If it is years, correct the cell."
             )
             batch.faults.append(
                 Fault(too_long, "Time", why, "Time too long", True, self._which_unit, 0.05)
@@ -244,7 +252,7 @@ class FollowUp:
 
     def _which_unit(self, _: list[Found]) -> Question:
         longest = max((time for time in self.longest_times if time not in _NINES), default=0)
-        found = [Found(f"times up to {self.longest_times[-1]:g}")]
+        found = [Found(f"{self.patients.head.headers['Time']} up to {self.longest_times[-1]:g}")]
         return which(TIME_UNIT, "days" if longest > _MOST_MONTHS else "", found)
 
     def tell(self) -> None:

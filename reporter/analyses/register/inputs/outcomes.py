@@ -14,7 +14,6 @@ from reporter.analyses.register.declaration import CENSORED, EVENT, OUTCOME_CODE
 from reporter.domain.notices import Message, message
 from reporter.domain.questions import Found, Question
 from reporter.methods.arrays import Indices
-from reporter.methods.product_limit import MOST_OUTCOMES
 from reporter.reading.cells.labels import natural_order, same_code
 from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.numbers import is_no_value
@@ -37,7 +36,7 @@ _PLAIN = {
 }
 _NUMBERED = re.compile(r"^\d+ ?[:=.-] ?(?=\D)")  # 1:DECEASED
 _SAYS_DEAD = re.compile(r"\b(dead|deaths?|died|deceased)\b|other causes?|死", re.I)
-_SAYS_ALIVE = re.compile(r"alive|living|lost|censor|withdr|emigr|moved|transferred", re.I)
+_SAYS_ALIVE = re.compile(r"alive|living|lost|censor|withdrawn|emigr|moved|transferred", re.I)
 _YES, _NO = ("1", "yes", "y", "true", "是"), ("0", "no", "n", "false", "否")
 _HEADERS = {
     r"(is|has|patient)?(died|dead|deceased|death)(event|flag|yn|yesno|01)?"
@@ -47,7 +46,7 @@ _HEADERS = {
     ),
     r"(is|still)?(alive|living|survived)|(是否)?存活": (0, DIED),
 }
-_MOST_CODES = 40
+_MOST_CODES, _MOST_OUTCOMES = 40, 250
 
 
 @dataclass
@@ -126,7 +125,7 @@ def _check_new_exit(names: list[str], meaning: str, refuse: Callable[[Message], 
         refuse(
             message('would be an exit of its own. If you mean "{close}", write that.', close=close)
         )
-    elif normal(meaning) in map(normal, RESERVED_NAMES) or len(names) >= MOST_OUTCOMES:
+    elif normal(meaning) in map(normal, RESERVED_NAMES) or len(names) >= _MOST_OUTCOMES:
         refuse(message("cannot be the name of one more exit. Choose another, or use fewer."))
 
 

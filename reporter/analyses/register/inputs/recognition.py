@@ -31,7 +31,9 @@ _PLAIN = {
     "Entry time": r"entry(time)?",
 }
 # Parts of names that make a column worth suggesting.
+_OVERALL = "overall survival"
 _HINTS = {
+    _OVERALL: r"^os|^surv|overall|dea[dt]|died|vital",
     TIME: r"time|surv|follow|^fu|^os|dur|length|^t$|^$|时间",
     OUTCOME: r"stat|event|outcome|result|dea[dt]|died|cens|vital|alive|fail|xst|^os$|状态",
     START: r"diag|dx|dg|start|entry|enrol|rand|accept|admi|onset|begin|notif|regist|index|surg|诊",
@@ -147,15 +149,20 @@ class _Search:
         if field == TIME:
             found += [c for c in self.spare(field) if c.unit and c.could_be(field)]
             found = [c for c in found if not c.hints_at("Age") and not c.could_be("Year")]
-        return sorted(found, key=lambda column: not column.is_full)
+        if field in (TIME, OUTCOME):  # a patient has both, so a column with gaps is neither
+            found = [c for c in found if c.is_full] or found
+            found = [c for c in found if c.hints_at(_OVERALL)] or found
+        return found
 
     def take(
         self, field: str, found: Sequence[_Column], sure: bool = False, needed: bool = True
     ) -> None:
+        """The first of those found, which are in order of likelihood."""
         if found:
             found[0].field = field
+        alone = len(set(found)) == 1 or field in (START, END)
         if found or needed:
-            self.guesses.append(Guess(field, found[0].header if found else "", sure, needed))
+            self.guesses.append(Guess(field, found[0].header if found else "", sure, needed, alone))
 
     def start(self) -> list[_Column]:
         """By name, or else the earliest full column of dates that are not those of birth."""

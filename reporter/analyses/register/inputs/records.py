@@ -20,6 +20,7 @@ from reporter.analyses.register.inputs.follow_up import (
     START,
     UNKNOWN_DAYS,
     FollowUp,
+    by_days,
     months_between,
 )
 from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, outcomes_of
@@ -54,6 +55,9 @@ class Stays:
     sex: Indices | None = None  # as Reference has it; -1 where it is missing
     exit_year: Floats | None = None  # calendar years, where there are dates
     stays_on: Mask | None = None  # still there when the study ends
+    # Where there are dates: entry and exit for the order of events, with equal days tied.
+    entry_by_days: Floats | None = None
+    exit_by_days: Floats | None = None
     traits: dict[str, Floats | Indices] = field(default_factory=dict)
     left_out: dict[str, Mask] = field(default_factory=dict)  # sound rows outside the study
 
@@ -137,6 +141,8 @@ class Records:
         stays = Stays(entry, exits, np.maximum(outcome, 0), age, self._years(batch))
         if START in batch.numbers:
             self._cut_to_window(stays, batch.numbers[START], end)
+        if end is not None:
+            self._add_by_days(stays, batch, end)
         if settings.is_given(HORIZON):
             stays.left_out["entered after the horizon"] = stays.entry >= 12 * settings[HORIZON]
         if self._rates and "Sex" in batch.labels:
@@ -163,6 +169,18 @@ class Records:
             stays.exit_year = np.floor(calendar_time(np.nan_to_num(last)))
         elif stays.year is not None:
             stays.exit_year = np.floor(stays.year + stays.exit / 12)
+
+    def _add_by_days(self, stays: Stays, batch: Batch, end: Floats) -> None:
+        start, opens, closes = batch.numbers[START], self.follow_up.opens, self.follow_up.closes
+        stays.exit_by_days = by_days(
+            stays.exit, np.fmin(end, np.nan if closes is None else closes) - start
+        )
+        stays.entry_by_days = stays.entry
+        if stays.entry.any() and "Entry time" not in batch.numbers:
+            entered = np.fmax(
+                batch.numbers.get("Entry date", start), np.nan if opens is None else opens
+            )
+            stays.entry_by_days = by_days(stays.entry, entered - start)
 
     def _exact(self, values: Floats) -> Floats:
         middle = self._study.settings[WHOLE_YEARS] == "middle"
