@@ -65,6 +65,7 @@ class Field:
     key: bool = False  # with the group, the keys tell one row from another
     many: Many | None = None
     also_alone: bool = False  # it is of use even when its set in `one_of` is not the one chosen
+    beside: tuple[str, ...] = ()  # it is of use beside these columns, though it is their rival
     aliases: tuple[str, ...] = ()
     symbols: tuple[str, ...] = ()  # aliases whose case matters: lx is not Lx
     headers: tuple[str, ...] = ()  # a field of many columns: those that the blank template shows

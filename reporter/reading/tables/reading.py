@@ -114,7 +114,11 @@ class Reading:
         present = {declared.name for declared in fields.values()}
         chosen = next((names for names in sheet.one_of if set(names) <= present), ())
         rivals = {name for names in sheet.one_of for name in names} - set(chosen)
-        fields = {n: f for n, f in fields.items() if n not in rivals or f.also_alone}
+        fields = {
+            n: f
+            for n, f in fields.items()
+            if n not in rivals or f.also_alone or set(f.beside) & set(chosen)
+        }
         left = {n: cells for n, cells in block.columns.items() if n in fields or n not in empty}
         return replace(block, fields=fields, columns=left)
 
