@@ -34,3 +34,28 @@ FIRST_AGE: Setting[float | None] = Setting(
     None,
     default_text="the youngest",
 )
+LAST_BAND = values.choice(
+    "Last band",
+    "Whether the last band holds everyone from that age up (open), or the table stops with it "
+    "(closed).",
+    "open",
+    "closed",
+    default=None,
+    default_text="as its label says",
+)
+OPEN_BAND_FROM: Setting[float | None] = Setting(
+    "Open band from",
+    "Joins all the ages from this one up into one band, such as 85+.",
+    values.age,
+    None,
+    default_text="the last band with people and deaths",
+)
+KANNISTO = "Kannisto"
+OLD_AGES = values.choice(
+    "Old ages",
+    "Kannisto fits a curve to the oldest closed bands, and carries the table on to 110+. Use it "
+    "when the ages stop short, or the open band starts young.",
+    "as given",
+    KANNISTO,
+    none="as given",
+)
