@@ -7,7 +7,7 @@ from scipy import special
 
 from reporter.methods.arrays import Floats, Indices, divide, following, force_of, preceding
 from reporter.methods.life_table import Bands, LifeTable
-from reporter.methods.limits import Limits
+from reporter.methods.limits import Limits, count_ratio_limits, poisson_limits
 
 WHO, EUROPEAN = "WHO", "European 2013"
 # Lower bounds and weights: the WHO World Standard 2000-2025 (Ahmad and others, 2001), and
@@ -34,7 +34,6 @@ class Aligned:
     e: Floats
     m: Floats
     variance: Floats  # of e, at the ages at which the reference's own bands start
-    deaths: Floats  # behind m, where the bands are the same; else NaN
     shares: dict[str, Floats]
 
 
@@ -43,7 +42,6 @@ def align(
     rows: Indices,
     bands: Bands,
     variance: Floats,
-    deaths: Floats,
     shares: dict[str, Floats],
 ) -> Aligned:
     """`rows` is the reference's row for each group. Where bands differ, the reference's force is
@@ -99,7 +97,6 @@ def align(
         divide(at_start(reference.T) - passed_of(reference.L), l),
         np.where(one_band, at_start(reference.m), divide(within(reference.d), within(reference.L))),
         at_start(variance),
-        np.where(one_band & (before == 0) & (through == 1), at_start(deaths), np.nan),
         {
             cause: np.where(
                 one_band, at_start(r), divide(within(r * reference.d), within(reference.d), 0)
@@ -107,6 +104,52 @@ def align(
             for cause, r in shares.items()
         },
     )
+
+
+def deaths_behind(
+    reference: LifeTable, rows: Indices, deaths: Floats, bands: Bands, expected: Floats
+) -> tuple[Floats, Floats]:
+    """How many of the reference's deaths the `expected` deaths rest on, in each band and in all.
+
+    A sum of shares s of independent counts D is as precise as one count of 1/Σ(s²/D)."""
+    own, expected = reference.bands.of(rows), np.nan_to_num(expected)
+
+    def part(step: int) -> Floats:
+        start, end = own.age[:, step, None], own.end[:, step, None]
+        overlap = np.minimum(bands.end, end) - np.maximum(bands.age, start)
+        share = np.where(own.open[:, step, None], 1, overlap / own.width[:, step, None])
+        return np.where(overlap > 1e-9, share * np.nan_to_num(reference.d[rows, step, None]), 0)
+
+    steps = range(own.age.shape[1])
+    whole = sum(part(step) for step in steps)
+    by_band, in_all = np.zeros(expected.shape), np.zeros(len(expected))
+    for step in steps:
+        share, counted = divide(part(step), whole, 0), np.nan_to_num(deaths[rows, step])
+        by_band += divide(share**2, counted[:, None], 0)
+        in_all += divide((share * expected).sum(axis=1) ** 2, counted, 0)
+    return divide(1, by_band), divide(expected.sum(axis=1) ** 2, in_all)
+
+
+def ratio_limits(observed: Floats, expected: Floats, behind: Floats, level: float) -> Limits:
+    """For observed over expected deaths, when the expected rest on `behind` deaths (after
+    Silcocks, 1994). Where that is NaN they are taken as exact."""
+    exact = poisson_limits(observed, expected, level)
+    lower, upper = (
+        np.where(np.isnan(behind), alone, limit * divide(behind, expected))
+        for alone, limit in zip(exact, count_ratio_limits(observed, behind, level))
+    )
+    return np.fmin(lower, exact[0]), np.fmax(upper, exact[1])
+
+
+def weighted_count_limits(value: Floats, variance: Floats, level: float) -> Limits:
+    """For what grows in step with deaths, such as the years that they cost: Jeffreys's limits for
+    the one Poisson count that would be as precise."""
+    count = divide(value**2, np.where((variance > 0) & (value > 0), variance, np.nan))
+    lower, upper = (
+        special.gammaincinv(count + 0.5, tail) * value / count
+        for tail in ((1 - level) / 2, (1 + level) / 2)
+    )
+    return np.minimum(lower, value), upper
 
 
 def gap_by_age(table: LifeTable, reference: Aligned) -> Floats:
@@ -131,13 +174,18 @@ def gap_by_cause(
     return gap * divide(rate * share - reference_rate * reference_share, difference, 0)
 
 
-def standard_weights(bands: Bands, starts: Floats, weights: Floats) -> Floats:
-    """The standard's share in each band. It is spread evenly within its own bands, and its last
-    is taken to be as wide as the one before."""
+def standard_weights(
+    bands: Bands, starts: Floats, weights: Floats, ages: tuple[float, float]
+) -> Floats:
+    """The standard's share in each band between two `ages`; NaN for a group whose bands do not
+    start and end there. The standard is spread evenly within its own bands, and its last is taken
+    to be as wide as the one before."""
     edges = np.append(starts, starts[-1] + (starts[-1] - starts[-2] if len(starts) > 1 else 1))
     below = np.append(0, np.cumsum(weights))
     share = np.nan_to_num(np.interp(bands.end, edges, below) - np.interp(bands.age, edges, below))
-    return divide(share, share.sum(axis=1, keepdims=True))
+    share = np.where((bands.age >= ages[0]) & (bands.end <= ages[1]), share, 0)
+    fits = (bands.age == ages[0]).any(axis=1) & (bands.end == ages[1]).any(axis=1)
+    return divide(share, np.where(fits, share.sum(axis=1), 0)[:, None])
 
 
 def standardized_rate(

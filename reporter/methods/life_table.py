@@ -149,6 +149,23 @@ def from_probabilities(
     return LifeTable(bands, rate, q, a, l[:, :-1], d, lived)
 
 
+def as_published(table: LifeTable, l: Floats, L: Floats, a_is_given: Mask) -> LifeTable:
+    """With a published table's own l and L, where they are not NaN, beside its q. Rounding can
+    put the `a` that they imply outside the band, so that is clipped."""
+    bands, l = table.bands, l.copy()
+    l[:, 0] = table.l[:, 0]
+    for step in range(1, l.shape[1]):
+        left = l[:, step - 1] * (1 - table.q[:, step - 1])
+        l[:, step] = np.where(np.isnan(l[:, step]) & bands.inside[:, step], left, l[:, step])
+    after = following(l, np.nan)
+    after = np.where(np.isnan(after), np.where(l == 0, 0, l * (1 - table.q)), after)
+    d, by_survivors = l - after, bands.width * after
+    implied = np.clip(divide(L - by_survivors, d), 0, bands.width)
+    a = np.where(np.isnan(implied) | a_is_given, table.a, implied)
+    lived = np.where(np.isnan(L), by_survivors + np.where(d == 0, 0, a * d), L)
+    return LifeTable(bands, divide(d, lived), table.q, a, l, d, lived)
+
+
 def from_rates(
     bands: Bands, m: Floats, a: Floats, radix: float, decimals: int | None = None
 ) -> LifeTable:

@@ -53,7 +53,8 @@ class Tables:
         """Without counts, the table's own survivors stand in for them."""
         if self.counted:
             return self["person_years"]
-        return np.sqrt(self.surviving * preceding(self.surviving, 1)) * self["width"]
+        alive = np.sqrt(self.surviving * preceding(self.surviving, 1))
+        return np.maximum(alive, 1e-100) * self["width"]
 
     def groups(self, tables: Mask) -> list[str]:
         """For a notice: none if the frame has one group only."""

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
+
 from reporter.analyses.common.columns import GROUP, count
 from reporter.analyses.common.exhibits import printable, ungrouped
 from reporter.analyses.common.results import Results
-from reporter.analyses.period import AGE, MOST_CAUSES_WORKED, Life, PeriodFindings, totals
+from reporter.analyses.period import AGE, MOST_CAUSES_WORKED, Life, PeriodFindings, marking_fitted, totals
 from reporter.document.report import Exhibit
 from reporter.document.table import Table
 from reporter.domain.groups import few
@@ -16,15 +18,23 @@ _FUNCTIONS = ("m", "q", "l", "d", "L", "T", "e")
 def exhibits(
     own: Results[PeriodFindings], life: Life, tables: Mapping[str, Table]
 ) -> list[Exhibit]:
-    kept = [shown for shown in own.exhibits() if shown.id not in ("life_table", "calculation")]
+    borrowed = {shown.id: shown for shown in own.exhibits()}
     if not few(life.groups):
-        return kept
+        return list(borrowed.values())
+    plain = borrowed.pop("life_table", None)
+    calculation = _calculation(life, tables["exposure"], tables["life_table"])
+    if plain:
+        calculation = calculation.but(role=plain.role, full_only=plain.full_only)
+    borrowed.pop("calculation", None)
     counts = _four_counts(tables["cause_deaths"], life.causes_by_cost[0]) if life.shares else None
-    return [*kept, *printable(_calculation(life, tables["exposure"], tables["life_table"]), counts)]
+    return [*borrowed.values(), *printable(calculation, counts)]
 
 
 def _calculation(life: Life, every_age: Table, table: Table) -> Table:
-    frame = every_age.frame.merge(table.frame[["group", "age", *_FUNCTIONS]], how="left")
+    own = life.mortality.frame.assign(**{name: table.frame[name] for name in _FUNCTIONS})
+    first_ages = every_age.frame["group"].map(dict(zip(life.groups, life.bands.age[:, 0])))
+    frame = pd.concat([every_age.frame[every_age.frame["age"] < first_ages], own], ignore_index=True)
+    frame = frame.iloc[frame["group"].map(life.groups.index).argsort(kind="stable")]
     counted = [
         ("Entrants", "Entrants", "E_x"),
         ("Withdrawals", "Withdrawals", "W_x"),
@@ -34,12 +44,15 @@ def _calculation(life: Life, every_age: Table, table: Table) -> Table:
     for cause in life.causes_by_cost[:MOST_CAUSES_WORKED]:
         counted.append((life.mortality.causes[cause], f"Deaths: {cause}", "D_x^i"))
     columns = (
-        *(count(name, label, "", frame[name], symbol=s, total=True) for name, label, s in counted),
-        *every_age.columns,
+        *(count(name, label, "", frame[name], symbol=s) for name, label, s in counted),
+        *(column.but(parts=()) for column in every_age.columns),
         *table.pick(*_FUNCTIONS, limits=False),
     )
     title = "Calculation of the life table from the follow-up"
     footer = totals(frame, *(name for name, _, _ in counted), "person_years", "d")
+    if life.fitted.any():
+        frame, footer = frame.assign(fitted=frame["fitted"].eq(True)), None
+        columns = marking_fitted(columns, "m")
     return ungrouped(Table("calculation", title, frame, (GROUP, AGE), columns, footer=footer))
 
 

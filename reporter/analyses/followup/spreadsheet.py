@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from reporter.analyses import period
 from reporter.analyses.common.results import Results
 from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, constant
+from reporter.analyses.followup.inputs import GIVEN
 from reporter.document.formulas import INPUT
 
 
@@ -15,10 +18,18 @@ def spreadsheet(life_table: Results[period.PeriodFindings]) -> Spreadsheet:
         "exposure": {"present": _present, "person_years": _person_years},
         "life_table": {
             **own.rules["life_table"],
-            "person_years": lambda row: row.find("exposure", "group", "age")["person_years"],
+            "person_years": _observed,
         },
     }
     return replace(own, rules=rules)
+
+
+def _observed(row: Row) -> str:
+    """An open band takes in all the later rows."""
+    first = row.find("exposure", "group", "age")
+    if row.value("open") and first.next and pd.notna(row.value("person_years")):
+        return f"SUM({first.through(first.last, 'person_years')})"
+    return first["person_years"] if pd.notna(row.value("person_years")) else ""
 
 
 def _source(row: Row) -> Row:
@@ -34,5 +45,7 @@ def _present(row: Row) -> str:
 
 
 def _person_years(row: Row) -> str:
+    if pd.notna(row.value(GIVEN)):
+        return _source(row)[GIVEN]
     both = _source(row).optional("Entered and died")
     return f"{constant(row.value('width'))}*({row['present']}+({_change(row)})/2+{both}/3)"

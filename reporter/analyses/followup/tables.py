@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, count
+from reporter.analyses.followup.inputs import COUNTED
 from reporter.analyses.period import AGE, Life, by_age
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods.arrays import divide, run_down
@@ -30,15 +31,17 @@ _COUNTS = {
 
 
 def tables(every_age: pd.DataFrame, life: Life) -> list[Table]:
-    return [_exposure(every_age), *([_cause_deaths(life)] if life.shares else [])]
+    return [_exposure(every_age, list(life.mortality.causes.values())), *([_cause_deaths(life)] if life.shares else [])]
 
 
-def _exposure(frame: pd.DataFrame) -> Table:
+def _exposure(frame: pd.DataFrame, causes: list[str]) -> Table:
     present = "Those of the band before, plus its entrants, less its withdrawals and deaths."
-    time = "n × (present + (entrants − withdrawals − deaths)/2 + (entered and died)/3)."
+    frame = frame.assign(stayed_and_died=frame["Deaths"] - frame["Entered and died"])
+    parts = (*COUNTED, "Deaths", "stayed_and_died", *causes)
+    time = "As given, or n × (present + (entrants − withdrawals − deaths)/2 + (entered and died)/3)."
     columns = (
         count(
-            "present", "Present at the start", present, frame["present"], symbol="O_x", total=True
+            "present", "Present at the start", present, frame["present"], symbol="O_x", parts=parts
         ),
         Column("person_years", "Person-years", Kind.NUMBER, 1, time, "Y_x"),
     )

@@ -7,15 +7,16 @@ from reporter.analyses.period.declaration import (
     CAUSES,
     DECLARATION,
     ELIMINATION,
+    EXTRA_SHEETS,
     OPEN_INTERVAL,
     SETTINGS,
     SEX,
     YEARS_OF_DEATHS,
 )
-from reporter.analyses.period.estimate import Life, Model, estimate
-from reporter.analyses.period.exhibits import EXHIBIT_IDS, MOST_CAUSES_WORKED, exhibits, totals
+from reporter.analyses.period.estimate import Life, Model, closed_off, estimate
+from reporter.analyses.period.exhibits import EXHIBIT_IDS, MOST_CAUSES_WORKED, exhibits, marking_fitted, totals
 from reporter.analyses.period.findings import PeriodFindings, findings
-from reporter.analyses.period.inputs import COUNTS, Mortality, by_band, mortality_of, read_mortality
+from reporter.analyses.period.inputs import COUNTS, Mortality, from_first_age, mortality_of, read_mortality
 from reporter.analyses.period.spreadsheet import spreadsheet
 from reporter.analyses.period.tables import AGE, by_age, tables
 from reporter.reading.study import Study
@@ -26,6 +27,7 @@ __all__ = [
     "COUNTS",
     "DECLARATION",
     "ELIMINATION",
+    "EXTRA_SHEETS",
     "MOST_CAUSES_WORKED",
     "OPEN_INTERVAL",
     "SETTINGS",
@@ -37,8 +39,10 @@ __all__ = [
     "analyse",
     "build",
     "by_age",
-    "by_band",
+    "closed_off",
     "estimate",
+    "from_first_age",
+    "marking_fitted",
     "mortality_of",
     "results",
     "totals",
@@ -46,7 +50,7 @@ __all__ = [
 
 
 def analyse(study: Study) -> Results[PeriodFindings]:
-    return build(study, read_mortality(study, study.main))
+    return build(study, closed_off(study, study.main, read_mortality(study, study.main)))
 
 
 def build(study: Study, mortality: Mortality) -> Results[PeriodFindings]:

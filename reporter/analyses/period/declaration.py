@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from reporter.analyses.common.mortality import AGE, FIRST_AGE, PROBABILITY, RATE, RATE_PER
-from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Setting, Sheet
+from reporter.analyses.common.mortality import AGE, FIRST_AGE, LAST_BAND, OLD_AGES, OPEN_BAND_FROM, PROBABILITY, RATE, RATE_PER
+from reporter.domain.schema import Blank, Declaration, Field, Heading, Holds, Many, Setting, Sheet
 from reporter.methods import causes
 from reporter.methods.comparison import EUROPEAN, WHO
 from reporter.methods.life_table import ANDREEV_KINGKADE, COALE_DEMENY
@@ -14,32 +14,34 @@ YEARS_OF_DEATHS = Setting(
     "at 1 if Population is person-years.",
     values.between(0.01, 200),
     1.0,
+    heading=Heading.FIRST,
 )
-LAST_BAND = replace(
-    values.choice(
-        "Last band",
-        "Whether the last band holds everyone from that age up (open), or the table stops with it "
-        "(closed).",
-        "open",
-        "closed",
-        default=None,
-    ),
-    default_text="as its label says",
-)
-STANDARD = replace(
-    values.choice(
-        "Standard population",
-        "The ages to which rates are standardized. For your own, fill in the sheet Standard.",
-        WHO,
-        EUROPEAN,
-        "own",
-        default=None,
-        european=EUROPEAN,
-        esp2013=EUROPEAN,
-        esp=EUROPEAN,
-        world=WHO,
-    ),
+OWN, AS_GIVEN, BY_CHAPTER = "own", "as given", "ICD-10 chapters"
+STANDARD = values.choice(
+    "Standard population",
+    "The ages to which rates are standardized. For your own, fill in the sheet Standard.",
+    WHO,
+    EUROPEAN,
+    OWN,
+    default=None,
     default_text="the Standard sheet, else WHO",
+    european=EUROPEAN,
+    esp2013=EUROPEAN,
+    esp=EUROPEAN,
+    world=WHO,
+)
+CAUSE_GROUPS = values.choice(
+    "Cause groups",
+    "Gathers causes that are ICD-10 codes. For groups of your own, fill in the sheet Causes.",
+    BY_CHAPTER,
+    OWN,
+    AS_GIVEN,
+    default=None,
+    default_text="the Causes sheet, else as given",
+    chapters=BY_CHAPTER,
+    icd10=BY_CHAPTER,
+    causes=OWN,
+    none=AS_GIVEN,
 )
 INFANT_RULE = values.choice(
     "Infant rule",
@@ -61,11 +63,14 @@ OPEN_INTERVAL = values.choice(
     *causes.TREATMENTS,
 )
 SETTINGS = (
-    replace(REFERENCE_GROUP, default_text="none"),
+    replace(REFERENCE_GROUP, default_text="none", heading=Heading.FIRST),
     RATE_PER,
     YEARS_OF_DEATHS,
     FIRST_AGE,
     LAST_BAND,
+    OPEN_BAND_FROM,
+    OLD_AGES,
+    CAUSE_GROUPS,
     STANDARD,
     INFANT_RULE,
     ELIMINATION,
@@ -95,7 +100,8 @@ def _given(name: str, holds: Holds, help: str, *symbols: str) -> Field:
 
 
 _AX = "Years lived, where its values show that it is not a fraction."
-_PUBLISHED = "A published table's {}. Used only for an open band that has no rate."
+_L = "A published table's L, which is kept where the table also has Probability or Survivors."
+_E = "A published table's e. It closes a table of Probability or Survivors, and checks ours."
 _MORTALITY = (
     SEX,
     AGE,
@@ -133,8 +139,8 @@ _MORTALITY = (
     ),
     _given("Fraction lived", Holds.PROBABILITY, "The same, as a fraction of the band."),
     _given("ax", Holds.NUMBER, _AX, "ax", "nax", "a"),
-    _given("Table person-years", Holds.NUMBER, _PUBLISHED.format("L"), "Lx", "nLx", "L"),
-    _given("Life expectancy", Holds.NUMBER, _PUBLISHED.format("e"), "ex", "e"),
+    _given("Table person-years", Holds.NUMBER, _L, "Lx", "nLx", "L"),
+    _given("Life expectancy", Holds.NUMBER, _E, "ex", "e"),
 )
 _SOURCES = (("Population", "Deaths"), ("Rate",), ("Probability",), ("Survivors",))
 _IN_REFERENCE = ("Age", "Population", "Deaths", "Rate", "Probability")
@@ -164,6 +170,25 @@ STANDARD_SHEET = Sheet(
     grouped=False,
 )
 
+CAUSES_SHEET = Sheet(
+    "Causes",
+    "Your own groups of causes, if the deaths are by ICD-10 code. A code may be in several.",
+    (
+        Field("Cause", Holds.LABEL, "The group's name.", key=True, aliases=("Name", "Cause group")),
+        Field(
+            "Codes",
+            Holds.LABEL,
+            "Its codes and ranges, such as I60-I69, G45.",
+            aliases=("Code", "Range", "Ranges", "ICD-10", "ICD-10 codes"),
+        ),
+    ),
+    (("Cause", "Codes"), ("lung cancer", "C33-C34"), ("stroke", "I60-I69, G45")),
+    main=False,
+    grouped=False,
+    keys_unique=False,
+)
+EXTRA_SHEETS = (REFERENCE, STANDARD_SHEET, CAUSES_SHEET)
+
 DECLARATION = Declaration(
     "period",
     "What is life expectancy, and what does a cause of death cost?",
@@ -171,7 +196,7 @@ DECLARATION = Declaration(
         Sheet(
             "Population",
             "One row for each age band. Give Population with Deaths, or Rate, or Probability, or "
-            "Survivors; the first of these that is filled is used.",
+            "Survivors. Counts come first, and a published table keeps its own q and l.",
             _MORTALITY,
             (
                 ("Age", "Population", "Deaths", "Deaths: cancer"),
@@ -182,8 +207,7 @@ DECLARATION = Declaration(
             ),
             one_of=_SOURCES,
         ),
-        REFERENCE,
-        STANDARD_SHEET,
+        *EXTRA_SHEETS,
     ),
     with_common(*SETTINGS, radix=100_000, layout="lancet"),
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 
 import pandas as pd
 
@@ -15,11 +16,15 @@ from reporter.analyses.period.declaration import (
 )
 from reporter.analyses.period.estimate import Life, Model
 from reporter.analyses.period.inputs import PROBABILITIES
+from reporter.analyses.period.inputs.published import PERSON_YEARS
 from reporter.document.formulas import INPUT
 from reporter.document.table import Answer, Lookup, Table
+from reporter.document.table import Column
 from reporter.methods.causes import ACTUARIAL, RATE, SCALED, TREATMENTS
 from reporter.methods.life_table import HIGH_RATE, INFANT_RULES
 from reporter.reading.settings.common import RADIX, RATE_DECIMALS
+
+_MOST_TERMS = 100  # a formula may be 8,192 characters long
 
 
 def spreadsheet(model: Model, life_table: Table) -> Spreadsheet:
@@ -50,6 +55,10 @@ def _expectation(row: Row) -> str | None:
     return _all(row)["e"] if _all(row).value("complete") else None
 
 
+def _is_fitted(row: Row) -> bool:
+    return "fitted" in row.source.table.frame and bool(row.value("fitted"))
+
+
 def _if_complete(row: Row, formula: str) -> str | None:
     return formula if row.value("complete") else None
 
@@ -68,6 +77,14 @@ class _Formulas:
 
     def source(self, row: Row) -> Row:
         return row.find(INPUT + self.life.mortality.sheet, "row")
+
+    def counted(self, row: Row, column: str) -> str:
+        """The input's cell, or the sum of those that were joined into the open band."""
+        source = self.source(row)
+        if "last_row" not in self.life.mortality.frame or row.value("last_row") == row.value("row"):
+            return source[column]
+        last = row.find(INPUT + self.life.mortality.sheet, row=row.value("last_row"))
+        return f"SUM({source.through(last, column)})"
 
     def lived(self, row: Row, a: str) -> str:
         n = constant(row.value("width"))
@@ -94,16 +111,51 @@ class _LifeFormulas(_Formulas):
         years = f"*{constant(self.years_of_deaths)}" if self.years_of_deaths != 1 else ""
         return {
             **self.running(),
-            "deaths": lambda row: self.source(row)["Deaths"],
-            "person_years": lambda row: self.source(row)["Population"] + years,
+            "deaths": lambda row: self.counted(row, "Deaths"),
+            "person_years": lambda row: self.counted(row, "Population") + years,
             "m": self.m,
             "a": self.a,
             "q": self.q,
             "p": lambda row: f"1-{row['q']}",
             "L": self.L,
+            **(self.published() if "given_l" in self.life.mortality.frame else {}),
         }
 
-    def m(self, row: Row) -> str:
+    def published(self) -> Rules:
+        """A published table's own l and L, brought to our radix."""
+        running, radix = self.running(), constant(self.life.settings[RADIX])
+
+        def scale(row: Row) -> str:
+            first = self.source(row.first)
+            given = constant(row.first.value("given_l"))
+            return f"{radix}/{first['Survivors'] if first.has('Survivors') else given}"
+
+        def has_own_l(row: Row | None) -> bool:
+            return bool(row and pd.notna(row.value("given_l")) and self.source(row).has("Survivors"))
+
+        def l(row: Row) -> str | None:
+            return f"{self.source(row)['Survivors']}*{scale(row)}" if has_own_l(row) else running["l"](row)
+
+        def d(row: Row) -> str | None:
+            return f"{row['l']}-{row.next['l']}" if row.next and has_own_l(row.next) else running["d"](row)
+
+        def L(row: Row) -> str:
+            if pd.isna(row.value("given_L")):
+                return self.L(row)
+            return f"{self.source(row)[PERSON_YEARS]}*{scale(row)}"
+
+        def a(row: Row) -> str | None:
+            if pd.isna(row.value("given_L")) or pd.notna(row.value("given_a")):
+                return self.a(row)
+            n, dying = constant(row.value("width")), row["d"]
+            implied = f"({row['L']}-{n}*({row['l']}-{dying}))/{dying}"
+            return f"IF({dying}=0,{self.assumed_a(row)},MAX(0,MIN({n},{implied})))"
+
+        return {"l": l, "d": d, "L": L, "a": a}
+
+    def m(self, row: Row) -> str | None:
+        if _is_fitted(row) and self.life.has_rates:
+            return None
         if self.life.has_counts:
             return self.rate(f"{row['deaths']}/{row['person_years']}")
         if self.life.has_rates:
@@ -113,11 +165,7 @@ class _LifeFormulas(_Formulas):
     def assumed_a(self, row: Row) -> str:
         width, first = row.value("width"), row.first
         if "given_a" in self.life.mortality.frame and pd.notna(row.value("given_a")):
-            source, names = self.source(row), ("Years lived", "Fraction lived", "ax")
-            name = next(n for n in names if source.has(n) and pd.notna(source.value(n)))
-            return (
-                f"({source[name]}*{constant(width)})" if name == "Fraction lived" else source[name]
-            )
+            return self.given_a(row)
         rule, band = self.life.settings[INFANT_RULE], (row.value("age"), width)
         from_birth = (first.value("age"), first.value("width")) == (0, 1)
         if not ((rule, band, "male") in INFANT_RULES and from_birth and self.life.has_rates):
@@ -131,6 +179,14 @@ class _LifeFormulas(_Formulas):
             if weight:
                 terms.append(f"{constant(weight)}*{term}")
         return f"({'+'.join(terms)})"
+
+    def given_a(self, row: Row) -> str:
+        if not _is_fitted(row):
+            source, width = self.source(row), constant(row.value("width"))
+            for name in ("Years lived", "Fraction lived", "ax"):
+                if source.has(name) and pd.notna(source.value(name)):
+                    return f"({source[name]}*{width})" if name == "Fraction lived" else source[name]
+        return constant(row.value("given_a"))
 
     def q(self, row: Row) -> str | None:
         if row.value("open"):
@@ -170,13 +226,28 @@ class _CauseFormulas(_Formulas):
             return _if_complete(row, f"({deaths})/{_all(row)['l']}")
 
         return {
-            "deaths": lambda row: self.source(row)[self.life.mortality.causes[row.value("cause")]],
+            "deaths": self.deaths,
             "d": lambda row: f"{_same_cause(row, 'eliminated')['share']}*{_all(row)['d']}",
             "lifetime_risk": lifetime_risk,
         }
 
+    def deaths(self, row: Row) -> str | None:
+        """A group's codes, as runs of columns that stand side by side in the input."""
+        source, names = self.source(row), self.life.mortality.gathered[row.value("cause")]
+        if len(names) == 1:
+            return self.counted(row, names[0])
+        last = source
+        if "last_row" in self.life.mortality.frame:
+            last = row.find(INPUT + self.life.mortality.sheet, row=row.value("last_row"))
+        in_sheet, members = (column.name for column in source.source.table.columns), set(names)
+        runs = [list(run) for own, run in groupby(in_sheet, members.__contains__) if own]
+        blocks = [f"{source[run[0]]}:{last[run[-1]]}" for run in runs]
+        return f"SUM({','.join(blocks)})" if len(blocks) <= _MOST_TERMS else None
+
     def without(self) -> Rules:
-        def share(row: Row) -> str:
+        def share(row: Row) -> str | None:
+            if _is_fitted(row):
+                return None
             deaths = _all(row)["deaths"]
             return f"IF({deaths}=0,0,{_same_cause(row, 'by_cause')['deaths']}/{deaths})"
 
@@ -228,29 +299,34 @@ def _same_cause(row: Row, table_id: str) -> Row:
 
 
 def _lookup(life: Table) -> Lookup:
-    labels = {"l": "Survivors", "e": "Years still to live, on average"}
-    if "person_years" in life.frame:
-        labels["person_years"] = "Person-years observed in this band"
-    columns = (
-        *(
-            life.column(name, label=label, symbol="", limits=False)
-            for name, label in labels.items()
-        ),
-        life.column("d", name="dead", label="Dead", symbol=""),
-    )
-    alive = life.frame["l"]
-    frame = life.frame.assign(dead=alive.groupby(life.frame["group"]).transform("first") - alive)
+    columns = [
+        life.column("l", symbol=""),
+        life.column("e", label="Years still to live, on average", symbol=""),
+    ]
+    frame, groups, variance = life.frame.copy(), life.frame["group"], ""
+    frame["dead"] = frame["l"].groupby(groups).transform("first") - frame["l"]
+    if "person_years" in frame:
+        columns.append(life.column("person_years", label="Person-years observed in this band"))
+    facts = tuple(column.name for column in columns[1:])
+    columns.append(life.column("d", name="dead", label="Dead", symbol=""))
+    if "deaths" in frame and "fitted" not in frame:
+        step = (frame["q"] ** 2 / (frame["p"] * frame["deaths"])).where(frame["q"].between(0, 1, "neither"), 0)
+        frame["variance"], variance = step.groupby(groups).cumsum() - step, "variance"
+        columns.append(Column(variance, "Variance", decimals=6, meaning="Of the log of survivors."))
+    title = "Figures behind the Look-up"
     return Lookup(
-        Table("lookup", "Figures behind the Look-up", frame, life.keys, columns, chart=life.chart),
+        Table("lookup", title, frame, life.keys, tuple(columns), chart=life.chart),
         question="What is the outlook at a given age?",
         reached="Age reached",
         later="Later age",
         base="l",
-        facts=tuple(labels)[1:],
+        facts=facts,
         answers=(
-            Answer("Still alive", "l"),
+            Answer("Still alive", "l", variance=variance),
             Answer("Has died", "dead", "gained"),
             Answer("Years still to live then", "e", "value"),
         ),
         caution="They hold if the death rates stay as they were.",
+        people="people",
+        ahead=80.0 if frame["age"].min() < 80 and (frame["age"] == 80).any() else None,
     )

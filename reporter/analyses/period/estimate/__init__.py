@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from reporter.analyses.common.comparisons import Comparisons, comparisons
 from reporter.analyses.period.estimate import cautions
 from reporter.analyses.period.estimate.life import Life
+from reporter.analyses.period.estimate.oldest import closed_off
 from reporter.analyses.period.estimate.reference import (
     Reference,
     Standard,
@@ -13,7 +15,7 @@ from reporter.analyses.period.estimate.reference import (
 from reporter.analyses.period.inputs import Mortality
 from reporter.reading.study import Study
 
-__all__ = ["Life", "Model", "Reference", "estimate"]
+__all__ = ["Life", "Model", "Reference", "closed_off", "estimate"]
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,23 @@ class Model:
     life: Life
     standard: Standard
     reference: Reference | None
+    among: Comparisons
 
     @property
     def reference_group(self) -> str | None:
-        return self.reference.group if self.reference else None
+        return self.reference.name if self.reference else None
+
+    @property
+    def own_groups(self) -> list[str]:
+        """In a split, without those of all the parts together."""
+        return [group for group in self.life.groups if group not in self.among.among_all]
 
 
 def estimate(study: Study, mortality: Mortality) -> Model:
     life, standard = Life(mortality, study.settings), standard_of(study)
-    reference = reference_of(study, life) if len(mortality.frame) else None
+    among = comparisons(study, life.groups, first_by_default=False)
+    reference = reference_of(study, life, among) if len(mortality.frame) else None
     study.log.stop_if_problems()
-    cautions.warn(study.log, life, reference)
-    return Model(life, standard, reference)
+    cautions.check(study, life, reference)
+    study.log.stop_if_problems()
+    return Model(life, standard, reference, among)

@@ -1,16 +1,19 @@
 """What the groups are set against: a reference population or group, and a standard."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from reporter.analyses.common.comparisons import Comparisons
 from reporter.analyses.common.matching import label_keys
-from reporter.analyses.period.declaration import STANDARD
+from reporter.analyses.period.declaration import OWN, STANDARD
 from reporter.analyses.period.estimate.life import Life
+from reporter.analyses.period.estimate.oldest import closed_off
 from reporter.analyses.period.inputs import read_mortality
-from reporter.methods.arrays import Floats, Indices
-from reporter.methods.comparison import STANDARDS, WHO, Aligned, align
+from reporter.methods.arrays import Floats, Indices, divide
+from reporter.methods.comparison import STANDARDS, WHO, Aligned, align, deaths_behind
 from reporter.reading.settings.common import REFERENCE_GROUP
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
@@ -21,23 +24,43 @@ class Reference:
     compared: Life
     life: Life
     rows: Indices  # its row for each group
-    group: str | None  # None when it is the Reference sheet
+    against: Mapping[str, str | None]  # the groups that are compared; None for the Reference sheet
+    name: str | None = None  # of the reference group, or of all the parts of a split together
 
     @cached_property
     def aligned(self) -> Aligned:
         own = self.life
-        return align(
-            own.table, self.rows, self.compared.bands, own.variance, own.deaths, own.shares
-        )
+        return align(own.table, self.rows, self.compared.bands, own.variance, own.shares)
+
+    @cached_property
+    def for_counts(self) -> "Reference":
+        """Observed deaths meet observed rates, unless the sheet lacks the oldest ages."""
+        own = self.life.observed
+        life = own if self.name or own.table.is_complete.all() else self.life
+        if life is self.life and self.compared.observed is self.compared:
+            return self
+        return replace(self, compared=self.compared.observed, life=life)
+
+    @cached_property
+    def expected(self) -> Floats:
+        """The groups' deaths at these rates, by band."""
+        life = self.compared
+        time = life.given("person_years") if life.has_counts else divide(life.deaths, life.table.m)
+        return np.where(time == 0, 0, time * self.aligned.m)
+
+    @cached_property
+    def behind(self) -> tuple[Floats, Floats]:
+        """The deaths on which those rest, by band and in all; NaN if it has no counts."""
+        own = self.life
+        return deaths_behind(own.table, self.rows, own.deaths, self.compared.bands, self.expected)
 
 
-def reference_of(study: Study, life: Life) -> Reference | None:
+def reference_of(study: Study, life: Life, among: Comparisons) -> Reference | None:
     if data := study.sheets.get("Reference"):
         return _from_sheet(study, life, data)
-    groups, group = life.groups, study.group_named(REFERENCE_GROUP, life.groups)
-    if not group or len(groups) == 1:
+    if not among.against:
         return None
-    return Reference(life, life, np.full(len(groups), groups.index(group)), group)
+    return Reference(life, life, among.positions, among.against, among.reference)
 
 
 def _from_sheet(study: Study, life: Life, data: Data) -> Reference:
@@ -46,7 +69,7 @@ def _from_sheet(study: Study, life: Life, data: Data) -> Reference:
         study.settings.refuse(
             REFERENCE_GROUP, "is given, and the Reference sheet is filled too. Keep one of the two."
         )
-    own = Life(read_mortality(study, data), study.settings)
+    own = Life(closed_off(study, data, read_mortality(study, data)), study.settings)
     theirs = dict(zip(label_keys(data.labels, data.group_by), data.frame["group"]))
     ours = dict(zip(main.frame["group"], label_keys(main.labels, data.group_by)))
     place = {name: at for at, name in enumerate(own.groups)}
@@ -60,7 +83,7 @@ def _from_sheet(study: Study, life: Life, data: Data) -> Reference:
             "It starts at age {age:g}, later than {main}. Add the younger ages, or set First age."
         )
         study.log.refuse(data.name, None, wording, age=own.bands.age[:, 0].max(), main=main.name)
-    return Reference(life, own, rows, None)
+    return Reference(life, own, rows, dict.fromkeys(life.groups))
 
 
 @dataclass(frozen=True)
@@ -72,9 +95,9 @@ class Standard:
 
 def standard_of(study: Study) -> Standard:
     chosen, data = study.settings[STANDARD], study.sheets.get("Standard")
-    if data is not None and chosen in (None, "own"):
+    if data is not None and chosen in (None, OWN):
         return Standard(None, *data.frame[["age", "Population"]].to_numpy(float).T)
-    if chosen == "own":
+    if chosen == OWN:
         study.settings.refuse(STANDARD, "needs the sheet Standard. Fill it in, or choose another.")
     elif data is not None:
         study.settings.refuse(

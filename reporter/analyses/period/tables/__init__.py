@@ -1,8 +1,9 @@
 """The life tables, their causes of death, and their comparison."""
 
 from reporter.analyses.period.estimate import Model
-from reporter.analyses.period.tables.comparison import comparison_tables, summary_table
+from reporter.analyses.period.tables.comparison import comparison_tables
 from reporter.analyses.period.tables.life import AGE, by_age, cause_tables, life_table
+from reporter.analyses.period.tables.summary import summary_table
 from reporter.document.table import Table
 
 __all__ = ["AGE", "by_age", "tables"]
@@ -11,6 +12,6 @@ __all__ = ["AGE", "by_age", "tables"]
 def tables(model: Model) -> list[Table]:
     life, reference = model.life, model.reference
     made = [summary_table(model), life_table(life), *cause_tables(life)]
-    if reference and reference.group is None:
+    if reference and reference.name is None:
         made.append(life_table(reference.life, "reference", "Reference life table"))
-    return [*made, *(comparison_tables(life, reference) if reference else ())]
+    return [*made, *(comparison_tables(model, reference) if reference else ())]

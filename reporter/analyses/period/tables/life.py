@@ -14,17 +14,22 @@ from reporter.analyses.common.columns import (
 )
 from reporter.analyses.period.declaration import ELIMINATION, OPEN_INTERVAL
 from reporter.analyses.period.estimate import Life
-from reporter.document.table import Chart, Column, Kind, Table
+from reporter.document.table import Audience, Chart, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
 from reporter.methods import causes
 from reporter.methods.arrays import Floats, divide
+from reporter.methods.comparison import weighted_count_limits
 from reporter.methods.life_table import LifeTable
-from reporter.methods.limits import logit_limits, normal_limits
+from reporter.methods.limits import logit_limits
 from reporter.reading.settings.common import CONFIDENCE, RADIX, RATE_DECIMALS, Settings
 
 AGE = Column("age", "Age", Kind.PLAIN, 0, "The age at which the band starts.", "x", shown_as="band")
-_HELPERS = ("band", "width", "open", "row", "deaths", "person_years", "given_a", "male_share")
+_HELPERS = (
+    *("band", "width", "open", "fitted", "row", "last_row", "deaths", "person_years"),
+    *("given_a", "given_l", "given_L", "male_share"),
+)
+CAUSES_TOPIC = "Causes of death"
 _MOST_CAUSES_ACROSS = 4
 
 
@@ -82,9 +87,12 @@ def life_table(life: Life, table_id: str = "life_table", title: str = "Life tabl
     columns = [Column("n", "Width", Kind.PLAIN, 0, width, "n", "years", safe=True)]
     if "person_years" in frame:
         time = "The time that the population was at risk."
-        columns += [count("person_years", "Person-years", time, frame["person_years"], total=True)]
+        columns += [count("person_years", "Person-years", time, frame["person_years"])]
     if "deaths" in frame:
-        columns += [count("deaths", "Deaths", "From all causes.", frame["deaths"], symbol="D_x")]
+        within = _counts_within(life)
+        frame = pd.concat([frame, within], axis=1)
+        deaths = count("deaths", "Deaths", "From all causes.", frame["deaths"], symbol="D_x")
+        columns.append(deaths.but(safe=True, parts=tuple(within.columns)))
     rate, lived = (
         "{deaths}/{person_years}",
         "Their average years within the band; in the open band, 1/m.",
@@ -97,8 +105,18 @@ def life_table(life: Life, table_id: str = "life_table", title: str = "Life tabl
         *running,
         e.but(limits=True),
     ]
+    if life.fitted.any():
+        fitted = "The rate is from Kannisto's curve, and was not observed."
+        columns.append(Column("fitted", "Fitted", Kind.TEXT, meaning=fitted, safe=True))
     chart = Chart(("l",), "Survivors by age", f"Of {radix_text(life.settings[RADIX])}")
     return Table(table_id, title, frame, (GROUP, AGE), tuple(columns), sheet=title, chart=chart)
+
+
+def _counts_within(life: Life) -> pd.DataFrame:
+    """Each cause's deaths, and the rest, which a subtraction would give."""
+    frame = life.mortality.frame
+    by_cause = frame[list(life.mortality.causes.values())]
+    return by_cause.assign(rest=frame["deaths"] - by_cause.sum(axis=1)) if life.shares else by_cause
 
 
 def cause_tables(life: Life) -> list[Table]:
@@ -112,12 +130,11 @@ def cause_tables(life: Life) -> list[Table]:
         risk_variance, gain_variance = life.cause_variances(cause)
         risks = limited("lifetime_risk", risk, logit_limits(risk, risk_variance, level))
         within[cause] = by_age(life, {"deaths": deaths, "d": r * table.d, **risks})
-        lower, upper = normal_limits(gain, gain_variance, level)
         values = {
             "share": r,
             **_running(eliminated.chosen),
             **{f"e_{name}": version.e for name, version in eliminated.by_treatment.items()},
-            **limited("gain", gain, (np.maximum(lower, 0), upper)),
+            **limited("gain", gain, weighted_count_limits(gain, gain_variance, level)),
             "relative_gain": divide(gain, table.e),
         }
         without[cause] = by_age(life, values)
@@ -127,7 +144,7 @@ def cause_tables(life: Life) -> list[Table]:
 def _within(life: Life, frame: pd.DataFrame) -> Table:
     dying = "The life table's deaths from this cause: its share × d."
     columns = (
-        count("deaths", "Deaths", "Observed, from this cause.", frame["deaths"]),
+        count("deaths", "Deaths", "Observed, from this cause.", frame["deaths"], safe=True),
         Column("d", "Table deaths", Kind.NUMBER, radix_decimals(life.settings[RADIX]), dying),
         share(
             "lifetime_risk",
@@ -138,7 +155,8 @@ def _within(life: Life, frame: pd.DataFrame) -> Table:
     title, keys = "Deaths by cause, and lifetime risk", (GROUP, CAUSE, AGE)
     across = ("cause",) if len(life.shares) <= _MOST_CAUSES_ACROSS else ()
     chart = Chart(("lifetime_risk",), "Lifetime risk", "Chance of dying of the cause")
-    return Table("by_cause", title, frame, keys, columns, "By cause", across=across, chart=chart)
+    table = Table("by_cause", title, frame, keys, columns, "By cause", across=across, chart=chart)
+    return table.but(topic=CAUSES_TOPIC, audience=Audience.CLINICIAN)
 
 
 def _without(settings: Settings, frame: pd.DataFrame) -> Table:
