@@ -41,7 +41,9 @@ class Tables:
     def rates(self) -> Floats:
         if self.counted:
             return divide(self["deaths"], self["person_years"])
-        return np.minimum(force_of(self["q"]), 50) / self["width"] if "q" in self.frame else self["m"]
+        return (
+            np.minimum(force_of(self["q"]), 50) / self["width"] if "q" in self.frame else self["m"]
+        )
 
     @property
     def surviving(self) -> Floats:
@@ -214,7 +216,8 @@ def open_band_asked(study: Study, data: Data, bands: Bands) -> Mask:
     chosen: Mask = later & (bands.age == age)
     if data.sheet.main and data.whole and (later[:, 0] & ~chosen.any(axis=1)).any():
         study.settings.refuse(
-            OPEN_BAND_FROM, "is not the start of a band in every group. Give an age at which one starts."
+            OPEN_BAND_FROM,
+            "is not the start of a band in every group. Give an age at which one starts.",
         )
     elif data.sheet.main and not bands.open.any():
         study.log.warn(

@@ -7,8 +7,16 @@ import pandas as pd
 from reporter.analyses.common.columns import GROUP, count
 from reporter.analyses.common.exhibits import printable, ungrouped
 from reporter.analyses.common.results import Results
-from reporter.analyses.period import AGE, MOST_CAUSES_WORKED, Life, PeriodFindings, marking_fitted, totals
+from reporter.analyses.period import (
+    AGE,
+    MOST_CAUSES_WORKED,
+    Life,
+    PeriodFindings,
+    marking_fitted,
+    totals,
+)
 from reporter.document.report import Exhibit
+from reporter.document.roles import Role
 from reporter.document.table import Table
 from reporter.domain.groups import few
 
@@ -23,8 +31,8 @@ def exhibits(
         return list(borrowed.values())
     plain = borrowed.pop("life_table", None)
     calculation = _calculation(life, tables["exposure"], tables["life_table"])
-    if plain:
-        calculation = calculation.but(role=plain.role, full_only=plain.full_only)
+    if plain and plain.role is Role.WORKING:
+        calculation = calculation.but(role=Role.WORKING, full_only=plain.full_only)
     borrowed.pop("calculation", None)
     counts = _four_counts(tables["cause_deaths"], life.causes_by_cost[0]) if life.shares else None
     return [*borrowed.values(), *printable(calculation, counts)]
@@ -33,7 +41,9 @@ def exhibits(
 def _calculation(life: Life, every_age: Table, table: Table) -> Table:
     own = life.mortality.frame.assign(**{name: table.frame[name] for name in _FUNCTIONS})
     first_ages = every_age.frame["group"].map(dict(zip(life.groups, life.bands.age[:, 0])))
-    frame = pd.concat([every_age.frame[every_age.frame["age"] < first_ages], own], ignore_index=True)
+    frame = pd.concat(
+        [every_age.frame[every_age.frame["age"] < first_ages], own], ignore_index=True
+    )
     frame = frame.iloc[frame["group"].map(life.groups.index).argsort(kind="stable")]
     counted = [
         ("Entrants", "Entrants", "E_x"),
@@ -51,7 +61,7 @@ def _calculation(life: Life, every_age: Table, table: Table) -> Table:
     title = "Calculation of the life table from the follow-up"
     footer = totals(frame, *(name for name, _, _ in counted), "person_years", "d")
     if life.fitted.any():
-        frame, footer = frame.assign(fitted=frame["fitted"].eq(True)), None
+        frame = frame.assign(fitted=frame["fitted"].eq(True))
         columns = marking_fitted(columns, "m")
     return ungrouped(Table("calculation", title, frame, (GROUP, AGE), columns, footer=footer))
 

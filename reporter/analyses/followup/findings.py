@@ -19,7 +19,9 @@ class FollowUpFindings(Findings):
     guessed_from: float | None  # the age of an open band whose person-years are a guess
 
 
-def findings(own: Results[PeriodFindings], every_age: pd.DataFrame, shown: Shown) -> FollowUpFindings:
+def findings(
+    own: Results[PeriodFindings], every_age: pd.DataFrame, shown: Shown
+) -> FollowUpFindings:
     life, given = own.findings(shown), every_age[GIVEN].notna()
     guessed = every_age["age"][every_age["open"] & ~given]
     return FollowUpFindings(

@@ -31,14 +31,19 @@ _COUNTS = {
 
 
 def tables(every_age: pd.DataFrame, life: Life) -> list[Table]:
-    return [_exposure(every_age, list(life.mortality.causes.values())), *([_cause_deaths(life)] if life.shares else [])]
+    return [
+        _exposure(every_age, list(life.mortality.causes.values())),
+        *([_cause_deaths(life)] if life.shares else []),
+    ]
 
 
 def _exposure(frame: pd.DataFrame, causes: list[str]) -> Table:
     present = "Those of the band before, plus its entrants, less its withdrawals and deaths."
     frame = frame.assign(stayed_and_died=frame["Deaths"] - frame["Entered and died"])
     parts = (*COUNTED, "Deaths", "stayed_and_died", *causes)
-    time = "As given, or n × (present + (entrants − withdrawals − deaths)/2 + (entered and died)/3)."
+    time = (
+        "As given, or n × (present + (entrants − withdrawals − deaths)/2 + (entered and died)/3)."
+    )
     columns = (
         count(
             "present", "Present at the start", present, frame["present"], symbol="O_x", parts=parts

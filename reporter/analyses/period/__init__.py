@@ -14,9 +14,21 @@ from reporter.analyses.period.declaration import (
     YEARS_OF_DEATHS,
 )
 from reporter.analyses.period.estimate import Life, Model, closed_off, estimate
-from reporter.analyses.period.exhibits import EXHIBIT_IDS, MOST_CAUSES_WORKED, exhibits, marking_fitted, totals
+from reporter.analyses.period.exhibits import (
+    EXHIBIT_IDS,
+    MOST_CAUSES_WORKED,
+    exhibits,
+    marking_fitted,
+    totals,
+)
 from reporter.analyses.period.findings import PeriodFindings, findings
-from reporter.analyses.period.inputs import COUNTS, Mortality, from_first_age, mortality_of, read_mortality
+from reporter.analyses.period.inputs import (
+    COUNTS,
+    Mortality,
+    from_first_age,
+    mortality_of,
+    read_mortality,
+)
 from reporter.analyses.period.spreadsheet import spreadsheet
 from reporter.analyses.period.tables import AGE, by_age, tables
 from reporter.reading.study import Study

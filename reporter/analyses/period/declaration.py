@@ -1,6 +1,15 @@
 from dataclasses import replace
 
-from reporter.analyses.common.mortality import AGE, FIRST_AGE, LAST_BAND, OLD_AGES, OPEN_BAND_FROM, PROBABILITY, RATE, RATE_PER
+from reporter.analyses.common.mortality import (
+    AGE,
+    FIRST_AGE,
+    LAST_BAND,
+    OLD_AGES,
+    OPEN_BAND_FROM,
+    PROBABILITY,
+    RATE,
+    RATE_PER,
+)
 from reporter.domain.schema import Blank, Declaration, Field, Heading, Holds, Many, Setting, Sheet
 from reporter.methods import causes
 from reporter.methods.comparison import EUROPEAN, WHO

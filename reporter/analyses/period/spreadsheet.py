@@ -18,8 +18,7 @@ from reporter.analyses.period.estimate import Life, Model
 from reporter.analyses.period.inputs import PROBABILITIES
 from reporter.analyses.period.inputs.published import PERSON_YEARS
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Lookup, Table
-from reporter.document.table import Column
+from reporter.document.table import Answer, Column, Lookup, Table
 from reporter.methods.causes import ACTUARIAL, RATE, SCALED, TREATMENTS
 from reporter.methods.life_table import HIGH_RATE, INFANT_RULES
 from reporter.reading.settings.common import RADIX, RATE_DECIMALS
@@ -131,13 +130,23 @@ class _LifeFormulas(_Formulas):
             return f"{radix}/{first['Survivors'] if first.has('Survivors') else given}"
 
         def has_own_l(row: Row | None) -> bool:
-            return bool(row and pd.notna(row.value("given_l")) and self.source(row).has("Survivors"))
+            return bool(
+                row and pd.notna(row.value("given_l")) and self.source(row).has("Survivors")
+            )
 
         def l(row: Row) -> str | None:
-            return f"{self.source(row)['Survivors']}*{scale(row)}" if has_own_l(row) else running["l"](row)
+            return (
+                f"{self.source(row)['Survivors']}*{scale(row)}"
+                if has_own_l(row)
+                else running["l"](row)
+            )
 
         def d(row: Row) -> str | None:
-            return f"{row['l']}-{row.next['l']}" if row.next and has_own_l(row.next) else running["d"](row)
+            return (
+                f"{row['l']}-{row.next['l']}"
+                if row.next and has_own_l(row.next)
+                else running["d"](row)
+            )
 
         def L(row: Row) -> str:
             if pd.isna(row.value("given_L")):
@@ -310,7 +319,9 @@ def _lookup(life: Table) -> Lookup:
     facts = tuple(column.name for column in columns[1:])
     columns.append(life.column("d", name="dead", label="Dead", symbol=""))
     if "deaths" in frame and "fitted" not in frame:
-        step = (frame["q"] ** 2 / (frame["p"] * frame["deaths"])).where(frame["q"].between(0, 1, "neither"), 0)
+        step = (frame["q"] ** 2 / (frame["p"] * frame["deaths"])).where(
+            frame["q"].between(0, 1, "neither"), 0
+        )
         frame["variance"], variance = step.groupby(groups).cumsum() - step, "variance"
         columns.append(Column(variance, "Variance", decimals=6, meaning="Of the log of survivors."))
     title = "Figures behind the Look-up"

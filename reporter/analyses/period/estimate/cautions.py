@@ -33,7 +33,9 @@ def check(study: Study, life: Life, reference: Reference | None) -> None:
                 "Without {cause}, the open band's life expectancy by the {treatment} treatment is "
                 "infinite or falls, so the conservative one was used."
             )
-            log.warn(_of(life, fell_back, wording, cause=cause, treatment=life.settings[OPEN_INTERVAL]))
+            log.warn(
+                _of(life, fell_back, wording, cause=cause, treatment=life.settings[OPEN_INTERVAL])
+            )
     if life.unreliable.any():
         wording = (
             "The life expectancy is unreliable: it rests on {people:,} people or person-years or "
@@ -171,14 +173,23 @@ def _of_standardizing(log: Log, life: Life) -> None:
             high=high,
         )
     if (lacking := (starts > low) | (ends < high)).any():
-        log.warn(_of(life, lacking, "Some ages that the others have are missing, so there is no standardized rate."))
+        log.warn(
+            _of(
+                life,
+                lacking,
+                "Some ages that the others have are missing, so there is no standardized rate.",
+            )
+        )
 
 
 def _of_reference(log: Log, life: Life, reference: Reference) -> None:
     ours, theirs = life.bands, reference.life.bands.of(reference.rows)
     starts = np.unique(ours.age[ours.inside & (ours.age < OPEN_FROM)])
     start = max(ours.age[:, 0].max(), theirs.age[:, 0].max())
-    if any(((ours.age == age).any(axis=1) & ~(theirs.age == age).any(axis=1)).any() for age in starts[starts >= start]):
+    if any(
+        ((ours.age == age).any(axis=1) & ~(theirs.age == age).any(axis=1)).any()
+        for age in starts[starts >= start]
+    ):
         log.warn(
             "The reference has other age bands. It was brought to yours with a constant force of "
             "mortality within each of its own."

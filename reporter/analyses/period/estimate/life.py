@@ -8,6 +8,7 @@ import numpy as np
 from reporter.analyses.common.oldest_ages import Tables
 from reporter.analyses.period.declaration import ELIMINATION, INFANT_RULE, OPEN_INTERVAL
 from reporter.analyses.period.inputs import COUNTS, RATES, Mortality
+from reporter.analyses.period.inputs.causes import is_remainder
 from reporter.methods import causes, life_table
 from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, round_half_up
 from reporter.methods.life_table import Bands, LifeTable
@@ -202,7 +203,9 @@ class Life:
 
     @cached_property
     def causes_by_cost(self) -> list[str]:
-        return sorted(self.shares, key=lambda cause: -np.nansum(self.gain(cause)[:, 0]))
+        return sorted(
+            self.shares, key=lambda one: (is_remainder(one), -np.nansum(self.gain(one)[:, 0]))
+        )
 
     def cause_variances(self, cause: str) -> tuple[Floats, Floats]:
         """Of the lifetime risk and of the gain, with the cause's deaths and the rest as Poisson

@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.columns import CAUSE, GROUP
 from reporter.analyses.common.exhibits import ungrouped
 from reporter.analyses.period.declaration import ELIMINATION, OPEN_INTERVAL
 from reporter.analyses.period.estimate import Life, Model
-from reporter.analyses.period.exhibits.figures import first_age
+from reporter.analyses.period.exhibits.figures import age_words
 from reporter.analyses.period.tables import AGE
 from reporter.document.table import Column, Table
 from reporter.domain.estimate import with_limit_names
+from reporter.domain.words import radix_text
 from reporter.methods.causes import ACTUARIAL, CONSERVATIVE, RATE, SCALED
+from reporter.reading.settings.common import RADIX
 
+_CHOSEN_AGES = (1, 15, 25, 35, 45, 55, 65, 75, 85, 95)
 _NUMERALS = {SCALED: "I", CONSERVATIVE: "II", RATE: "III"}
 _TREATMENTS_NOTE = (
     "In the open band: (I) its years still to live are scaled up by 1/(1 − r); (II) its life "
@@ -26,28 +30,70 @@ def headline(summary: Table) -> str:
     return "years_lived" if frame["e"].isna().all() and "years_lived" in frame else "e"
 
 
+def at_common_age(model: Model, tables: Mapping[str, Table]) -> Table:
+    """The summary of the groups that may be ranked, with e at the age that they share."""
+    life, summary = model.life, tables["summary"]
+    frame = summary.frame[summary.frame["group"].isin(model.own_groups)]
+    if headline(summary) != "e":
+        alike = (frame["age"] == life.common_age) & (frame["last_age"] == frame["last_age"].max())
+        return summary.but(frame=frame[alike])
+    rows, names = tables["life_table"].frame, ["age", *with_limit_names("e")]
+    there = rows.loc[rows["age"] == life.common_age, ["group", *names]]
+    return summary.but(frame=frame.drop(columns=names).merge(there, on="group"))
+
+
 def brief(life: Life, summary: Table) -> Table:
-    columns = [summary.column(headline(summary), decimals=1)]
+    frame, name = summary.frame, headline(summary)
+    columns = [summary.column(name, decimals=1)]
     if life.has_counts:
         note = "Unreliable: a small population, or limits far apart."
         columns = [columns[0].but(note=note, noted_rows="unreliable")]
         columns += summary.pick("observed", "standardized_rate", limits=False)
-    if "smr" in summary.frame:
+    if "smr" in frame:
         columns.append(summary.column("smr"))
-    if not life.same_first_age:
-        return summary.but(id="brief", columns=(summary.column("age"), *columns))
-    title = f"Life expectancy at {first_age(life)} in each group"
-    return summary.but(id="brief", title=title, columns=tuple(columns))
+    if name != "e":
+        title, ages = "Years lived in each group", summary.pick("age", "last_age")
+    elif frame["age"].nunique() == 1:
+        title, ages = f"Life expectancy at {age_words(frame['age'].iloc[0])} in each group", ()
+    else:
+        title, ages = "Life expectancy in each group", summary.pick("age")
+    return summary.but(id="brief", title=title, columns=(*ages, *columns))
+
+
+def marking_fitted(columns: tuple[Column, ...], name: str) -> tuple[Column, ...]:
+    note = "From Kannisto's curve, and not observed."
+    return tuple(c.but(note=note, noted_rows="fitted") if c.name == name else c for c in columns)
+
+
+def _printed(table: Table, columns: tuple[Column, ...], marked: str) -> Table:
+    fitted = "fitted" in table.frame
+    return ungrouped(table.but(columns=marking_fitted(columns, marked) if fitted else columns))
 
 
 def english(table: Table) -> Table:
     e = ["e"] if table.frame["e"].notna().any() else []
-    return ungrouped(table.but(columns=table.pick("l", "d", "p", "q", *e, how="")))
+    return _printed(table, table.pick("l", "d", "p", "q", *e, how=""), "q")
+
+
+def chosen_ages(life: Life, table: Table) -> Table:
+    frame = table.frame
+    frame = frame[frame["age"].isin([life.common_age, *_CHOSEN_AGES])]
+    e = ["e"] if frame["e"].notna().any() else []
+    columns = table.pick("l", *e, how="", symbol="", limits=len(life.groups) <= 2)
+    chosen = table.but(
+        id="chosen_ages",
+        title="Survivors and life expectancy at chosen ages" if e else "Survivors at chosen ages",
+        frame=frame,
+        keys=(GROUP, AGE.but(shown_as="", symbol="")),
+        across=("group",),
+    )
+    alive = columns[0].but(label=f"Alive of {radix_text(life.settings[RADIX])}", limits=False)
+    return _printed(chosen, (alive, *(c.but(decimals=1) for c in columns[1:])), "e")
 
 
 def totals(frame: pd.DataFrame, *names: str) -> pd.DataFrame | None:
     """A total row, for one group; it has the crude rate where it has deaths and person-years."""
-    if frame["group"].nunique() > 1:
+    if frame["group"].nunique() > 1 or "fitted" in frame:
         return None
     sums = frame[list(names)].sum(min_count=1).to_frame().T.assign(label="Total")
     if "deaths" in names and "person_years" in names:
@@ -61,16 +107,22 @@ def calculation(table: Table) -> Table:
         "Calculation of the life table",
         totals(table.frame, "person_years", "deaths", "d"),
     )
-    return ungrouped(table.but(id="calculation", title=title, columns=columns, footer=footer))
+    return _printed(table.but(id="calculation", title=title, footer=footer), columns, "m")
 
 
-def causes(tables: Mapping[str, Table]) -> Table:
+def causes(life: Life, tables: Mapping[str, Table]) -> Table:
     keys, within, gone = ["group", "cause"], tables["by_cause"], tables["eliminated"]
     gains = gone.frame.drop_duplicates(keys)[[*keys, *with_limit_names("gain")]]
     frame = within.frame.drop_duplicates(keys).merge(gains, on=keys)
-    frame["deaths"] = within.frame.groupby(keys, sort=False)["deaths"].sum().to_numpy()
+    counts = life.observed.mortality.frame.groupby("group")[
+        list(life.mortality.causes.values())
+    ].sum()
+    names = frame["cause"].map(life.mortality.causes)
+    frame["deaths"] = [counts.loc[pair] for pair in zip(frame["group"], names)]
+    rank = frame["cause"].map(life.causes_by_cost.index)
+    frame = frame.iloc[np.lexsort([rank, pd.factorize(frame["group"])[0]])]
     columns = (
-        within.column("deaths", total=True),
+        within.column("deaths", safe=False),
         within.column("lifetime_risk"),
         gone.column("gain", label="Gain if eliminated"),
     )
@@ -131,7 +183,7 @@ def without(life: Life, tables: Mapping[str, Table], at: int) -> Table:
 
 def reference(table: Table) -> Table:
     columns = table.pick("m", "q", "l", "d", "L", "T", "e", limits=False)
-    return ungrouped(table.but(title="Life table of the reference population", columns=columns))
+    return _printed(table.but(title="Life table of the reference population"), columns, "m")
 
 
 def expectations(model: Model, tables: Mapping[str, Table]) -> Table:
@@ -143,7 +195,7 @@ def expectations(model: Model, tables: Mapping[str, Table]) -> Table:
     if model.reference:
         theirs = tables["comparison"].frame[["group", "age", "reference_e"]]
         frame = frame.merge(theirs, on=["group", "age"], how="left" if cause else "inner")
-        is_reference = frame["group"] == model.reference_group
+        is_reference = ~frame["group"].isin(list(model.reference.against))
         frame["reference_e"] = frame["reference_e"].mask(is_reference, frame["e"])
         levels.insert(0, levels[0].but(name="reference_e", label="Reference"))
         gaps.append(("e", "reference_e", "Over the reference"))

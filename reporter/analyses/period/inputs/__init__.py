@@ -71,7 +71,9 @@ def mortality_of(
     rest = frame.drop(columns=list(data.named("Deaths").values())).copy()
     frame = pd.concat([rest, pd.DataFrame(added)], axis=1)
     frame = with_last_band_judged(study, data, frame, ["group"], known_open.to_numpy())
-    return Mortality(frame.assign(band=band_labels(frame)), source, data.sheet.name, causes, gathered)
+    return Mortality(
+        frame.assign(band=band_labels(frame)), source, data.sheet.name, causes, gathered
+    )
 
 
 def from_first_age(study: Study, data: Data, mortality: Mortality) -> Mortality:

@@ -1,17 +1,31 @@
 """The columns of deaths by cause, checked, and gathered into groups of causes."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
 
 from reporter.analyses.period.declaration import AS_GIVEN, BY_CHAPTER, CAUSE_GROUPS, OWN
-from reporter.analyses.period.inputs.icd10 import CHAPTERS, Span, is_list_of_codes, lies_within, spans_in
+from reporter.analyses.period.inputs.icd10 import (
+    CHAPTERS,
+    Span,
+    is_list_of_codes,
+    lies_within,
+    spans_in,
+)
 from reporter.reading.cells.labels import matching_label
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
 OTHER = "other causes"
 _MOST_SINGLE_CODES = 100
+_REMAINDER = re.compile(
+    r"(all |the )?(others?|rest|remainder|residual)( causes| deaths)?|其[他它]", re.I
+)
+
+
+def is_remainder(cause: str) -> bool:
+    return bool(_REMAINDER.fullmatch(cause))
 
 
 def causes_of(study: Study, data: Data) -> dict[str, list[str]]:
@@ -49,13 +63,17 @@ def _groups(study: Study, causes: list[str]) -> Mapping[str, list[Span]]:
     if sheet is not None and chosen in (None, OWN):
         return _own_groups(sheet)
     if chosen == OWN:
-        study.settings.refuse(CAUSE_GROUPS, "needs the sheet Causes. Fill it in, or choose another.")
+        study.settings.refuse(
+            CAUSE_GROUPS, "needs the sheet Causes. Fill it in, or choose another."
+        )
     elif sheet is not None:
         study.settings.refuse(
             CAUSE_GROUPS, "is given, and the Causes sheet is filled too. Keep one of the two."
         )
     elif chosen == BY_CHAPTER and not study.main.named("Deaths"):
-        study.settings.refuse(CAUSE_GROUPS, "needs deaths by cause. Add them, or clear the setting.")
+        study.settings.refuse(
+            CAUSE_GROUPS, "needs deaths by cause. Add them, or clear the setting."
+        )
     if chosen is None and sum(bool(spans_in(cause)) for cause in causes) > _MOST_SINGLE_CODES:
         chosen = BY_CHAPTER
         study.log.remark(

@@ -63,7 +63,11 @@ def given_columns(study: Study, data: Data, frame: pd.DataFrame) -> dict[str, pd
     lived = years.fillna(data.get("Fraction lived", np.nan) * frame["width"]).where(closed)
     if "q" not in frame:
         return {"given_a": lived}
-    alive, m, person_years = _alive(data, frame), _rates(data, frame), data.get(PERSON_YEARS, np.nan)
+    alive, m, person_years = (
+        _alive(data, frame),
+        _rates(data, frame),
+        data.get(PERSON_YEARS, np.nan),
+    )
     own = years.fillna(person_years / alive.where(alive > 0))
     e, by_rate = data.get(EXPECTATION, np.nan), 1 / m.where(m > 0)
     # The last row's L and m may be those of one band, in a table that only its e carries on.
@@ -72,7 +76,9 @@ def given_columns(study: Study, data: Data, frame: pd.DataFrame) -> dict[str, pd
     if study.settings[LAST_BAND]:
         open_e = open_e.fillna(data.get("Years lived", np.nan))
     else:
-        open_e = open_e.fillna(frame["width"] / force_of(frame["q"].where(frame["q"].between(0, 1, "neither"))))
+        open_e = open_e.fillna(
+            frame["width"] / force_of(frame["q"].where(frame["q"].between(0, 1, "neither")))
+        )
     found = {"given_a": lived, "given_e": open_e.where(frame["open"])}
     keeps_l = data.has(PERSON_YEARS) or (data.has("Survivors") and data.has("Probability"))
     if keeps_l and not study.settings[RATE_DECIMALS]:
@@ -109,7 +115,9 @@ def _alive(data: Data, frame: pd.DataFrame) -> pd.Series:
     first = (data.get(PERSON_YEARS, np.nan) / frame["width"]).groupby(groups).transform("first")
     radix = 10 ** np.ceil(np.log10(first.where(first > 0)))
     share = (1 - frame["q"]).groupby(groups).cumprod().groupby(groups).shift(fill_value=1)
-    alive: pd.Series = share * radix.where(first >= radix * (1 - frame["q"].groupby(groups).transform("first")) * 0.999)
+    alive: pd.Series = share * radix.where(
+        first >= radix * (1 - frame["q"].groupby(groups).transform("first")) * 0.999
+    )
     return alive
 
 
@@ -117,7 +125,9 @@ def _possible(data: Data, frame: pd.DataFrame, alive: pd.Series) -> pd.Series:
     """The table's L, unless it is not what these survivors could live."""
     given = data.get(PERSON_YEARS, np.nan).where(alive.notna())
     most = alive * frame["width"]
-    slack = 0.002 * most + rounding_of(given) + rounding_of(alive) * frame["width"] + 1e-5 * most.max()
+    slack = (
+        0.002 * most + rounding_of(given) + rounding_of(alive) * frame["width"] + 1e-5 * most.max()
+    )
     odd = ~frame["open"] & ((given > most + slack) | (given < most * (1 - frame["q"]) - slack))
     if odd.any():
         data.log.doubt(
@@ -131,7 +141,9 @@ def _possible(data: Data, frame: pd.DataFrame, alive: pd.Series) -> pd.Series:
 def _rates(data: Data, frame: pd.DataFrame) -> pd.Series:
     """The rates beside a table's q, which shows what they are per."""
     given = data.get("Rate", np.nan)
-    ratios = (given * frame["width"] / frame["q"])[(given > 0) & frame["q"].between(0, 1, "neither")]
+    ratios = (given * frame["width"] / frame["q"])[
+        (given > 0) & frame["q"].between(0, 1, "neither")
+    ]
     return given / 10 ** round(np.log10(ratios.median())) if len(ratios) else given * np.nan
 
 

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, by_group, count
+from reporter.analyses.common.columns import CAUSE, GROUP, by_cause
 from reporter.analyses.period.estimate import Life, Model, Reference
-from reporter.analyses.period.estimate.life import SMALL_POPULATION, WIDE_LIMITS
 from reporter.analyses.period.tables.life import AGE, by_age, years
 from reporter.document.table import Audience, Chart, Column, Kind, Table
 from reporter.domain.estimate import limited
@@ -96,5 +95,3 @@ def _gap_by_cause(life: Life, aligned: method.Aligned, gap: Floats) -> dict[str,
     if parts and (np.abs(rest) > 1e-9).any():
         parts[OTHER_CAUSES if OTHER_CAUSES not in parts else "the remainder"] = rest
     return parts
-
-

@@ -36,7 +36,9 @@ def summary_table(model: Model) -> Table:
         frame["fitted_years"] = np.where(life.fitted.any(axis=1), lived, np.nan)
         columns += [
             _age("fitted_from", "Fitted from age", "From here the rates are Kannisto's curve."),
-            years("fitted_years", "Years at fitted ages", "The part of life expectancy lived there."),
+            years(
+                "fitted_years", "Years at fitted ages", "The part of life expectancy lived there."
+            ),
         ]
     if not table.is_complete.all():
         frame = frame.assign(**_years_lived(life))
@@ -64,7 +66,10 @@ def _years_lived(life: Life) -> dict[str, Floats]:
     lower = np.where(unharmed, -np.expm1(-highest * span) / highest, np.maximum(span - most, 0))
     limits = lower, np.where(unharmed, span, span - least)
     stops = np.where(life.bands.open.any(axis=1), np.nan, 1)
-    return {"last_age": last_age * stops, **limited("years_lived", lived * stops, (limits[0] * stops, limits[1] * stops))}
+    return {
+        "last_age": last_age * stops,
+        **limited("years_lived", lived * stops, (limits[0] * stops, limits[1] * stops)),
+    }
 
 
 def _rates(model: Model) -> dict[str, Floats]:
@@ -80,7 +85,11 @@ def _rates(model: Model) -> dict[str, Floats]:
         **limited("crude_rate", divide(observed, total), poisson_limits(observed, total, level)),
         **limited("standardized_rate", *standardized),
     }
-    return values | _against(model.reference.for_counts, observed, total) if model.reference else values
+    return (
+        values | _against(model.reference.for_counts, observed, total)
+        if model.reference
+        else values
+    )
 
 
 def _against(reference: Reference, observed: Floats, time: Floats) -> dict[str, Floats]:
