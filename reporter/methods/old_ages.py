@@ -23,7 +23,8 @@ def open_band_at(people: Floats, deaths: Floats) -> Indices:
     past_a_gap = np.logical_or.accumulate(inside & (people == 0) & (from_here < few), axis=1)
     fit = (people > 0) & (deaths > 0) & ~past_a_gap & (from_here - people < few)
     position = np.where(fit, np.arange(people.shape[1]), -1).max(axis=1)
-    return np.where(position < 0, inside.sum(axis=1) - 1, position)
+    found: Indices = np.where(position < 0, inside.sum(axis=1) - 1, position)
+    return found
 
 
 @dataclass(frozen=True)

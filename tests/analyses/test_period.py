@@ -103,13 +103,29 @@ def test_one_area_that_cannot_be_estimated_is_named_and_the_rest_go_on():
     )
     result = run("period", Population=areas)
     assert list(result.tables["summary"]["e"].isna()) == [False, True, False]
-    assert warned(result, "85+", "in B")
+    assert warned(result, "85+", "B: ")
 
 
-def test_a_forgotten_rate_per_is_warned_of():
-    assert warned(
-        run("period", Population="Age,Rate\n0-59,2\n60+,50"), "human experience", "Rate per"
-    )
+def test_an_impossible_life_expectancy_is_a_question_about_units():
+    district = frame(DISTRICT)
+    rates = district[["Age"]].assign(Rate=district["Deaths"] / district["Population"] * 1e5)
+    (problem,) = refusal("period", Population=rates).problems
+    assert (problem.question.name, problem.question.proposed) == ("Rate per", "100000")
+    assert value(run("period", {"Rate per": 1e5}, Population=rates), "summary", "e") > 70
+    assert warned(run("period", {"Rate per": 1}, Population=rates), "human experience")
+    one_cause = district.assign(Deaths=district["Deaths"] / 8)
+    (problem,) = refusal("period", Population=one_cause).problems
+    assert problem.question.name == "Years of deaths"
+    assert warned(run("period", {"Years of deaths": 1}, Population=one_cause), "human experience")
+
+
+def test_one_odd_area_among_sound_ones_is_named_and_stops_nothing():
+    district = frame(DISTRICT)
+    areas = [
+        district.assign(Group=name, Deaths=district["Deaths"] / k)
+        for name, k in zip("ABC", (1, 1, 8))
+    ]
+    assert warned(run("period", Population=pd.concat(areas)), "C: ", "human experience")
 
 
 def test_smr_and_standardized_rate_by_hand():

@@ -214,7 +214,7 @@ def open_band_asked(study: Study, data: Data, bands: Bands) -> Mask:
         return np.zeros_like(bands.open)
     later = (bands.open & (bands.age > age)).any(axis=1, keepdims=True)
     chosen: Mask = later & (bands.age == age)
-    if data.sheet.main and data.whole and (later[:, 0] & ~chosen.any(axis=1)).any():
+    if data.sheet.main and data.whole and (later & ~chosen.any(axis=1, keepdims=True)).any():
         study.settings.refuse(
             OPEN_BAND_FROM,
             "is not the start of a band in every group. Give an age at which one starts.",

@@ -56,7 +56,7 @@ class OldAge:
 
 @dataclass(frozen=True)
 class Fitted:
-    """From this age, and for these years of life expectancy: the least and the most of any group."""
+    """From this age, and for these years of life expectancy, at the least and at the most."""
 
     age: float
     least: float

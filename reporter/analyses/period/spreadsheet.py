@@ -134,7 +134,7 @@ class _LifeFormulas(_Formulas):
                 row and pd.notna(row.value("given_l")) and self.source(row).has("Survivors")
             )
 
-        def l(row: Row) -> str | None:
+        def survivors(row: Row) -> str | None:
             return (
                 f"{self.source(row)['Survivors']}*{scale(row)}"
                 if has_own_l(row)
@@ -160,7 +160,7 @@ class _LifeFormulas(_Formulas):
             implied = f"({row['L']}-{n}*({row['l']}-{dying}))/{dying}"
             return f"IF({dying}=0,{self.assumed_a(row)},MAX(0,MIN({n},{implied})))"
 
-        return {"l": l, "d": d, "L": L, "a": a}
+        return {"l": survivors, "d": d, "L": L, "a": a}
 
     def m(self, row: Row) -> str | None:
         if _is_fitted(row) and self.life.has_rates:

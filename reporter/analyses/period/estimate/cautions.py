@@ -12,6 +12,7 @@ from reporter.analyses.period.inputs.published import EXPECTATION, rounding_of
 from reporter.domain.ages import OPEN_FROM
 from reporter.domain.notices import Log, Message, message
 from reporter.methods.arrays import Mask
+from reporter.methods.life_table import Bands
 from reporter.reading.cells.labels import natural_order
 from reporter.reading.study import Study
 
@@ -77,7 +78,8 @@ def _of_bands(log: Log, life: Life) -> None:
     if (high := life.high_rates & _matters(life)).any():
         wording = (
             "The death rate at ages {ages} is too high for so wide a band, and the usual formula "
-            "was replaced by one that keeps the probability below 1. Narrower bands would be better."
+            "was replaced by one that keeps the probability below 1. Narrower bands would be "
+            "better."
         )
         log.warn(_of(life, high, wording))
 
@@ -113,7 +115,8 @@ def _of_the_end(log: Log, life: Life) -> None:
         wording = (
             "The table stops at age {age:g}, before everyone has died, so it has no life "
             "expectancy, only the years lived up to its end. If it reaches old age, set Old ages "
-            "to Kannisto to carry it on. If its last row holds everyone older, set Last band to open."
+            "to Kannisto to carry it on. If its last row holds everyone older, set Last band to "
+            "open."
         )
         age = life.shape.last(life.bands.end)[short][0]
         log.warn(_of(life, short, wording, age=age), settled_by=OLD_AGES)
@@ -133,7 +136,7 @@ def _against_published(log: Log, life: Life) -> None:
             "years. At age {age:g} it is {theirs:g}, against {ours:.2f}."
         )
         blanks = {"age": life.bands.age[at], "theirs": theirs[at], "ours": ours[at]}
-        log.warn(_of(life, differs.any(axis=1), wording, most=np.nanmax(apart), **blanks))
+        log.warn(_of(life, differs, wording, most=np.nanmax(apart), **blanks))
 
 
 def _if_impossible(study: Study, life: Life) -> None:
@@ -182,14 +185,15 @@ def _of_standardizing(log: Log, life: Life) -> None:
         )
 
 
+def _starts(bands: Bands, age: float) -> Mask:
+    return np.asarray((bands.age == age).any(axis=1))
+
+
 def _of_reference(log: Log, life: Life, reference: Reference) -> None:
     ours, theirs = life.bands, reference.life.bands.of(reference.rows)
     starts = np.unique(ours.age[ours.inside & (ours.age < OPEN_FROM)])
-    start = max(ours.age[:, 0].max(), theirs.age[:, 0].max())
-    if any(
-        ((ours.age == age).any(axis=1) & ~(theirs.age == age).any(axis=1)).any()
-        for age in starts[starts >= start]
-    ):
+    both = np.maximum(ours.age[:, 0], theirs.age[:, 0])
+    if any((_starts(ours, age) & ~_starts(theirs, age) & (age >= both)).any() for age in starts):
         log.warn(
             "The reference has other age bands. It was brought to yours with a constant force of "
             "mortality within each of its own."

@@ -74,7 +74,7 @@ class Life:
 
     @cached_property
     def fitted(self) -> Mask:
-        return self.given("fitted") == 1
+        return np.equal(self.given("fitted"), 1)
 
     def _carried(self, values: Floats, groups: Indices | slice = slice(None)) -> Floats:
         """From the observed bands to ours: fitted rows take the last one's value."""

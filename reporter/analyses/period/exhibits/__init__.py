@@ -52,16 +52,14 @@ def _tables(model: Model, tables: Mapping[str, Table]) -> list[Exhibit | None]:
     life, table = model.life, tables["life_table"]
     groups, rows = len(life.groups), len(table.frame)
     brief = printed.brief(life, tables["summary"])
+    if groups <= _MOST_ON_FIRST_PAGE:
+        brief = brief.but(role=Role.MAIN)
     english = printed.english(table)
     if rows > _ONE_TABLE:
         english = english.but(role=Role.WORKING, full_only=rows > _MOST_ROWS_IN_ANNEX)
     side_by_side = rows > _ONE_TABLE and groups <= _MOST_SIDE_BY_SIDE
     return [
-        brief.but(role=Role.MAIN)
-        if 1 < groups <= _MOST_ON_FIRST_PAGE
-        else brief
-        if groups > 1
-        else None,
+        brief if groups > 1 else None,
         printed.chosen_ages(life, table) if side_by_side else None,
         english,
         printed.causes(life, tables) if len(life.shares) * groups > 1 else None,

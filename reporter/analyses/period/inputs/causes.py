@@ -19,9 +19,7 @@ from reporter.reading.tables.data import Data
 
 OTHER = "other causes"
 _MOST_SINGLE_CODES = 100
-_REMAINDER = re.compile(
-    r"(all |the )?(others?|rest|remainder|residual)( causes| deaths)?|其[他它]", re.I
-)
+_REMAINDER = re.compile(r"(?i)(all |the )?(others?|rest|remainder)( causes| deaths)?|其[他它]")
 
 
 def is_remainder(cause: str) -> bool:

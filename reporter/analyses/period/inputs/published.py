@@ -76,9 +76,8 @@ def given_columns(study: Study, data: Data, frame: pd.DataFrame) -> dict[str, pd
     if study.settings[LAST_BAND]:
         open_e = open_e.fillna(data.get("Years lived", np.nan))
     else:
-        open_e = open_e.fillna(
-            frame["width"] / force_of(frame["q"].where(frame["q"].between(0, 1, "neither")))
-        )
+        q = frame["q"].where(frame["q"].between(0, 1, "neither"))
+        open_e = open_e.fillna(frame["width"] / force_of(q))  # for a trace, its own force will do
     found = {"given_a": lived, "given_e": open_e.where(frame["open"])}
     keeps_l = data.has(PERSON_YEARS) or (data.has("Survivors") and data.has("Probability"))
     if keeps_l and not study.settings[RATE_DECIMALS]:
@@ -115,9 +114,8 @@ def _alive(data: Data, frame: pd.DataFrame) -> pd.Series:
     first = (data.get(PERSON_YEARS, np.nan) / frame["width"]).groupby(groups).transform("first")
     radix = 10 ** np.ceil(np.log10(first.where(first > 0)))
     share = (1 - frame["q"]).groupby(groups).cumprod().groupby(groups).shift(fill_value=1)
-    alive: pd.Series = share * radix.where(
-        first >= radix * (1 - frame["q"].groupby(groups).transform("first")) * 0.999
-    )
+    least = 0.999 * radix * (1 - frame["q"].groupby(groups).transform("first"))
+    alive: pd.Series = share * radix.where(first >= least)
     return alive
 
 

@@ -64,12 +64,10 @@ def _years_lived(life: Life) -> dict[str, Floats]:
     highest = poisson_limits(deaths, time, level)[1]
     unharmed = (deaths == 0) & (time > 0)
     lower = np.where(unharmed, -np.expm1(-highest * span) / highest, np.maximum(span - most, 0))
-    limits = lower, np.where(unharmed, span, span - least)
-    stops = np.where(life.bands.open.any(axis=1), np.nan, 1)
-    return {
-        "last_age": last_age * stops,
-        **limited("years_lived", lived * stops, (limits[0] * stops, limits[1] * stops)),
-    }
+    upper = np.where(unharmed, span, span - least)
+    values = {"last_age": last_age, **limited("years_lived", lived, (lower, upper))}
+    has_end = ~life.bands.open.any(axis=1)
+    return {name: np.where(has_end, column, np.nan) for name, column in values.items()}
 
 
 def _rates(model: Model) -> dict[str, Floats]:
