@@ -1,6 +1,8 @@
+import pytest
 from pytest import approx
 
-from tests.support import cells, example, refusal, value
+from tests.claims import said
+from tests.support import cells, example, refusal, run, value, warned
 
 
 def column(table, name):
@@ -86,3 +88,25 @@ def test_more_cannot_leave_than_have_joined():
         "followup", Follow_up="Age,Entrants,Withdrawals,Deaths\n60-69,10,2,1\n70+,0,5,3"
     )
     assert cells(error) == {"Follow-up!D3"}
+
+
+COUNTS = "Age,Entrants,Withdrawals,Deaths,Person-years\n60-69,400,100,40,{}\n70+,0,160,100,{}"
+
+
+def test_given_person_years_are_used_band_by_band():
+    result = run("followup", Follow_up=COUNTS.format("", 2500))
+    assert list(result.tables["exposure"]["person_years"]) == [10 * (400 - 100 - 40) / 2, 2500]
+    assert value(result, "life_table", "e", age=70) == approx(25)
+    assert not warned(result, "Person-years") and "assumed" not in said(result)
+
+
+def test_an_open_band_without_person_years_is_doubted_in_the_summary_too():
+    result = run("followup", Follow_up=COUNTS.format(1800, ""))
+    assert list(result.tables["exposure"]["person_years"]) == [1800, 10 * 260 / 2]
+    assert warned(result, "70+", "10 years wide", "Person-years")
+    assert "from age 70 on was not given" in said(result, ["findings"])
+
+
+@pytest.mark.parametrize("given", [4001, 0])
+def test_person_years_that_the_people_could_not_have_lived_are_refused(given):
+    assert cells(refusal("followup", Follow_up=COUNTS.format(given, 2500))) == {"Follow-up!E2"}

@@ -69,7 +69,8 @@ def test_top_ages_with_nobody_or_no_deaths_are_joined_downward(top, opens_at):
     people = with_top(*top)
     result = run("period", Population=people)
     older = people[opens_at:].sum()
-    rates = [*true_rate(range(opens_at)), older["Deaths"] / older["Population"]]
+    younger = people[:opens_at]
+    rates = [*(younger["Deaths"] / younger["Population"]), older["Deaths"] / older["Population"]]
     assert result.tables["life_table"]["age"].max() == opens_at
     assert e_of(result) == approx(naive_e(rates), abs=1e-9)
     assert value(result, "summary", "observed") == approx(people["Deaths"].sum())
@@ -228,11 +229,16 @@ def test_probabilities_that_disagree_with_the_survivors_are_doubted():
     assert warned(run("period", Population=given), "do not agree", "Population!D72")
 
 
-CODED = """
-    Age,Population,Deaths,Deaths: C18.7,Deaths: C349,Deaths: D48,Deaths: D50,Deaths: I60-I69,Deaths: ?
-    0-64,90000,230,10,20,40,80,50,30
-    65+,20000,1000,100,200,50,150,400,100
-"""
+CODES = {
+    "C18.7": (10, 100),
+    "C349": (20, 200),
+    "D48": (40, 50),
+    "D50": (80, 150),
+    "I60-I69": (50, 400),
+    "Unknown": (30, 100),
+}
+CODED = pd.DataFrame({"Age": ["0-64", "65+"], "Population": [90000, 20000], "Deaths": [230, 1000]})
+CODED = CODED.assign(**{f"Deaths: {code}": deaths for code, deaths in CODES.items()})
 
 
 def deaths_by_cause(result):
@@ -247,7 +253,7 @@ def test_codes_are_gathered_by_chapter_and_none_is_dropped():
         "circulatory diseases": 50,
         "other causes": 30,
     }
-    assert warned(result, "fit none", "?")
+    assert warned(result, "fit none", "Unknown")
 
 
 def test_codes_are_gathered_by_the_ranges_of_the_causes_sheet():

@@ -1,6 +1,5 @@
 """Life tables for people who join and leave a study at different ages (Hu)."""
 
-from dataclasses import replace
 from functools import partial
 
 from reporter.analyses import period

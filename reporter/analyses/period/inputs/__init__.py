@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
