@@ -141,15 +141,23 @@ def ratio_limits(observed: Floats, expected: Floats, behind: Floats, level: floa
     return np.fmin(lower, exact[0]), np.fmax(upper, exact[1])
 
 
-def weighted_count_limits(value: Floats, variance: Floats, level: float) -> Limits:
+def weighted_count_limits(
+    value: Floats, variance: Floats, level: float, heaviest: Floats | float = 0
+) -> Limits:
     """For what grows in step with deaths, such as the years that they cost: Jeffreys's limits for
-    the one Poisson count that would be as precise."""
-    count = divide(value**2, np.where((variance > 0) & (value > 0), variance, np.nan))
-    lower, upper = (
-        special.gammaincinv(count + 0.5, tail) * value / count
-        for tail in ((1 - level) / 2, (1 + level) / 2)
-    )
-    return np.minimum(lower, value), upper
+    the one Poisson count that would be as precise.
+
+    They add half a death. For the upper limit it is one of the `heaviest`, which the sample may
+    by chance lack (after Fay and Feuer, 1997)."""
+    usual = divide(np.where(variance > 0, variance, np.nan), np.where(value > 0, value, np.nan))
+
+    def limit(weight: Floats, tail: float) -> Floats:
+        mean, spread = value + weight / 2, variance + weight**2 / 2
+        found: Floats = special.gammaincinv(mean**2 / spread, tail) * spread / mean
+        return found
+
+    heavy = np.maximum(usual, np.nan_to_num(heaviest))
+    return np.minimum(limit(usual, (1 - level) / 2), value), limit(heavy, (1 + level) / 2)
 
 
 def gap_by_age(table: LifeTable, reference: Aligned) -> Floats:

@@ -6,7 +6,7 @@ from reporter.analyses.common.mortality import OLD_AGES, OPEN_BAND_FROM, RATE_PE
 from reporter.analyses.common.oldest_ages import TRACE
 from reporter.analyses.common.plausibility import ask_if_impossible, impossible
 from reporter.analyses.period.declaration import OPEN_INTERVAL, YEARS_OF_DEATHS
-from reporter.analyses.period.estimate.life import SMALL_POPULATION, WIDE_LIMITS, Life
+from reporter.analyses.period.estimate.life import FEW_DEATHS, SMALL_POPULATION, WIDE_LIMITS, Life
 from reporter.analyses.period.estimate.reference import Reference
 from reporter.analyses.period.inputs.published import EXPECTATION, rounding_of
 from reporter.domain.ages import OPEN_FROM
@@ -15,8 +15,6 @@ from reporter.methods.arrays import Mask
 from reporter.methods.life_table import Bands
 from reporter.reading.cells.labels import natural_order
 from reporter.reading.study import Study
-
-_FEW_DEATHS = 5
 
 
 def check(study: Study, life: Life, reference: Reference | None) -> None:
@@ -92,12 +90,12 @@ def _of_the_end(log: Log, life: Life) -> None:
             "Open band from to a younger age, or add more years."
         )
         log.warn(_of(life, no_deaths, wording), settled_by=OPEN_BAND_FROM)
-    if (thin := has_rate & (life.deaths > 0) & (life.deaths < _FEW_DEATHS) & _matters(life)).any():
+    if (thin := has_rate & (life.deaths > 0) & (life.deaths < FEW_DEATHS) & _matters(life)).any():
         wording = (
             "The open band, {ages}, has fewer than {few} deaths. Its life expectancy is very "
             "uncertain, and carries into that of every age."
         )
-        log.warn(_of(life, thin, wording, few=_FEW_DEATHS), settled_by=OPEN_BAND_FROM)
+        log.warn(_of(life, thin, wording, few=FEW_DEATHS), settled_by=OPEN_BAND_FROM)
     needed = life.by_gompertz & (table.l > 0)
     if (extrapolated := needed & ~np.isnan(table.a)).any():
         wording = (
@@ -201,3 +199,9 @@ def _of_reference(log: Log, life: Life, reference: Reference) -> None:
     if (younger := ours.age[:, 0] < theirs.age[:, 0]).any():
         wording = "The reference lacks the youngest ages, so there is no SMR, and no gap by age."
         log.warn(_of(life, younger, wording))
+    if (few := reference.too_few_deaths & ~np.isnan(life.table.e[:, 0])).any():
+        wording = (
+            "With fewer than {few} deaths on one side, the difference in life expectancy has no "
+            "limits."
+        )
+        log.warn(_of(life, few, wording, few=FEW_DEATHS))

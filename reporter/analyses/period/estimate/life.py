@@ -16,7 +16,7 @@ from reporter.methods.limits import Limits, normal_limits, poisson_variance
 from reporter.methods.old_ages import fit_kannisto
 from reporter.reading.settings.common import CONFIDENCE, RADIX, RATE_DECIMALS, Settings
 
-SMALL_POPULATION, WIDE_LIMITS = 5000, 20
+SMALL_POPULATION, WIDE_LIMITS, FEW_DEATHS = 5000, 20, 5
 _MOST = 0.9  # of the groups: ages that so many have are shared, and the rest are left out
 _ROUNDS_FOR_INFANTS = 30  # from q, the infant rate itself depends on a
 

@@ -9,10 +9,10 @@ import numpy as np
 from reporter.analyses.common.comparisons import Comparisons
 from reporter.analyses.common.matching import label_keys
 from reporter.analyses.period.declaration import OWN, STANDARD
-from reporter.analyses.period.estimate.life import Life
+from reporter.analyses.period.estimate.life import FEW_DEATHS, Life
 from reporter.analyses.period.estimate.oldest import closed_off
 from reporter.analyses.period.inputs import read_mortality
-from reporter.methods.arrays import Floats, Indices, divide
+from reporter.methods.arrays import Floats, Indices, Mask, divide
 from reporter.methods.comparison import STANDARDS, WHO, Aligned, align, deaths_behind
 from reporter.reading.settings.common import REFERENCE_GROUP
 from reporter.reading.study import Study
@@ -40,6 +40,15 @@ class Reference:
         if life is self.life and self.compared.observed is self.compared:
             return self
         return replace(self, compared=self.compared.observed, life=life)
+
+    @property
+    def too_few_deaths(self) -> Mask:
+        """Groups whose gap gets no limits: with so few on either side they would be too narrow."""
+        ours, theirs = (one.observed.given("deaths") for one in (self.compared, self.life))
+        few = np.nansum(ours, axis=1) < FEW_DEATHS
+        if self.life.mortality.has_deaths:
+            few |= np.nansum(theirs, axis=1)[self.rows] < FEW_DEATHS
+        return np.asarray(few & self.compared.mortality.has_deaths)
 
     @cached_property
     def expected(self) -> Floats:

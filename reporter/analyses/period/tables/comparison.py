@@ -55,6 +55,7 @@ def _against(life: Life, reference: Reference) -> dict[str, Floats]:
     level, aligned = life.settings[CONFIDENCE], reference.aligned
     difference, ratio = life.table.e - aligned.e, divide(life.table.m, aligned.m)
     variance = life.variance + (aligned.variance if reference.life.mortality.has_deaths else 0)
+    variance = np.where(reference.too_few_deaths[:, None], np.nan, variance)
     limits = method.ratio_limits(life.deaths, reference.expected, reference.behind[0], level)
     return {
         "reference_e": aligned.e,

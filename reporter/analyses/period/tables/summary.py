@@ -59,7 +59,10 @@ def _years_lived(life: Life) -> dict[str, Floats]:
     last_age = life.shape.last(life.bands.age + life.bands.width)
     span, lived = last_age - life.bands.age[:, 0], divide(table.lived, table.l)[:, 0]
     variance = variance_of_expectation(table, life.deaths, within_table=True)[:, 0]
-    least, most = method.weighted_count_limits(span - lived, variance, level)
+    ahead = divide(table.lived - table.L / 2, table.l[:, :1])
+    one_death = divide(ahead * life.bands.width, life.given("person_years"))
+    heaviest = np.fmax.reduce(one_death, axis=1)
+    least, most = method.weighted_count_limits(span - lived, variance, level, heaviest)
     deaths, time = np.nansum(life.deaths, axis=1), np.nansum(life.given("person_years"), axis=1)
     highest = poisson_limits(deaths, time, level)[1]
     unharmed = (deaths == 0) & (time > 0)
