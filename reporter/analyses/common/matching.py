@@ -13,7 +13,7 @@ def label_keys(labels: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
     key = pd.Series("", labels.index, dtype=object)
     for name in names:
         matching = {text: matching_label(text) for text in labels[name].unique()}
-        key = key + "\0" + labels[name].map(matching)
+        key = key + "\n" + labels[name].map(matching)
     return key
 
 
