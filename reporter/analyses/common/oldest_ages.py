@@ -40,10 +40,10 @@ class Tables:
     @property
     def rates(self) -> Floats:
         if self.counted:
-            return divide(self["deaths"], self["person_years"])
-        return (
-            np.minimum(force_of(self["q"]), 50) / self["width"] if "q" in self.frame else self["m"]
-        )
+            return divide(self["deaths"], np.maximum(self["person_years"], 0))
+        if "q" in self.frame:
+            return divide(np.minimum(force_of(self["q"]), 50), self["width"])
+        return self["m"]
 
     @property
     def surviving(self) -> Floats:

@@ -9,11 +9,12 @@ from reporter.methods.arrays import Floats, Mask
 from reporter.reading.study import Study
 
 _OLDEST_MEAN_AGE_AT_DEATH = 100
+_NEVER_TOO_LONG = 25  # years, at any age
 _USUAL_HIGHEST_RATE = 0.25
 
 
 def impossible(age: Floats, e: Floats) -> Mask:
-    return (e > np.maximum(_OLDEST_MEAN_AGE_AT_DEATH - age, 25)) | (e < (85 - age) / 5)
+    return (e > np.maximum(_OLDEST_MEAN_AGE_AT_DEATH - age, _NEVER_TOO_LONG)) | (e < (85 - age) / 5)
 
 
 def ask_if_impossible(
@@ -25,7 +26,14 @@ def ask_if_impossible(
     odd = impossible(age, e)
     if study.settings.is_given(setting) or study.part or 2 * odd.sum() <= (~np.isnan(e)).sum():
         return
-    if setting is RATE_PER:
+    if setting is RATE_PER and e[odd][0] > _NEVER_TOO_LONG:
+        question = which(RATE_PER)
+        wording = (
+            "The rates give a life expectancy of {e:,.1f} years at age {age:g}, which no people "
+            "have. Are they yearly rates, of deaths from all causes? If all is right, set Rate per "
+            "to 1."
+        )
+    elif setting is RATE_PER:
         highest = np.nanmedian(np.fmax.reduce(rates[odd], axis=1))
         per = 10 ** round(float(np.log10(highest / _USUAL_HIGHEST_RATE)))
         question = which(RATE_PER, per if per in (1000, 100_000) else "")

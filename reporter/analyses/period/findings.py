@@ -124,6 +124,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class Method:
+    radix: float
     from_counts: bool
     from_rates: bool
     from_probabilities: bool
@@ -216,6 +217,7 @@ def _method(model: Model, shown: Shown) -> Method:
     low, high = life.observed.shared_ages or (0, float("inf"))
     ends = None if high == float("inf") else high
     return Method(
+        radix=settings[RADIX],
         from_counts=life.has_counts,
         from_rates=life.has_rates,
         from_probabilities=life.mortality.source == PROBABILITIES,

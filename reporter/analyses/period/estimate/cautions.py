@@ -146,7 +146,9 @@ def _if_impossible(study: Study, life: Life) -> None:
     lower, upper = (limit[:, 0] for limit in life.limits)
     within_reach = np.where(np.isnan(lower), e, np.clip(np.maximum(80 - age, 5), lower, upper))
     sure, sheet = np.where(impossible(age, within_reach), e, within_reach), life.mortality.sheet
-    if life.has_rates and not life.has_counts:
+    # Rate per can only lengthen life, so it cannot settle a reference that lives too long.
+    settles = sheet != "Reference" or bool((e[odd] < 85 - age[odd]).all())
+    if life.has_rates and not life.has_counts and settles:
         ask_if_impossible(study, sheet, age, sure, RATE_PER, life.table.m)
     elif life.has_counts and sheet != "Reference":
         ask_if_impossible(study, sheet, age, sure, YEARS_OF_DEATHS, life.table.m)
