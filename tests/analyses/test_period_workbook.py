@@ -19,7 +19,12 @@ from tests.support import assert_same_tables, run, through_libreoffice
 CAUSE = {"Deaths: x": lambda table: table["Deaths"] / 4}
 ABRIDGED = pooled(single_years(), [0, 1, *range(5, 100, 5)], "95+")
 PUBLISHED = published().assign(lx=lambda t: t["lx"] / 10, Lx=lambda t: t["Lx"] / 10)[60:]
-FOLLOWED = "Age,Entrants,Withdrawals,Deaths,Person-years\n60-69,400,100,40,\n70-79,0,60,70,1900\n80+,0,100,30,900"
+FOLLOWED = """
+    Age,Entrants,Withdrawals,Deaths,Person-years
+    60-69,400,100,40,
+    70-79,0,60,70,1900
+    80+,0,100,30,900
+"""
 CASES = {
     "joined": ({"First age": 90}, with_top((0.3, 0.1), (0, 0), (0.1, 0)).assign(**CAUSE)),
     "fitted": (KANNISTO | {"Open band from": 85}, ABRIDGED.assign(**CAUSE)),

@@ -131,13 +131,14 @@ _MORTALITY = (
     ),
     CAUSES,
     RATE,
-    PROBABILITY,
+    replace(PROBABILITY, beside=("Rate",)),
     Field(
         "Survivors",
         Holds.NUMBER,
         "A life table's survivors at the band's start, l.",
         required=False,
         symbols=("lx", "l"),
+        beside=("Rate", "Probability"),
     ),
     Field(
         "Years lived",
