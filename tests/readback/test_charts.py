@@ -9,7 +9,7 @@ import pytest
 from reporter.document.figure import Plot, Ranking
 from tests.readback.drawings import NEAR, Drawing, Text
 from tests.readback.outputs import SCALES, limited_results, numbers_in, printed_exhibits, saved
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, report_of, run
 
 
 def frames(drawing):
@@ -43,10 +43,11 @@ def plot_faults(drawing, plot, across, up):
     for ruler, axis, sign in ((across, plot.x, 1), (up, plot.y, -1)):
         if not axis.ticks and np.diff(ruler.place([1, 2], axis)) * sign < 0:
             return [f"{axis.label} runs backwards"]
-    faults = []
+    faults, measured = [], 0
     for series, values, must_fit in heights(plot):
         x, y = across.place(series.x, plot.x), up.place(values, plot.y)
         inside = across.holds(x) & up.holds(y)
+        measured += inside.sum()
         if must_fit and plot.y.limits[1] is None and inside.sum() < np.isfinite(x + y).sum() / 2:
             faults.append(f"{series.label} lies outside the axes")
         faults += [
@@ -54,6 +55,8 @@ def plot_faults(drawing, plot, across, up):
             for at in np.flatnonzero(inside)
             if not drawing.has(x[at], y[at])
         ]
+    if plot.series and not measured:
+        return ["no point can be measured"]
     return faults + at_risk_faults(drawing, plot, across)
 
 
@@ -132,13 +135,37 @@ def test_the_estimates_chosen_for_drawing_are_the_results_of_the_group_named(nam
                 assert label in found or label not in groups, (figure.id, label, three)
 
 
+def test_a_survival_curve_and_its_numbers_at_risk_by_hand():
+    result = run("survival", Intervals="From,To,Entering,Deaths\n0,1,200,40\n1,2,,80\n2,4,,20")
+    (plot,) = (panel for panel in panels_of(result) if getattr(panel, "at_risk", ()))
+    (curve,), counts = plot.series, plot.at_risk[0]
+    assert list(zip(curve.x, curve.y.round(9))) == [(0, 100), (1, 80), (2, 40), (4, 30)]
+    assert list(zip(counts.x, counts.y))[:3] == [(0, 200), (1, 160), (2, 80)]
+
+
+def test_hiding_counts_takes_the_numbers_at_risk_from_under_a_curve():
+    """Two neighbours would give back the deaths between them."""
+    counts = "From,To,Entering,Deaths\n0,1,200,40\n1,2,,3\n2,4,,20"
+    panels = panels_of(run("survival", {"Hide counts below": 5}, Intervals=counts))
+    plots = [panel for panel in panels if isinstance(panel, Plot)]
+    assert plots
+    assert not any(plot.at_risk for plot in plots)
+
+
+def panels_of(result):
+    exhibits = report_of(result).exhibits.values()
+    return [panel for exhibit in exhibits for panel in getattr(exhibit, "panels", ())]
+
+
 def drawing_of(sheet):
     strokes = [list(shape["pts"]) for shape in (*sheet.lines, *sheet.curves, *sheet.rects)]
-    words = sheet.extract_words(x_tolerance=1.5)
-    centred = [
-        Text((word["x0"] + word["x1"]) / 2, (word["top"] + word["bottom"]) / 2, word["text"])
-        for word in words
-    ]
+    centred = []
+    for word in sheet.extract_words(x_tolerance=1.5, return_chars=True):
+        letter = word["chars"][0]
+        baseline = sheet.height - letter["matrix"][5]
+        centred.append(
+            Text((word["x0"] + word["x1"]) / 2, baseline - letter["size"] / 3, word["text"])
+        )
     return Drawing(strokes, centred)
 
 
