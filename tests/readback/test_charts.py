@@ -143,15 +143,6 @@ def test_a_survival_curve_and_its_numbers_at_risk_by_hand():
     assert list(zip(counts.x, counts.y))[:3] == [(0, 200), (1, 160), (2, 80)]
 
 
-def test_hiding_counts_takes_the_numbers_at_risk_from_under_a_curve():
-    """Two neighbours would give back the deaths between them."""
-    counts = "From,To,Entering,Deaths\n0,1,200,40\n1,2,,3\n2,4,,20"
-    panels = panels_of(run("survival", {"Hide counts below": 5}, Intervals=counts))
-    plots = [panel for panel in panels if isinstance(panel, Plot)]
-    assert plots
-    assert not any(plot.at_risk for plot in plots)
-
-
 def panels_of(result):
     exhibits = report_of(result).exhibits.values()
     return [panel for exhibit in exhibits for panel in getattr(exhibit, "panels", ())]

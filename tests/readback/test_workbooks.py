@@ -142,6 +142,15 @@ def declared_series(name):
                     yield labels, drawable(points, table.chart.log)
 
 
+def follows(drawn, points):
+    """A curve may begin at time 0, before the table's first row."""
+    if len(drawn) == len(points) + 1 and drawn[0][0] == 0:
+        drawn = drawn[1:]
+    return len(drawn) == len(points) and all(
+        same(a, b) for pair in zip(points, drawn) for a, b in zip(*pair)
+    )
+
+
 def drawable(points, log):
     return [(x, y) for x, y in points if is_number(y) and (y > 0 or not log)]
 
@@ -156,9 +165,7 @@ def test_each_chart_draws_a_whole_result_against_its_key_under_its_name(name):
             drawn = drawable(((x.value, y.value) for x, y in zip(xs, ys, strict=True)), log)
             title = "".join(series.find("{*}tx").itertext())
             assert any(
-                len(points) == len(drawn)
-                and all(same(a, b) for pair in zip(points, drawn) for a, b in zip(*pair))
-                and all(label in title for label in labels)
+                follows(drawn, points) and all(label in title for label in labels)
                 for labels, points in declared
             ), (title, drawn)
 

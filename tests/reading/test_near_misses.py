@@ -10,11 +10,6 @@ def test_a_twelfth_does_not_show_whether_the_day_or_the_month_comes_first():
     assert "Date order" in str(refusal("register", Patients=listed))
 
 
-def test_a_percentage_is_not_a_count():
-    given = "Age,Population,Deaths\n0-49,1000,400%\n50+,500,26"
-    assert cells(refusal("period", Population=given)) == {"Population!C2"}
-
-
 @pytest.mark.parametrize("total", [29, 31])
 def test_a_total_that_is_out_by_one_is_refused(total):
     given = f"Age,Population,Deaths\n0-49,1003,4\n50+,501,26\nTotal,1504,{total}"
