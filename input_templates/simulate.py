@@ -109,23 +109,6 @@ def districts() -> None:
     )
 
 
-def general_population() -> None:
-    """Made-up rates of roughly the size that northern Europe had; the paper prints none."""
-    rows = []
-    for year in range(1925, 1965, 5):
-        for age in range(15, 90, 5):
-            young = 0.0026 * np.exp(-0.04 * (year - 1925))
-            rate = young + 4.4e-5 * np.exp(0.097 * (age + 2.5) - 0.006 * (year - 1925))
-            rows.append(
-                (
-                    f"{year}-{(year + 4) % 100}",
-                    f"{age}-{age + 4}" if age < 85 else "85+",
-                    round(rate, 5),
-                )
-            )
-    save("trend-1-buhl-nyboe", "Reference", pd.DataFrame(rows, columns=["Year", "Age", "Rate"]))
-
-
 def generations() -> None:
     rng = np.random.default_rng(1950)
     rows = []
@@ -142,8 +125,63 @@ def generations() -> None:
     )
 
 
+def life_tables_by_birth() -> None:
+    """Lee and Carter's model: the log rates fall unevenly over time, and fastest in the young."""
+    rng = np.random.default_rng(1992)
+    age = np.array([0, 1, *range(5, 101, 5)])
+    width = np.append(np.diff(age), 4)
+    labels = ["0", *(f"{low}-{low + n - 1}" for low, n in zip(age[1:-1], width[1:-1])), "100+"]
+    middle, years = age + width / 2, range(1950, 2025, 5)
+    index = np.cumsum([0, *rng.normal(-1, 0.45, len(years) - 1)])
+    pace = 0.17 * np.exp(-middle / 25) + 0.095 / (1 + np.exp((middle - 92) / 6))
+    rows = []
+    for sex, level in (("Women", 1), ("Men", 1.55)):
+        senescent = level * 4.5e-5 * np.exp(0.099 * middle)
+        young = 0.03 * (age == 0) + 0.0015 * (age == 1) + 6e-4
+        for year, k in zip(years, index):
+            rate = (young * level**0.5 + senescent / (1 + 0.6 * senescent)) * np.exp(pace * k)
+            alive = np.exp(-np.cumsum(rate * width) + rate * width / 2)
+            person_years = np.ceil(5 * 40_000 * width * alive).astype(int)
+            deaths = rng.poisson(rate * person_years)
+            period = f"{year}-{(year + 4) % 100:02}"
+            rows += [(sex, period, *cell) for cell in zip(labels, deaths, person_years)]
+    columns = ["Sex", "Period", "Age", "Deaths", "Population"]
+    save("generation-3-life-tables", "Counts", pd.DataFrame(rows, columns=columns))
+
+
 def population_rate(male: np.ndarray, age: np.ndarray, year: np.ndarray) -> np.ndarray:
     return 3e-4 + 1.1e-5 * np.where(male, 1.5, 1) * np.exp(0.102 * age - 0.012 * (year - 2010))
+
+
+def excess_mortality() -> None:
+    """A disease whose excess force falls with each period, and most in the young."""
+    rng = np.random.default_rng(1954)
+    shape = np.array([2.0, 1.2, 0.8, 0.55, 0.45])
+    rows = []
+    for step, first in enumerate(range(2000, 2020, 5)):
+        for ages, age, size, excess, kept in (
+            ("30-49", 41, 420, 0.07, 0.62),
+            ("50-69", 61, 900, 0.1, 0.76),
+            ("70-84", 76, 640, 0.15, 0.92),
+        ):
+            middles = np.arange(5) + 0.5
+            natural = population_rate(np.array(False), age + middles, first + 2.5 + middles)
+            alive = [rng.poisson(size)]
+            for force in natural + excess * kept**step * shape:
+                alive.append(rng.binomial(alive[-1], np.exp(-force)))
+            rows.append((f"{first}-{(first + 4) % 100:02}", ages, age, *alive))
+    columns = ["Period", "Age", "Mean age", "Patients", *"12345"]
+    save("trend-4-excess", "Survivors", pd.DataFrame(rows, columns=columns))
+    rates = [
+        (
+            f"{first}-{(first + 4) % 100:02}",
+            f"{age}-{age + 4}" if age < 90 else "90+",
+            population_rate(np.array(False), np.array(age + 2.5), np.array(first + 2.5)).round(5),
+        )
+        for first in range(2000, 2025, 5)
+        for age in range(30, 95, 5)
+    ]
+    save("trend-4-excess", "Reference", pd.DataFrame(rates, columns=["Year", "Age", "Rate"]))
 
 
 def register_reference(example: str) -> None:
@@ -257,7 +295,8 @@ if __name__ == "__main__":
     stages()
     cohorts()
     districts()
-    general_population()
     generations()
+    life_tables_by_birth()
+    excess_mortality()
     tuberculosis()
     cancer()

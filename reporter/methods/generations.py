@@ -1,5 +1,4 @@
-"""Mortality by age, period and generation: the five models, net drift, and Daw's and Rhodes's
-curves."""
+"""Daw's and Rhodes's curves for the generation factor."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,87 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reporter.methods import glm
-from reporter.methods.arrays import Floats, Mask, divide, finite, log
-from reporter.methods.limits import chi_square_p
-
-AGE, DRIFT, PERIOD, COHORT, FULL = MODELS = (
-    "age",
-    "age-drift",
-    "age-period",
-    "age-cohort",
-    "age-period-cohort",
-)
-
-
-@dataclass(frozen=True)
-class Cells:
-    """One group's table, cell by cell. With rates alone, `events` are the rates and `size` is 1."""
-
-    age: Floats
-    period: Floats
-    birth: Floats
-    events: Floats
-    size: Floats
-    counted: bool
-
-    def where(self, kept: Mask) -> "Cells":
-        age, period, birth = self.age[kept], self.period[kept], self.birth[kept]
-        return Cells(age, period, birth, self.events[kept], self.size[kept], self.counted)
-
-    def design(self, model: str) -> Floats:
-        trend = (self.period - self.period.mean())[:, None] / max(np.ptp(self.period), 1)
-        period, birth = glm.indicators(self.period), glm.indicators(self.birth)
-        parts = {AGE: [], DRIFT: [trend], PERIOD: [period], COHORT: [birth], FULL: [period, birth]}
-        return np.column_stack([glm.indicators(self.age), *parts[model]])
-
-    def fit(self, model: str) -> glm.Fit:
-        family: glm.Family = "poisson" if self.counted else "log-normal"
-        return glm.fit(self.design(model), self.events, self.size, family)
-
-    def dispersion(self, full: glm.Fit) -> float:
-        """Pearson's statistic over its degrees of freedom; with counts, never below 1."""
-        scatter = full.pearson / full.df if full.df else np.nan
-        return float(np.fmax(scatter, 1)) if self.counted else scatter
-
-
-def model_test(cells: Cells, simpler: glm.Fit, full: glm.Fit) -> tuple[float, int, float]:
-    """The fall in deviance over the dispersion, its df, and P: by F where the dispersion is
-    estimated."""
-    df, dispersion = simpler.df - full.df, cells.dispersion(full)
-    fall = max(simpler.deviance - full.deviance, 0)
-    if df < 1 or np.isnan(dispersion):
-        return np.nan, df, np.nan
-    statistic = 0.0 if fall < 1e-16 else fall / max(dispersion, 1e-20)
-    if cells.counted and dispersion == 1:
-        return statistic, df, float(chi_square_p(statistic, df))
-    return statistic, df, float(special.fdtrc(df, full.df, statistic / df))
-
-
-def has_deaths(cells: Cells) -> Mask:
-    """The cells whose age, period and generation each have a death: the others' log rates are
-    −∞."""
-    kept = np.ones(len(cells.age), bool)
-    for levels in (cells.age, cells.period, cells.birth):
-        _, codes = np.unique(levels, return_inverse=True)
-        kept &= np.bincount(codes, cells.events)[codes] > 0
-    return kept
-
-
-def net_drift(cells: Cells, full: glm.Fit, level: float) -> tuple[float, float, float]:
-    """100(eᵇ − 1) with limits, in % a year. b is the slope in period of the full model's log rates,
-    with age held fixed and all cells weighing alike."""
-    ages = glm.indicators(cells.age)
-    within_age = cells.period - ages @ (ages.T @ cells.period / ages.sum(axis=0))
-    slope, variance = full.contrast(
-        divide(within_age, within_age @ within_age) @ cells.design(FULL)
-    )
-    if not variance < 1:
-        return np.nan, np.nan, np.nan
-    df = np.inf if cells.counted else max(full.df, 1)
-    half = special.stdtrit(df, 0.5 + level / 2) * np.sqrt(max(variance, 0) * cells.dispersion(full))
-    drift, lower, upper = 100 * np.expm1([slope, slope - half, slope + half])
-    return drift, lower, upper
+from reporter.methods.arrays import Floats, divide, finite, log
 
 
 def infection_curve(infection: Floats, intercept: float, slope: float, ceiling: float) -> Floats:

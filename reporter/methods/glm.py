@@ -4,7 +4,7 @@ statsmodels would do this, but takes longer to import than a whole run takes.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from reporter.methods.arrays import Floats, divide
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
 
 Family = Literal["poisson", "cloglog", "log-normal"]
 MOST_DESIGN_CELLS = 20_000_000
@@ -77,38 +80,35 @@ def _moments(
     return size * slope * rate / q, (events / size - q) / slope, deviance
 
 
-def fit(design: Floats, events: Floats, size: Floats, family: Family) -> Fit:
+def fit(design: "Floats | sparray", events: Floats, size: Floats, family: Family) -> Fit:
     """`size` is the person-years, or the number at risk; for `log-normal`, events/size is the
     rate."""
-    sizes, directions = np.linalg.eigh(design.T @ design)
+    sizes, directions = np.linalg.eigh(design.T @ design @ np.eye(design.shape[1]))
     row_space = directions[:, sizes > 1e-10 * sizes.max()]
-    x = design @ row_space
+
+    def covariance(weights: Floats) -> Floats:
+        information = row_space.T @ ((design * weights[:, None]).T @ design @ row_space)
+        return np.asarray(row_space @ np.linalg.pinv(information, 1e-15, True) @ row_space.T)
+
     start = (
         events / size if family == "log-normal" else (events + 0.5) / (size + (family == "cloglog"))
     )
     eta = np.log(-np.log1p(-start) if family == "cloglog" else start)
     weights, residual, _ = _moments(family, eta, events, size)
-    beta, deviance, converged = np.zeros(x.shape[1]), np.inf, False
+    # With large counts and a close fit, rounding alone moves the deviance by this much.
+    rounding = 1e-14 * float(weights.sum())
+    beta, deviance, converged = np.zeros(design.shape[1]), np.inf, False
     for _ in range(100):
-        inverse = np.linalg.pinv((x * weights[:, None]).T @ x, 1e-15, hermitian=True)
         first = np.isinf(deviance)
-        step = inverse @ (x.T @ (weights * (residual + eta * first)))
+        step = covariance(weights) @ (design.T @ (weights * (residual + eta * first)))
         for _ in range(30):
-            weights, residual, now = _moments(family, x @ (beta + step), events, size)
-            if now <= deviance * (1 + 1e-12) + 1e-9:
+            weights, residual, now = _moments(family, design @ (beta + step), events, size)
+            if now <= deviance * (1 + 1e-12) + 1e-9 + rounding:
                 break
             step /= 2
-        beta, converged, deviance = beta + step, abs(deviance - now) < 1e-10 * (now + 0.1), now
+        converged = abs(deviance - now) < 1e-10 * (now + 0.1) + rounding
+        beta, deviance = beta + step, now
         if converged:
             break
-    inverse = np.linalg.pinv((x * weights[:, None]).T @ x, 1e-15, hermitian=True)
-    pearson = float(weights @ residual**2)
-    return Fit(
-        row_space @ beta,
-        row_space @ inverse @ row_space.T,
-        row_space,
-        max(deviance, 0),
-        pearson,
-        len(events) - x.shape[1],
-        converged,
-    )
+    pearson, df = float(weights @ residual**2), len(events) - row_space.shape[1]
+    return Fit(beta, covariance(weights), row_space, max(deviance, 0), pearson, df, converged)

@@ -1,4 +1,4 @@
-"""Is it age, the calendar, or the year of birth? (Daw)"""
+"""Is it age, the calendar, or the year of birth? (Daw) And how long does each generation live?"""
 
 from functools import partial
 
@@ -14,19 +14,29 @@ from reporter.reading.study import Study
 
 __all__ = ["DECLARATION", "analyse"]
 
+# The first of these tables that there is, and its columns.
+_HEADLINES = {
+    "lived_so_far": ("last_age", "alive", "period_alive", "years_lived", "period_years_lived"),
+    "cohort_expectancy": ("e", "period_e", "projected_share"),
+    "drift": ("net_drift",),
+}
+
 
 def analyse(study: Study) -> Results[GenerationFindings]:
     grid = read_rates(study)
     model = estimate(study, grid)
     made = {table.id: table for table in tables(model)}
+    headline = next(name for name in _HEADLINES if name in made)
     return Results(
-        "Mortality by age, period and generation",
+        "Life tables by year of birth"
+        if model.lives
+        else "Mortality by age, period and generation",
         list(made.values()),
-        headline="drift",
-        headline_columns=("net_drift",),
+        headline=headline,
+        headline_columns=_HEADLINES[headline],
         sizes=grid.cells.groupby("group")["population"].sum().to_dict() if grid.counted else {},
         exhibit_ids=EXHIBIT_IDS,
         exhibits=partial(exhibits, model, made),
         findings=partial(findings, model),
-        spreadsheet=partial(spreadsheet, model, made["generations"]),
+        spreadsheet=partial(spreadsheet, model, made),
     )

@@ -1,10 +1,27 @@
 from dataclasses import replace
 
-from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER
-from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.analyses.common.mortality import (
+    AGE,
+    FIRST_AGE,
+    LAST_BAND,
+    OLD_AGES,
+    OPEN_BAND_FROM,
+    RATE_PER,
+)
+from reporter.domain.schema import (
+    Blank,
+    Declaration,
+    Field,
+    Heading,
+    Holds,
+    Many,
+    Pooling,
+    Setting,
+    Sheet,
+)
 from reporter.reading.cells.raw import UnreadableError
 from reporter.reading.settings import values
-from reporter.reading.settings.common import REFERENCE_GROUP, with_common
+from reporter.reading.settings.common import REFERENCE_GROUP, under, with_common
 
 
 def _constants(cell: object) -> tuple[float, ...]:
@@ -14,6 +31,32 @@ def _constants(cell: object) -> tuple[float, ...]:
     return constants
 
 
+ONE_CAUSE, ALL_CAUSES = "one cause", "all causes"
+NO_PROJECTION, LAST_PERIOD, LEE_CARTER = "none", "last period", "Lee-Carter"
+DEATHS_FROM = values.choice(
+    "Deaths from",
+    "Deaths from all causes give a life table for each generation. Those from one cause give each "
+    "generation's risk of dying of it.",
+    ONE_CAUSE,
+    ALL_CAUSES,
+    one=ONE_CAUSE,
+    all=ALL_CAUSES,
+)
+PROJECTION = values.choice(
+    "Projection",
+    "With all causes, the rates that generations still alive will meet: not guessed at (none), "
+    "those of the last period, or those that the past trend leads to (Lee-Carter).",
+    NO_PROJECTION,
+    LAST_PERIOD,
+    LEE_CARTER,
+)
+YEARS_OF_DEATHS = Setting(
+    "Years of deaths",
+    "The number of years over which a period's deaths were counted, if Population is one year's. "
+    "Leave it at 1 if Population is person-years.",
+    values.between(0.01, 200),
+    1.0,
+)
 BASE_GENERATION: Setting[int | None] = Setting(
     "Base generation",
     "The mean year of birth of the generation that the others are compared with.",
@@ -97,12 +140,15 @@ DECLARATION = Declaration(
     ),
     with_common(
         replace(REFERENCE_GROUP, in_template=False),
-        RATE_PER,
+        *under(Heading.FIRST, DEATHS_FROM, PROJECTION, RATE_PER),
+        *under(Heading.DATA, YEARS_OF_DEATHS, LAST_BAND),
         replace(
             FIRST_AGE,
             help="The age from which generations are compared.",
             default_text="the first band as wide as the periods",
         ),
+        OPEN_BAND_FROM,
+        OLD_AGES,
         BASE_GENERATION,
         CURVE_CONSTANTS,
         radix=None,

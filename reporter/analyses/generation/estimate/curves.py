@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.generation.declaration import CURVE_CONSTANTS
+from reporter.analyses.generation.declaration import ALL_CAUSES, CURVE_CONSTANTS, DEATHS_FROM
 from reporter.analyses.generation.inputs import Grid
 from reporter.methods import generations as method
 from reporter.methods.arrays import Floats
@@ -13,6 +13,7 @@ from reporter.reading.study import Study
 
 END_OF_CHILDHOOD = 15
 FEWEST_FOR_CURVE, FEWEST_FOR_LOGISTIC = 4, 6
+_EXHIBITS = ("infection", "infection_curve")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ def logistic(factor: pd.DataFrame) -> method.Logistic | None:
 
 
 def against_infection(study: Study, grid: Grid, factor: pd.DataFrame) -> Infection | None:
+    asked = "Infection" in study.sheets or study.settings[CURVE_CONSTANTS]
+    if study.settings[DEATHS_FROM] == ALL_CAUSES and not asked:
+        return None
     frame = _in_childhood(study, grid)
     if frame is None:
         if study.settings[CURVE_CONSTANTS]:
@@ -76,6 +80,7 @@ def _constants(study: Study, infection: Floats, g: Floats) -> dict[str, tuple[fl
             "No curve against childhood infection was fitted: it needs {fewest} generations with "
             "both figures.",
             fewest=FEWEST_FOR_CURVE,
+            bears_on=_EXHIBITS,
         )
     else:
         *fitted, bounded = method.fit_infection_curve(infection[usable], g[usable])
@@ -84,7 +89,8 @@ def _constants(study: Study, infection: Floats, g: Floats) -> dict[str, tuple[fl
         else:
             study.log.warn(
                 "Daw's curve against childhood infection does not suit these data: the best fit "
-                "has no ceiling above the rates. It is left out."
+                "has no ceiling above the rates. It is left out.",
+                bears_on=_EXHIBITS,
             )
     if given := study.settings[CURVE_CONSTANTS]:
         constants["given"] = given

@@ -1,13 +1,15 @@
-"""Each generation's rates against the base generation's, and the ages of peak mortality."""
+"""Each generation's rates against the base generation's, its peak, and its cumulative risk."""
 
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.mortality import RATE_PER
 from reporter.analyses.generation.declaration import BASE_GENERATION
 from reporter.analyses.generation.inputs import Grid
 from reporter.domain.estimate import limited
-from reporter.methods.arrays import divide
-from reporter.methods.limits import log_limits
+from reporter.methods.arrays import Ragged, divide
+from reporter.methods.comparison import standardized_rate
+from reporter.methods.limits import count_ratio_limits
 from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
@@ -25,24 +27,46 @@ def base_generation(study: Study, grid: Grid) -> float:
     return float(seen.idxmax() if asked is None else asked)
 
 
+def by_generation(cells: pd.DataFrame) -> pd.DataFrame:
+    order = np.lexsort([cells["age"], cells["birth"], cells["group"].factorize()[0]])
+    return cells.iloc[order].reset_index(drop=True)
+
+
 def to_base(study: Study, grid: Grid, base: float) -> pd.DataFrame:
-    order = np.lexsort([*grid.cells[["age", "birth"]].T.values, grid.cells["group"].factorize()[0]])
-    cells = grid.cells.iloc[order].reset_index(drop=True)
+    cells = by_generation(grid.cells)
     of_base = grid.compared[grid.compared["birth"] == base]
     based = cells[["group", "age"]].merge(of_base, how="left")
     ratio, limits = divide(cells["rate"].to_numpy(), based["rate"].to_numpy()), None
     if grid.counted:
-        variance = divide(1, cells["deaths"].to_numpy()) + divide(1, based["deaths"].to_numpy())
-        variance[cells["birth"] == base] = np.nan
-        limits = log_limits(ratio, variance, study.settings[CONFIDENCE])
+        level, others = study.settings[CONFIDENCE], (cells["birth"] != base) & ~np.isnan(ratio)
+        lower, upper = count_ratio_limits(cells["deaths"].values, based["deaths"].values, level)
+        scale = np.where(others, divide(based["population"], cells["population"]), np.nan)
+        limits = lower * scale, upper * scale
     if (based["rate"] == 0).any():
         study.log.warn(
             "The base generation, {base:g}, has no deaths at some ages, so there are no ratios at "
             "those. Another Base generation may serve better.",
             settled_by=BASE_GENERATION,
+            bears_on=("generations", "ratios"),
             base=base,
         )
     return cells.assign(**limited("ratio", ratio, limits))
+
+
+def generation_factor(study: Study, compared: pd.DataFrame, base: float) -> pd.DataFrame:
+    factor = compared.groupby("birth")["ratio"].agg(g="median", ratios="count").reset_index()
+    seen = factor["birth"].isin(compared["birth"][compared["rate"].notna()])
+    without = [f"{year:g}" for year in factor["birth"][seen & factor["g"].isna()]]
+    if without and compared["rate"].any():
+        study.log.warn(
+            "Those born about {years} have no generation factor: they were seen at no age at "
+            "which the base generation, {base:g}, has deaths.",
+            settled_by=BASE_GENERATION,
+            bears_on=("generation_factor", "factor", "ratios"),
+            years=without,
+            base=base,
+        )
+    return factor
 
 
 def peaks(grid: Grid, key: str) -> pd.DataFrame:
@@ -58,3 +82,38 @@ def peaks(grid: Grid, key: str) -> pd.DataFrame:
         observed = pd.MultiIndex.from_arrays([found["group"], found[key], age]).isin(seen)
         unsure |= (age >= extent[:, 0]) & (age <= extent[:, 1]) & ~observed
     return found.assign(central_age=(found["age"] + found["width"] / 2).mask(unsure))
+
+
+def cumulative_risk(study: Study, grid: Grid) -> pd.DataFrame:
+    """1 − exp(−Σ width × rate) to each closed band's end, for as long as a generation has been
+    seen without a break from the first age."""
+    cells = by_generation(grid.compared[~grid.compared["open"]]).dropna(subset="rate")
+    place = cells.groupby(["group", "birth"], sort=False).cumcount()
+    cells = cells[np.isclose(cells["age"], grid.first_age + place * grid.step)]
+    if not grid.counted and not study.settings.is_given(RATE_PER) and _too_high(grid.cells):
+        study.log.warn(
+            "The rates are too high to be per person, so no cumulative risk is given. Set Rate "
+            "per to what they are out of.",
+            settled_by=RATE_PER,
+        )
+        cells = cells[:0]
+    generations = [cells["group"], cells["birth"]]
+    force = (cells["width"] * cells["rate"] / grid.per).groupby(generations).cumsum().to_numpy()
+    limits = None
+    if grid.counted and len(cells):
+        shape = Ragged.of(cells.groupby(generations, sort=False).ngroup())
+        deaths, years = (
+            shape.spread(cells[name], 0)[shape.row] for name in ("deaths", "population")
+        )
+        so_far = np.arange(deaths.shape[1]) <= shape.step[:, None]
+        _, (low, high) = standardized_rate(
+            deaths, years, np.where(so_far, grid.step, 0.0), study.settings[CONFIDENCE]
+        )
+        limits = -np.expm1(-low), -np.expm1(-high)
+    risk = limited("risk", -np.expm1(-force), limits)
+    return cells.assign(end=cells["age"] + cells["width"], **risk).reset_index(drop=True)
+
+
+def _too_high(cells: pd.DataFrame) -> bool:
+    highest = np.select([cells["age"] < 70, cells["age"] < 90], [0.2, 1.5], 20)
+    return bool((cells["rate"] > highest).any())

@@ -1,12 +1,16 @@
 """Rates or counts → one checked cell for each group, period and age, on a square grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.mortality import FIRST_AGE, RATE_PER
+from reporter.analyses.generation.declaration import YEARS_OF_DEATHS
+from reporter.analyses.generation.inputs import last_band, merging
 from reporter.domain.ages import OPEN_FROM, band_labels
+from reporter.domain.notices import message
 from reporter.domain.schema import Many
 from reporter.domain.words import duration
 from reporter.reading.cells.bands import fit_together, is_age, parse_age
@@ -14,6 +18,7 @@ from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
 _FEW_DEATHS = 5
+_OFTEN_OVER_FROM = 95  # the age from which a death rate above 1 is no surprise
 
 
 @dataclass(frozen=True)
@@ -26,12 +31,13 @@ class Grid:
     step: float  # between periods, and so between generations
     first_age: float
     per: float  # what the rates are out of
+    years: float  # by which the sheet's Population was multiplied
 
     @property
     def counted(self) -> bool:
         return "deaths" in self.cells
 
-    @property
+    @cached_property
     def groups(self) -> tuple[str, ...]:
         return tuple(self.cells["group"].unique())
 
@@ -42,11 +48,13 @@ class Grid:
 
 def read_rates(study: Study) -> Grid:
     data, first, per = study.main, study.settings[FIRST_AGE], study.settings[RATE_PER]
-    cells = _from_counts(data) if data.sheet.name == "Counts" else _from_rates(data)
+    years = study.settings[YEARS_OF_DEATHS]
+    cells = _from_counts(data, years) if data.sheet.name == "Counts" else _from_rates(data)
     step = _check_periods(data)
     study.log.stop_if_problems()
+    cells = last_band.pooled(study, last_band.judged(study, cells))
     if "deaths" in cells:
-        cells, step = _squared(data, cells, step, first)
+        cells, step = merging.squared(data, cells, step, first)
         cells["rate"] = cells["deaths"] / cells["population"].where(cells["population"] > 0) * per
     bands = cells.drop_duplicates(["age", "width"]).sort_values("age")
     if first is None:
@@ -70,18 +78,20 @@ def read_rates(study: Study) -> Grid:
     study.log.stop_if_problems()
     cells["middle"] = (cells["period_start"] + cells["period_end"]) / 2
     cells["birth"] = np.floor(cells["middle"] - cells["age"] - cells["width"] / 2)
-    return Grid(cells.assign(band=band_labels(cells)), data.sheet.name, step, float(first), per)
+    cells["period"] = cells.groupby("period_start")["period"].transform("first")
+    cells["band"] = band_labels(cells)
+    return Grid(cells, data.sheet.name, step, float(first), per, years)
 
 
-def _from_counts(data: Data) -> pd.DataFrame:
-    frame = data.frame
+def _from_counts(data: Data, years: float) -> pd.DataFrame:
+    frame = data.frame.assign(Population=data.frame["Population"] * years)
     over = frame["Deaths"] > frame["Population"]
     possible = over & ((frame["age"] >= OPEN_FROM) | (frame["Deaths"] <= _FEW_DEATHS))
-    if possible.any():
+    if (odd := possible & (frame["age"] < _OFTEN_OVER_FROM)).any():
         data.log.warn(
             "Deaths exceed the person-years in {cells}. That can happen in a small or old band, "
             "but check the counts.",
-            cells=", ".join(data.cells(possible, "Deaths")),
+            cells=", ".join(data.cells(odd, "Deaths")),
         )
     why = "is more than the population of {population}. Correct one of the two."
     data.refuse(over & ~possible, "Deaths", why, population=frame["Population"])
@@ -101,7 +111,7 @@ def _from_rates(data: Data) -> pd.DataFrame:
     spans, faults = fit_together([parse_age(name) for name in names])
     for at in range(1, len(names)):
         if spans[at - 1].width == 0:
-            faults[at] = "is a second column for these ages. Keep one."
+            faults[at] = message("is a second column for these ages. Keep one.")
     for at, why in faults.items():
         data.refuse_header(names[at], why)
     if not names:
@@ -112,7 +122,8 @@ def _from_rates(data: Data) -> pd.DataFrame:
             period=data.frame["Period"],
             age=span.start,
             width=span.width,
-            open=span.open or span.bare,
+            open=span.open,
+            bare=span.bare,
             rate=data.frame[name],
             sources=[[(row, name)] for row in periods.index],
         ).reset_index(drop=True)
@@ -144,53 +155,3 @@ def _check_periods(data: Data) -> float:
             year=starts[:-1][np.diff(starts) > step][0] + step,
         )
     return step
-
-
-def _squared(
-    data: Data, cells: pd.DataFrame, step: float, first: float | None
-) -> tuple[pd.DataFrame, float]:
-    """Merge periods to the bands' width, or bands to the periods', where they divide evenly."""
-    compared = cells[cells["age"] >= (first or 0)]
-    width = float((compared if len(compared) else cells)["width"].mode().iloc[-1])
-    contiguous = (cells["period_end"] - cells["period_start"] == step).all()
-    if width > step and width % step == 0 and contiguous:
-        return _longer_periods(data, cells, width), width
-    if step > width and step % width == 0:
-        return _wider_bands(data, cells, step, cells["age"].min() if first is None else first), step
-    return cells, step
-
-
-def _longer_periods(data: Data, cells: pd.DataFrame, width: float) -> pd.DataFrame:
-    start, length = cells["period_start"].min(), cells["period_end"] - cells["period_start"]
-    begins = start + (cells["period_start"] - start) // width * width
-    whole = length.groupby([cells["group"], begins, cells["age"]]).transform("sum") == width
-    data.log.warn("The years were merged into periods of {n:g}, to match the age bands.", n=width)
-    if left_out := list(cells["period"][~whole]):
-        data.log.warn("Years that do not fill such a period were left out: {all}.", all=left_out)
-    if begins[whole].nunique() < 2:
-        why = "The years fill fewer than two periods of {n}. Add years, or use narrower age bands."
-        data.log.refuse(data.name, None, why, n=duration(width))
-        raise data.log.error()
-    names = [f"{begin:g}-{begin + width - 1:g}" for begin in begins]
-    return _added(cells.assign(period_start=begins, period_end=begins + width, period=names)[whole])
-
-
-def _wider_bands(data: Data, cells: pd.DataFrame, step: float, start: float) -> pd.DataFrame:
-    younger = cells["age"] < start
-    begins = cells["age"].where(younger, start + (cells["age"] - start) // step * step)
-    if not ((cells["age"] + cells["width"] <= begins + step) | cells["open"]).all():
-        return cells
-    family = cells.groupby([cells["group"], cells["period_start"], begins.rename("begins")])
-    is_open = family["open"].transform("any")
-    whole = (family["width"].transform("sum") == step) | is_open | younger
-    data.log.warn("The ages were merged into bands of {n}, to match the periods.", n=duration(step))
-    if left_out := list(cells["Age"][~whole]):
-        data.log.warn("Ages that do not fill such a band were left out: {all}.", all=left_out)
-    width = cells["width"].where(younger, step)
-    return _added(cells.assign(age=begins, width=width, open=is_open)[whole])
-
-
-def _added(cells: pd.DataFrame) -> pd.DataFrame:
-    how = dict.fromkeys(("deaths", "population", "sources"), "sum")
-    how |= dict.fromkeys(("period", "period_end", "width", "open"), "first")
-    return cells.groupby(["group", "period_start", "age"], sort=False, as_index=False).agg(how)

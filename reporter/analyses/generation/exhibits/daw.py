@@ -10,62 +10,48 @@ from reporter.analyses.common.exhibits import (
     first_groups,
     panel_title,
     panels_note,
-    printable,
-    ranked,
-    ranking,
-    ranking_note,
     ungrouped,
 )
 from reporter.analyses.generation.estimate import Model
 from reporter.analyses.generation.inputs import Grid
+from reporter.analyses.generation.tables.columns import chosen
 from reporter.document.figure import Axis, Figure, HeatMap, Plot, Series
 from reporter.document.report import Exhibit
 from reporter.document.table import Column, Table
-from reporter.domain.groups import few
 from reporter.methods.generations import infection_curve
 
-_TABLES = ("rates", "ratios", "models", "drift", "infection")
-EXHIBIT_IDS = (*_TABLES, "both_ways", "heat_map", "factor", "infection_curve", "ranking")
 MOST_CURVES = 9
 MOST_PAIRS = 2
-_AGE = Axis("Age (years)")
+MOST_AGES, MOST_PERIODS = 12, 12  # in a printed table
+AGE_AXIS = Axis("Age (years)")
+BIRTH_AXIS = Axis("Mean year of birth", years=True, tight=True)
 _FACTOR = Axis("Generation factor, g", limits=(0, None))
 
 
-def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
-    grid, generations, drift = model.grid, tables["generations"], tables["drift"]
-    shared = [_factor(model), *(_infection(tables) if "curve" in tables else ())]
-    if not few(grid.groups):
-        panel = ranking(drift, "net_drift", Axis("Net drift (% a year)"), rule=0)
-        title, note = "Groups ranked by net drift", ranking_note(drift, "net_drift")
-        figure = Figure("ranking", title, [panel], note, safe=True)
-        return printable(ranked(drift, "net_drift"), figure, *shared)
-    rate = generations.column("rate")
-    return printable(
-        _rates(model, generations),
-        _ratios(model, generations, tables["generation_factor"]),
-        ungrouped(tables["models"].but(across=("group",))),
-        drift if len(grid.groups) > 2 else None,
-        _both_ways(grid, rate),
-        _heat_map(model, rate),
-        *shared,
-    )
-
-
-def _rates(model: Model, generations: Table) -> Table:
+def rates(model: Model, generations: Table) -> Table:
     cells, rate = model.cells, generations.column("rate")
     frame = cells.iloc[np.lexsort([cells["period_start"], cells["group"].factorize()[0]])]
-    title = f"Death rates {rate.unit}".strip() + ", by period and age"
-    keys, columns = (
-        generations.pick("group", "period", "age"),
+    kept = frame["age"].isin(chosen(frame["age"], MOST_AGES))
+    kept &= frame["period_start"].isin(chosen(frame["period_start"], MOST_PERIODS))
+    group, period, age = generations.pick("group", "period", "age")
+    table = Table(
+        "rates",
+        f"Death rates {rate.unit}".strip() + ", by period and age",
+        frame[kept],
+        (group, period.but(name="period_start", shown_as="period"), age),
         (rate.but(label="Age group", unit=""),),
+        across=("age",),
+        notes=() if kept.all() else ("Chosen ages and periods. The workbook has them all.",),
     )
-    return ungrouped(Table("rates", title, frame, keys, columns, across=("age",)))
+    return ungrouped(table)
 
 
-def _ratios(model: Model, generations: Table, factor: Table) -> Table:
+def ratios(model: Model, generations: Table, factor: Table) -> Table | None:
     frame = model.cells[model.cells["age"] >= model.grid.first_age].merge(factor.frame, how="left")
-    median = "Median, all groups" if len(model.grid.groups) > 1 else "Median"
+    if frame["age"].nunique() > MOST_AGES or frame["period_start"].nunique() > 2 * MOST_PERIODS:
+        return None
+    frame = frame[frame["g"].notna()]
+    median = "Median, all groups" if len(model.own) > 1 else "Median"
     columns = (
         generations.column("ratio", label="Age group", limits=False),
         factor.column("g", label=median, once=True),
@@ -85,7 +71,7 @@ def _thinned(frame: pd.DataFrame, key: str) -> pd.DataFrame:
     return frame[frame[key].isin(levels[:: max(-(-len(levels) // MOST_CURVES), 1)])]
 
 
-def _both_ways(grid: Grid, rate: Column) -> Figure:
+def both_ways(grid: Grid, rate: Column) -> Figure:
     frame = grid.compared.assign(central=lambda rows: rows["age"] + rows["width"] / 2)
     positive = frame["rate"][frame["rate"] > 0]
     wide_range = len(positive) > 0 and positive.max() > 60 * positive.min()
@@ -100,7 +86,7 @@ def _both_ways(grid: Grid, rate: Column) -> Figure:
             drawn = _thinned(rows.sort_values([order, "age"]), key)
             series = curves(drawn, key, "central", "rate", rate.scale)
             title = f"{name}, by {words}" if name else f"By {words}"
-            panels.append(Plot(_AGE, axis, series, title, graded=True))
+            panels.append(Plot(AGE_AXIS, axis, series, title, graded=True))
     note = (
         "The same rates, joined along the rows and along the diagonals. Later curves are darker; "
         f"not all are drawn.{panels_note(frame, MOST_PAIRS)}"
@@ -109,7 +95,7 @@ def _both_ways(grid: Grid, rate: Column) -> Figure:
     return Figure("both_ways", title, panels, note, safe=rate.safe)
 
 
-def _heat_map(model: Model, rate: Column) -> Figure:
+def heat_map(model: Model, rate: Column) -> Figure:
     step, panels = model.grid.step, []
     for group, rows in first_groups(model.cells, MOST_PAIRS):
         edges = np.arange(rows["period_start"].min(), rows["period_start"].max() + 1.5 * step, step)
@@ -120,24 +106,26 @@ def _heat_map(model: Model, rate: Column) -> Figure:
         line = Series("", base["period_start"].to_numpy() + step / 2, central)
         values = rates.reindex(columns=edges[:-1]).to_numpy() * rate.scale
         years, title = Axis("Calendar year", years=True), panel_title(group, model.grid.groups)
-        panels.append(HeatMap(years, _AGE, edges, ages, values, _rate_axis(rate), [line], title))
+        panels.append(
+            HeatMap(years, AGE_AXIS, edges, ages, values, _rate_axis(rate), [line], title)
+        )
     note = "A generation runs up to the right; the dashed line follows the base generation."
     note += panels_note(model.cells, MOST_PAIRS)
     return Figure("heat_map", "Death rates on the Lexis plane", panels, note)
 
 
-def _factor(model: Model) -> Figure:
-    birth, g = model.factor[["birth", "g"]].to_numpy().T
-    series = [Series("Observed", birth, g, "marked")]
+def factor(model: Model) -> Figure:
+    birth, g = model.factor[["birth", "g"]].dropna().to_numpy().T
+    series = [Series("Observed", birth, g, "marked" if len(birth) <= 40 else "line")]
     if model.logistic and model.logistic.suits:
         years = np.linspace(birth.min(), birth.max(), 80)
         curve = Series("Rhodes’s logistic", years, model.logistic.at(years))
         series = [Series("Observed", birth, g, "points"), curve]
-    plot = Plot(Axis("Mean year of birth", years=True), _FACTOR, series, rule=1)
+    plot = Plot(BIRTH_AXIS, _FACTOR, series, rule=1)
     return Figure("factor", "The generation factor by year of birth", [plot], safe=True)
 
 
-def _infection(tables: Mapping[str, Table]) -> list[Exhibit]:
+def infection(tables: Mapping[str, Table]) -> list[Exhibit]:
     table, constants = tables["infection"], tables["curve"].frame
     frame = table.frame.assign(unseen=table.frame["g"].isna())
     note = "An extrapolation: this generation has not yet been observed."
@@ -145,9 +133,9 @@ def _infection(tables: Mapping[str, Table]) -> list[Exhibit]:
         *table.pick("birth", "infection", "g"),
         *table.pick(*constants["source"], note=note, noted_rows="unseen"),
     )
-    infection, g = frame[["infection", "g"]].to_numpy(float).T
-    series = [Series("Observed", infection, g, "points")]
-    x = np.linspace(frame["infection"][infection > 0].min(), frame["infection"].max(), 120)
+    measure, g = frame[["infection", "g"]].to_numpy(float).T
+    series = [Series("Observed", measure, g, "points")]
+    x = np.linspace(frame["infection"][measure > 0].min(), frame["infection"].max(), 120)
     for source, intercept, slope, ceiling, _ in constants.itertuples(index=False):
         series.append(Series(source.capitalize(), x, infection_curve(x, intercept, slope, ceiling)))
     plot = Plot(Axis("Childhood infection, I", limits=(0, None)), _FACTOR, series)

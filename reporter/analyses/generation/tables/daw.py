@@ -1,50 +1,38 @@
-"""Generations, their ratios to a base, the ages of peak mortality, the curves and the models."""
+"""Daw's tables: generations, their ratios to a base, the ages of peak mortality, the curves."""
 
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.common.columns import GROUP, count, tests_table
+from reporter.analyses.common.columns import GROUP, count
 from reporter.analyses.generation.estimate import Model
 from reporter.analyses.generation.estimate.curves import Infection
 from reporter.analyses.generation.estimate.ratios import peaks
 from reporter.analyses.generation.inputs import Grid
+from reporter.analyses.generation.tables.columns import AGE, BIRTH, PERIOD, plain, safe
 from reporter.document.table import Chart, Column, Kind, Table
-from reporter.domain.estimate import with_limit_names
-from reporter.methods.generations import MODELS, Logistic
+from reporter.methods.generations import Logistic
 
-
-def _safe(name: str, label: str, decimals: int, meaning: str, symbol: str = "") -> Column:
-    return Column(name, label, Kind.NUMBER, decimals, meaning, symbol, safe=True)
-
-
-def _plain(name: str, label: str, meaning: str) -> Column:
-    return Column(name, label, Kind.PLAIN, meaning=meaning, safe=True)
-
-
-_PERIOD = Column("period", "Period", Kind.TEXT, meaning="The calendar years.", safe=True)
-_AGE = _plain("age", "Age", "The age at which the band starts.").but(shown_as="band")
-_BIRTH = _plain(
-    "birth", "Mean year of birth", "The period's middle less the band's middle, rounded down."
-)
-_G = _safe(
+_G = safe(
     "g",
     "Generation factor",
     3,
     "The median ratio to the base generation, over ages and groups.",
     "g",
 )
-_SSE = _safe("sse", "Sum of squares", 4, "Of the differences between g and the curve.")
+_SSE = safe("sse", "Sum of squares", 4, "Of the differences between g and the curve.")
 
 
 def tables(model: Model) -> list[Table]:
-    return [
-        _generations(model),
-        _factor(model),
-        _peaks(model.grid, "period", "period_start", _PERIOD),
-        _peaks(model.grid, "generation", "birth", _BIRTH),
+    curves = [
         *(_infection(model.infection) if model.infection else ()),
         *([_logistic(model.logistic)] if model.logistic else ()),
-        *_models(model),
+    ]
+    return [
+        _generations(model),
+        _factor(model).but(topic="Generation factor"),
+        _peaks(model.grid, "period", "period_start", PERIOD).but(topic="Peaks"),
+        _peaks(model.grid, "generation", "birth", BIRTH).but(topic="Peaks"),
+        *(table.but(topic="Generation factor") for table in curves),
     ]
 
 
@@ -70,13 +58,13 @@ def _generations(model: Model) -> Table:
     meaning = f"The rate over that of the generation born about {model.base:g}, at the same age."
     ratio = Column("ratio", "Ratio to the base generation", Kind.NUMBER, 3, meaning)
     columns = (
-        _PERIOD,
-        *([count("deaths", "Deaths", "Observed.", cells["deaths"])] if counted else []),
+        PERIOD,
+        *([count("deaths", "Deaths", "Observed.", cells["deaths"], safe=True)] if counted else []),
         _rate_column(model.grid),
         ratio.but(limits=counted, safe=not counted),
     )
     title = "Death rates by generation and age"
-    return Table("generations", title, cells, (GROUP, _BIRTH, _AGE), columns, "Generations")
+    return Table("generations", title, cells, (GROUP, BIRTH, AGE), columns, "Generations")
 
 
 def _factor(model: Model) -> Table:
@@ -84,8 +72,8 @@ def _factor(model: Model) -> Table:
         "generation_factor",
         "The generation factor",
         model.factor,
-        (_BIRTH,),
-        (_G, _plain("ratios", "Ratios behind it", "How many ages and groups the median is of.")),
+        (BIRTH,),
+        (_G, plain("ratios", "Ratios behind it", "How many ages and groups the median is of.")),
         sheet="Generation factor",
         chart=Chart(("g",), "Mortality by year of birth", "Ratio to the base generation"),
     )
@@ -93,7 +81,7 @@ def _factor(model: Model) -> Table:
 
 def _peaks(grid: Grid, word: str, by: str, key: Column) -> Table:
     meaning = "The middle of the band with the highest rate; empty if it borders on ages not "
-    age = _plain("central_age", "Age of peak mortality", meaning + "observed.")
+    age = plain("central_age", "Age of peak mortality", meaning + "observed.")
     title = f"The age of peak mortality in each {word}"
     return Table(f"{word}_peaks", title, peaks(grid, by), (GROUP, key), (age,), f"Peaks by {word}")
 
@@ -107,9 +95,9 @@ def _infection(found: Infection) -> list[Table]:
         "infection",
         "Childhood infection and the generation factor",
         found.frame,
-        (_BIRTH,),
+        (BIRTH,),
         (
-            _PERIOD.but(meaning="In which the generation were children."),
+            PERIOD.but(meaning="In which the generation were children."),
             Column("infection", "Childhood infection", Kind.NUMBER, decimals, measure, "I"),
             _G.but(meaning="That of the nearest generation, within half a period."),
             Column("fitted", "Fitted curve", Kind.NUMBER, 3, fitted),
@@ -119,9 +107,9 @@ def _infection(found: Infection) -> list[Table]:
         chart=Chart(("g", "fitted", "given"), "The generation factor and the curves", _G.label),
     )
     constants = (
-        _safe("intercept", "Intercept", 3, "a, in g = a + b·log(I/(B − I)).", "a"),
-        _safe("slope", "Slope", 4, "b.", "b"),
-        _safe("ceiling", "Ceiling", decimals, "B.", "B"),
+        safe("intercept", "Intercept", 3, "a, in g = a + b·log(I/(B − I)).", "a"),
+        safe("slope", "Slope", 4, "b.", "b"),
+        safe("ceiling", "Ceiling", decimals, "B.", "B"),
         _SSE,
     )
     source = Column("source", "Curve", Kind.TEXT, meaning="Fitted here, or given in the settings.")
@@ -135,10 +123,10 @@ def _logistic(fitted: Logistic) -> Table:
         "variation."
     )
     columns = (
-        _safe("early", "Early level", 3, "A: g long before the midpoint."),
-        _safe("late", "Late level", 3, "B: g long after it."),
-        _safe("steepness", "Steepness", 4, "k, per year."),
-        _plain("midpoint", "Midpoint", "The year of birth at which the curve turns."),
+        safe("early", "Early level", 3, "A: g long before the midpoint."),
+        safe("late", "Late level", 3, "B: g long after it."),
+        safe("steepness", "Steepness", 4, "k, per year."),
+        plain("midpoint", "Midpoint", "The year of birth at which the curve turns."),
         _SSE,
         Column("suits", "Suits the data", Kind.TEXT, meaning=suits, safe=True),
     )
@@ -147,27 +135,3 @@ def _logistic(fitted: Logistic) -> Table:
     return Table(
         "logistic", "Rhodes’s logistic curve", pd.DataFrame([row]), keys, columns, "Logistic"
     )
-
-
-def _models(model: Model) -> list[Table]:
-    fits, drifts, tests = [], [], []
-    for group, one in model.effects.items():
-        for name in MODELS:
-            fit = one.fits.get(name)
-            fits.append((group, name, *((fit.deviance, fit.df) if fit else (np.nan, np.nan))))
-        drifts.append((group, *one.net_drift))
-        tests += [(group, name, *result) for name, result in one.tests.items()]
-    label, decimals = ("Deviance", 1) if model.grid.counted else ("Sum of squares", 3)
-    columns = (
-        _safe("deviance", label, decimals, "What the model leaves unexplained; smaller is better."),
-        _plain("df", "Degrees of freedom", "Cells less the constants fitted."),
-    )
-    frame = pd.DataFrame(fits, columns=["group", "model", "deviance", "df"])
-    keys = (GROUP, Column("model", "Model", Kind.TEXT))
-    made = [Table("models", "Age, period and cohort models", frame, keys, columns, "Models")]
-    drift = _safe("net_drift", "Net drift", 2, "The steady change in the rates at a fixed age.")
-    frame = pd.DataFrame(drifts, columns=["group", *with_limit_names("net_drift")])
-    drift = drift.but(unit="% a year", limits=True)
-    made.append(Table("drift", "The steady trend", frame, (GROUP,), (drift,), "Net drift"))
-    frame = pd.DataFrame(tests, columns=["group", "test", "statistic", "df", "p_value"])
-    return [*made, tests_table(frame, GROUP)] if tests else made
