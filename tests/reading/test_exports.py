@@ -106,7 +106,7 @@ def test_day_numbers_that_could_count_from_1960_are_doubted_until_a_setting_says
     [
         (DATED | {"End date": DEATHS.fillna("2099-12-31")}, "2099"),
         (DATED | {"Start date": PEOPLE.start.mask(PEOPLE.male, "1900-01-01")}, "1900"),
-        ({"Months": (YEARS * 12).mask(PEOPLE.male, 999), "Outcome": WORDS}, "999"),
+        ({"OS_MONTHS": (YEARS * 12).mask(PEOPLE.male, 999), "Outcome": WORDS}, "999"),
     ],
 )
 def test_a_placeholder_is_one_problem(columns, word):
@@ -122,7 +122,7 @@ def test_a_day_that_never_comes_is_blank_under_study_end():
 
 def test_doubtful_ends_are_noted():
     assert warned(read(DATED | {"End date": DEATHS.fillna("2080-01-01")}), "future")
-    times = {"Days": PEOPLE.days.mask(PEOPLE.index < 2, 9999), "Outcome": WORDS}
+    times = {"OS_DAYS": PEOPLE.days.mask(PEOPLE.index < 2, 9999), "Outcome": WORDS}
     assert warned(read(times), "9999", "far above")
 
 
@@ -255,7 +255,7 @@ def test_every_line_of_a_text_file_is_accounted_for(lines, ending, tmp_path):
 
 
 def test_a_mark_that_swallows_rows_unseen_is_refused(tmp_path):
-    lines = changed(at5='a"b,"c', at9='d",e"f')
+    lines = changed(at5='a"b,"c', at9='d"e"f')
     (path := tmp_path / "list.csv").write_text(
         "\n".join(
             [f"{lines[0]},More", *(line if '"' in line else f"{line}," for line in lines[1:])]

@@ -13,10 +13,11 @@ _CHUNK = 1 << 22
 
 
 def count_plain_lines(file: IO[bytes], delimiter: str) -> int | None:
-    """The number of line ends, or None if a quotation mark needs the careful reader: one that is
+    """The number of lines, or None if a quotation mark needs the careful reader: one that is
     open at the end of a line, or has a space before it."""
-    lines = 0
+    lines, ended = 0, True
     while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
+        ended = chunk.endswith(b"\n")
         letters = np.frombuffer(chunk, np.uint8)
         if b'"' not in chunk:
             lines += int(np.count_nonzero(letters == ord("\n")))
@@ -27,7 +28,7 @@ def count_plain_lines(file: IO[bytes], delimiter: str) -> int | None:
         if spaced or unended or len(marks) % 2 or (np.searchsorted(marks, ends) % 2).any():
             return None
         lines += len(ends)
-    return lines
+    return lines + (not ended)
 
 
 def mended(lines: Iterator[str], delimiter: str, tell: Callable[[int], None]) -> Iterator[str]:

@@ -87,7 +87,7 @@ class TextFile:
 
     @cached_property
     def plain_lines(self) -> int | None:
-        """The number of line ends, if each line is surely one row that any reader splits alike."""
+        """The number of lines, if each line is surely one row that any reader splits alike."""
         if self.delimiter == ALIGNED or self.encoding.startswith(("utf-16", "utf-32")):
             return None
         with open_bytes(self.path) as file:

@@ -43,7 +43,11 @@ class Recoding:
             self._orders[name] = one.names(whole, calendar)
             if name in self._labels:
                 reading.settings.refuse(BANDS, "names {name}, as Labels does. Keep one.", name=name)
-            elif name not in head.fields and not any(is_number(c) or is_age(c) for c in cells):
+            elif (
+                head.holds(name) is Holds.LABEL
+                and name != AGE
+                and not any(is_number(c) or is_age(c) for c in cells)
+            ):
                 why = "names {name}, which holds no numbers. Choose another column."
                 reading.settings.refuse(BANDS, why, name=name)
 

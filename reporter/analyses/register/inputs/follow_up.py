@@ -273,4 +273,7 @@ class FollowUp:
 
 
 def _blame(batch: Batch, rows: Mask, column: str, why: str | Message, reason: str = "") -> None:
+    """A cell that is refused reads as blank, and is not blamed for that too."""
+    for fault in batch.faults if rows.any() else ():
+        rows = rows & ~fault.rows if fault.column == column else rows
     batch.faults.append(Fault(rows, column, why, reason or f"{column} blank or unreadable"))

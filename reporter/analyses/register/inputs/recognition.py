@@ -26,7 +26,7 @@ TIME, OUTCOME = "Time", "Outcome"
 _PLAIN = {
     TIME: r"(overall)?(surv(ival)?|os|fu|followup)(time)?|time(todeath|toevent)?"
     r"|生存(时间|期)?|随访时间",
-    OUTCOME: r"(is)?(died|dead|deceased)|death(event|status)?|event|fustat(us)?|os(status|event)"
+    OUTCOME: r"(is)?(died|dead|deceased|alive)|death(event|status)?|event|fustat(us)?|os(status|event)"
     r"|(vital|(overall)?survival|patients?|patientsvital)status|(是否)?死亡|生存状态",
     "Entry time": r"entry(time)?",
 }
