@@ -26,8 +26,8 @@ TIME, OUTCOME = "Time", "Outcome"
 _PLAIN = {
     TIME: r"(overall)?(surv(ival)?|os|fu|followup)(time)?|time(todeath|toevent)?"
     r"|生存(时间|期)?|随访时间",
-    OUTCOME: r"(is)?(died|dead|deceased|alive)|death(event|status)?|event|fustat(us)?|os(status|event)"
-    r"|(vital|(overall)?survival|patients?|patientsvital)status|(是否)?死亡|生存状态",
+    OUTCOME: r"(is)?(died|dead|deceased|alive)|death(event|status)?|event|fustat(us)?"
+    r"|os(status|event)|(vital|(overall)?survival|patient|patientsvital)status|(是否)?死亡|生存状态",
     "Entry time": r"entry(time)?",
 }
 # Parts of names that make a column worth suggesting.
