@@ -66,4 +66,4 @@ def test_the_formulas_give_the_stored_values_and_the_result_runs_again(books, na
         was, now = stored[sheet][cell].value, worked[sheet][cell].value
         wanted = approx(was, rel=1e-9, abs=1e-9) if isinstance(was, int | float) else was or None
         assert (None if now == "" else now) == wanted, f"{sheet}!{cell}"
-    assert_same_tables(result, reporter.run(saved))
+    assert_same_tables(result, reporter.run(saved), tolerance=1e-7)

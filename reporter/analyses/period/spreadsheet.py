@@ -36,7 +36,7 @@ def spreadsheet(model: Model, life_table: Table) -> Spreadsheet:
         "lookup": {
             "l": lambda row: _all(row)["l"],
             "e": _expectation,
-            "person_years": lambda row: _all(row)["person_years"],
+            "person_years": lambda row: None if _is_fitted(row) else _all(row)["person_years"],
             "dead": lambda row: f"{row.first['l']}-{row['l']}",
         },
     }
@@ -56,6 +56,10 @@ def _expectation(row: Row) -> str | None:
 
 def _is_fitted(row: Row) -> bool:
     return "fitted" in row.source.table.frame and bool(row.value("fitted"))
+
+
+def _is_joined(row: Row) -> bool:
+    return "last_row" in row.source.table.frame and row.value("last_row") != row.value("row")
 
 
 def _if_complete(row: Row, formula: str) -> str | None:
@@ -80,7 +84,7 @@ class _Formulas:
     def counted(self, row: Row, column: str) -> str:
         """The input's cell, or the sum of those that were joined into the open band."""
         source = self.source(row)
-        if "last_row" not in self.life.mortality.frame or row.value("last_row") == row.value("row"):
+        if not _is_joined(row):
             return source[column]
         last = row.find(INPUT + self.life.mortality.sheet, row=row.value("last_row"))
         return f"SUM({source.through(last, column)})"
@@ -167,6 +171,8 @@ class _LifeFormulas(_Formulas):
             return None
         if self.life.has_counts:
             return self.rate(f"{row['deaths']}/{row['person_years']}")
+        if self.life.has_rates and _is_joined(row):
+            return None
         if self.life.has_rates:
             return self.rate(f"{self.source(row)['Rate']}/{constant(self.life.settings[RATE_PER])}")
         return self.rate(f"{row['d']}/{row['L']}")
@@ -246,7 +252,7 @@ class _CauseFormulas(_Formulas):
         if len(names) == 1:
             return self.counted(row, names[0])
         last = source
-        if "last_row" in self.life.mortality.frame:
+        if _is_joined(row):
             last = row.find(INPUT + self.life.mortality.sheet, row=row.value("last_row"))
         in_sheet, members = (column.name for column in source.source.table.columns), set(names)
         runs = [list(run) for own, run in groupby(in_sheet, members.__contains__) if own]
