@@ -20,16 +20,17 @@ def analyse(study: Study) -> Results[TrendFindings]:
 
 
 def build(study: Study, groups: Groups) -> Results[TrendFindings]:
-    model = estimate(study, groups)
-    made = {table.id: table for table in tables(study.log, model)}
+    estimates = estimate(study, groups)
+    made = {table.id: table for table in tables(study.log, estimates)}
+    pooled = len(estimates.model.factors) > 1 and not estimates.everyone
     return Results(
         "The level and trend of patients’ mortality",
         list(made.values()),
-        headline="margins" if len(model.factors) > 1 else "levels",
+        headline="margins" if pooled else "levels",
         headline_columns=("patients", "force", "ratio", "adjusted_ratio"),
-        sizes=dict(zip(model.names, model.patients)),
+        sizes=dict(zip(made["levels"].frame["group"], made["levels"].frame["patients"])),
         exhibit_ids=EXHIBIT_IDS,
-        exhibits=partial(exhibits, model, made),
-        findings=partial(findings, model),
-        spreadsheet=partial(spreadsheet, model, made),
+        exhibits=partial(exhibits, estimates, made),
+        findings=partial(findings, estimates),
+        spreadsheet=partial(spreadsheet, estimates, made),
     )

@@ -2,27 +2,29 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.cohorts import Cohorts
 from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, added, constant
 from reporter.analyses.trend.declaration import PAPER
-from reporter.analyses.trend.estimate import Model
+from reporter.analyses.trend.estimate import Estimates
+from reporter.analyses.trend.estimate.model import Model
 from reporter.analyses.trend.exhibits.figures import MOST_CURVES
-from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.document.chart import Chart
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Column, Kind, Table
+from reporter.domain.estimate import estimates_in, limited, with_limit_names
 
 
-def spreadsheet(model: Model, tables: Mapping[str, Table]) -> Spreadsheet:
-    cohorts = model.groups.cohorts
+def spreadsheet(estimates: Estimates, tables: Mapping[str, Table]) -> Spreadsheet:
+    model, cohorts = estimates.model, estimates.groups.cohorts
     rules = _rules(model, cohorts) if cohorts and model.estimator == PAPER else {}
-    return Spreadsheet(rules, _lookup(tables["fit"], tables["levels"].frame))
+    return Spreadsheet(rules, _lookup(tables["fit"], tables["levels"].frame, model.horizon))
 
 
 def _rules(model: Model, cohorts: Cohorts) -> dict[str, Rules]:
-    ends, years = list(model.end), constant(model.horizon)
-
-    def reference(row: Row) -> Row:
-        return row.find("levels", group=model.reference)
+    ends, years, own = list(model.end), constant(model.horizon), set(model.names)
 
     def survivors(row: Row, year: float) -> str:
         return cohorts.alive_formula(row, ends.index(year), later=1)
@@ -31,9 +33,10 @@ def _rules(model: Model, cohorts: Cohorts) -> dict[str, Rules]:
         forces = [
             f"LN({_before(seen, 'observed')}/{seen['observed']})"
             for seen in row.select("fit", "year")
+            if seen.value("group") in own
         ]
-        first = reference(row).first
-        return f"({added(forces)})/SUM({first.through(first.last, 'force')})/{_width(row)}"
+        first, last = (row.find("levels", group=model.names[at]) for at in (0, -1))
+        return f"({added(forces)})/SUM({first.through(last, 'force')})/{_width(row)}"
 
     return {
         "levels": {
@@ -41,10 +44,13 @@ def _rules(model: Model, cohorts: Cohorts) -> dict[str, Rules]:
             "survivors": lambda row: survivors(row, model.horizon),
             "force": lambda row: f"-LN({row['survivors']}/{row['patients']})/{years}",
             "annual_rate": lambda row: f"1-EXP(-{row['force']})",
-            "ratio": lambda row: f"{row['force']}/{reference(row)['force']}",
+            "ratio": _ratio,
         },
         "shape": {"g": shape},
-        "fit": {"observed": lambda row: survivors(row, row.value("year")), "expected": _expected},
+        "fit": {
+            "observed": lambda row: survivors(row, row.value("year")),
+            "expected": lambda row: _expected(row) if row.value("group") in own else None,
+        },
         "excess": {
             "force": lambda row: _level(row)["force"],
             "excess": lambda row: f"{_level(row)['force']}-{row['reference_force']}",
@@ -62,6 +68,10 @@ def _rules(model: Model, cohorts: Cohorts) -> dict[str, Rules]:
 
 def _level(row: Row) -> Row:
     return row.find("levels", "group")
+
+
+def _ratio(row: Row) -> str:
+    return f"{row['force']}/{row.find('levels', group=row.value('against'))['force']}"
 
 
 def _fit(row: Row) -> Row:
@@ -85,15 +95,21 @@ def _share_alive(row: Row) -> str:
     return f"{_fit(row)['expected']}/{_level(row)['patients']}"
 
 
-def _lookup(fit: Table, levels: pd.DataFrame) -> Lookup:
+def _lookup(fit: Table, levels: pd.DataFrame, horizon: float) -> Lookup:
     starts = levels.assign(year=0.0, expected=levels["patients"], observed=levels["patients"])
     frame = pd.concat([starts, fit.frame])[["group", "year", "expected", "observed"]]
-    frame = levels[["group", "patients"]].merge(frame)
-    alive = frame["expected"] / frame["patients"]
-    frame = frame.assign(alive=alive, dead=1 - alive)
+    frame = levels[["group", "patients", *with_limit_names("force")]].merge(frame)
+    alive = (frame["expected"] / frame["patients"]).to_numpy()
+    # Only at the horizon does survival depend on the level alone.
+    years = np.where((frame["year"] == horizon) & ~np.isnan(alive), horizon, np.nan)
+    _, most, least = (np.exp(-force * years) for force in estimates_in(frame, "force"))
+    frame = frame.assign(
+        **limited("alive", alive, (least, most)),
+        **limited("dead", 1 - alive, (1 - most, 1 - least)),
+    )
     columns = (
-        Column("alive", "Alive", Kind.PERCENT, 1),
-        Column("dead", "Dead", Kind.PERCENT, 1),
+        Column("alive", "Alive", Kind.PERCENT, 1, limits=True),
+        Column("dead", "Dead", Kind.PERCENT, 1, limits=True),
         fit.column("observed", label="Patients alive then"),
     )
     chart = Chart(("alive",), "Survival", "Alive") if len(levels) <= MOST_CURVES else None
