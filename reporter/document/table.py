@@ -1,6 +1,5 @@
 """A table, described once for the workbook, the report and the data files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -46,9 +45,6 @@ class Column:
     unit: str = ""
     scale: float = 1  # in print only, as for rates per 1,000
     how: str = ""  # "{deaths}/{at_risk}": the worksheet layout prints the columns' numbers
-    formula: Callable[[Any], str | None] | None = (
-        None  # the spreadsheet formula of a cell, without its "="
-    )
     limits: bool = False  # the frame also has <name>_lower and <name>_upper
     safe: bool = False  # it may stay, rounded, when counts are hidden
     total: bool = False  # a count from which hidden ones could be had by subtraction
@@ -81,7 +77,6 @@ class Column:
                     meaning=f"The {side} confidence limit.",
                     symbol="",
                     how="",
-                    formula=None,
                     limits=False,
                 )
                 for name, side in zip(limit_names(self.name), ("lower", "upper"))

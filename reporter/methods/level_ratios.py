@@ -46,7 +46,9 @@ def adjusted_ratios(
     sizes = [codes.max() + 1 for codes in factors]
     columns = np.column_stack(factors) + np.cumsum([0, *sizes[:-1]])  # each group's classes
     against, classes = np.repeat(columns[reference], sizes), sum(sizes)
-    died = np.concatenate([np.bincount(codes, deaths.sum(axis=1)) for codes in factors])
+    died = np.concatenate(
+        [np.bincount(codes, deaths.sum(axis=1)) for codes in factors], dtype=float
+    )
     used = (at_risk > 0) & (died[columns] > 0).all(axis=1, keepdims=True) & deaths.any(axis=0)
     ratio, variance, exposure = np.full((3, classes), np.nan)
     if (

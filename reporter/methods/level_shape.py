@@ -95,10 +95,11 @@ def _score_and_information(force: Floats, at_risk: Floats, deaths: Floats) -> tu
 def _class_sums(values: Floats, term: Indices | None) -> Floats:
     """Summed over each group's class, or with no term over each interval; shaped to broadcast."""
     if term is None:
-        return values.sum(_GROUPS, keepdims=True)
+        return np.asarray(values.sum(_GROUPS, keepdims=True))
     by_group = values.sum(_INTERVALS).reshape(-1, len(term))
     place = term + len(term) * np.arange(len(by_group))[:, None]
-    return np.bincount(place.ravel(), by_group.ravel())[place].reshape(*values.shape[:-1], 1)
+    sums = np.bincount(place.ravel(), by_group.ravel())
+    return np.asarray(sums[place], float).reshape(*values.shape[:-1], 1)
 
 
 @dataclass(frozen=True)

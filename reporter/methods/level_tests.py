@@ -76,7 +76,7 @@ def fit_test(counts: Counts) -> tuple[float, int, float]:
 def term_test(counts: Counts, held: list[Indices], term: Indices) -> tuple[float, int, float]:
     """Does the level differ between a term's classes, when those of other terms are allowed for?
     A term numbers each group's class. Returns the statistic, its degrees of freedom, and P."""
-    seen = counts.at_risk.any(axis=1)
+    seen = counts.at_risk.sum(axis=1) > 0
     df = _rank([*held, term], seen) - _rank(held, seen)
     if df < 1 or not counts.deaths.any():
         return np.nan, max(df, 0), np.nan

@@ -44,7 +44,7 @@ class Comparisons:
     def pairs(self) -> Mask:
         """Groups × groups: those that may be set against each other."""
         every = np.arange(len(self.groups))
-        return (self.positions[:, None] == every) | (not self.paired)
+        return np.asarray((self.positions[:, None] == every) | (not self.paired))
 
     @property
     def own(self) -> Mask:

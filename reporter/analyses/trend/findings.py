@@ -78,6 +78,7 @@ class TrendFindings(Findings):
     annual_rate: Estimate | None  # of the only group
     force: Across | None  # in the classes of the main factor, over the shared years
     change: Change | None
+    extremes_between: bool  # the highest or the lowest period is neither the first nor the last
     compared: Compared | None
     classes_test: Tested | None  # of the main factor's classes, where no one ratio speaks for them
     varies: Interaction | None  # the main factor's, if one matters
@@ -117,6 +118,8 @@ def findings(estimates: Estimates, shown: Shown) -> TrendFindings:
     levels = [row for row in shown.rows("levels") if row.group in own]
     classes = shown.rows("shared_years") or shown.rows("margins", factor=main)
     classes = _as_groups(classes, "level") or levels
+    force = across(classes, "force", _MOST_NAMED)
+    change = _change(estimates, shown, classes) if model.period else None
     tests = {row.text("test"): found for row in shown.rows("tests") if (found := shown.tested(row))}
     mattering = interactions(model, shown)
     varies = next((one for one in mattering if one.first == main), None)
@@ -139,8 +142,9 @@ def findings(estimates: Estimates, shown: Shown) -> TrendFindings:
         factors=tuple(model.factors),
         by_period=model.period is not None,
         annual_rate=None if main else levels[0].estimate("annual_rate"),
-        force=across(classes, "force", _MOST_NAMED),
-        change=_change(estimates, shown, classes) if model.period else None,
+        force=force,
+        change=change,
+        extremes_between=bool(change and force and _lie_between(force, change)),
         compared=compared,
         classes_test=None if has_ratio or varies else classes_test,
         varies=varies,
@@ -194,6 +198,11 @@ def _change(estimates: Estimates, shown: Shown, periods: list[Record]) -> Change
     # As they are printed.
     step = round(last.estimate.value, 3) - round(first.estimate.value, 3)
     return Change(first, last, clear and not rose and step < 0, clear and rose and step > 0)
+
+
+def _lie_between(force: Across, change: Change) -> bool:
+    ends = {change.first.estimate.value, change.last.estimate.value}
+    return not {force.lowest.estimate.value, force.highest.estimate.value} <= ends
 
 
 def _compared(estimates: Estimates, shown: Shown, varies: Interaction | None) -> Compared | None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.columns import GROUP, by_group, by_step, count, share, tests_table
+from reporter.analyses.common.comparisons import AGAINST
 from reporter.analyses.trend.estimate import Estimates, factors
 from reporter.analyses.trend.estimate.model import Model
 from reporter.document.chart import Chart
@@ -26,7 +27,7 @@ _YEAR = Column(
 )
 _FACTOR = Column("factor", "Factor", Kind.TEXT, meaning="A classifying column.")
 _CLASS = Column("level", "Class", Kind.TEXT, meaning="One of its labels.")
-_AGAINST = Column("against", "Against", Kind.TEXT, meaning="What it is compared with.", safe=True)
+_AGAINST = AGAINST.but(meaning="The group or class that the ratio is to.")
 _FOLLOWED = Column(
     "followed",
     "Followed for",
@@ -99,7 +100,7 @@ def _levels(estimates: Estimates) -> Table:
         _FORCE,
         share("annual_rate", "Annual death rate", "1 − exp(−K)."),
         _ratio("ratio", "Ratio", f"The force over that of {whose}."),
-        *([_AGAINST] if estimates.everyone else []),
+        *([AGAINST] if estimates.everyone else []),
     )
     title = "The level of mortality in each group"
     return Table("levels", title, frame, (GROUP,), columns, "Levels", chart=_LEVEL_CHART)

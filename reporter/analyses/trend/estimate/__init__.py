@@ -38,7 +38,12 @@ class Estimates:
         model = self.model
         if model.period:
             return model.labels(model.period)[0]
-        return str(model.classes[model.factors[0]].iloc[self.reference]) if model.factors else ""
+        if not model.factors:
+            return ""
+        labels = model.classes[model.factors[0]]
+        with_deaths = list(labels[model.deaths.any(axis=1)])  # no ratio can be formed to the rest
+        chosen = str(labels.iloc[self.reference])
+        return with_deaths[0] if with_deaths and chosen not in with_deaths else chosen
 
 
 def estimate(study: Study, groups: Groups) -> Estimates:
