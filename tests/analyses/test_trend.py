@@ -1,4 +1,6 @@
+import itertools
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -7,6 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from tests.claims import (
+    assert_nothing_past,
+    assert_numbers_in_tables,
+    assert_reversed,
+    assert_same_claims,
+    findings_of,
+    said,
+)
 from tests.support import example, from_r, refusal, rows, run, value, warned
 
 
@@ -125,3 +135,154 @@ def test_a_reference_needs_ages():
     assert "Mean age" in str(
         refusal("trend", Survivors="Group,Patients,5\nA,10,8", Reference="Age,Rate\n0+,0.01")
     )
+
+
+def test_the_fall_differs_by_age_as_glm_in_r_finds():
+    """anova and drop1 of glm(cbind(deaths, alive) ~ year + Period + Age, binomial("cloglog"))."""
+    result = example("trend-1-buhl-nyboe")
+    tests = result.tables["tests"].set_index("test")
+    names = ["interaction: Period by Age", "effect: Period", "effect: Age"]
+    assert list(tests.loc[names, "statistic"]) == approx([51.306, 239.53, 134.82], abs=0.006)
+    assert list(tests.loc[names, "df"]) == [20, 5, 4]
+    assert tests.loc[names[0], "p_value"] < 0.001
+    young = math.log(57 / 58) / math.log(50 / 157)
+    assert value(result, "changes", "ratio", level="16-25", compared="1950-54") == approx(young)
+    assert "0.02 for age 16-25" in said(result)
+    assert "0.56 for 56+" in said(result)
+    assert findings_of(result).compared.whole is None
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        ["Before 2010", "2010-14", "2015-19"],
+        ["<2010", "2010+"],
+        ["Pre-2010", "Post-2010"],
+        ["Vor 2010", "2010-14", "Nach 2014"],
+        ["1990s", "2000s", "since 2010"],
+        ["up to 2009", "FY2010", "After 2010"],
+    ],
+)
+def test_periods_go_by_their_years_in_whatever_order_they_are_typed(periods):
+    table = pd.DataFrame({"Period": periods, "Patients": 500, 3: [250, 350, 450][: len(periods)]})
+    result = run("trend", Survivors=table[::-1])
+    assert list(result.tables["margins"]["level"]) == periods
+    assert "fell from 23.1%" in said(result)
+
+
+def test_periods_without_years_go_as_they_are_typed():
+    assert " rose from" in said(
+        run("trend", Survivors="Period,Patients,3\nOld drug,500,400\nNew drug,500,300")
+    )
+
+
+def test_a_change_within_chance_or_due_to_age_is_neither_a_fall_nor_a_rise():
+    slight = "Period,Patients,3\n2000,100,70\n2005,100,74"
+    older = """
+        Period,Age,Patients,3
+        2000,Young,900,720
+        2000,Old,100,20
+        2005,Young,100,86
+        2005,Old,900,300
+    """
+    for survivors in (slight, older):
+        assert not re.search("fell|rose", said(run("trend", Survivors=survivors)))
+    assert "lower than in 2000" in said(run("trend", Survivors=older))
+
+
+def test_the_p_for_age_does_not_stand_beside_the_periods():
+    survivors = (
+        "Period,Age,Patients,3\n2000,Y,300,255\n2000,O,300,150\n2005,Y,300,257\n2005,O,300,152"
+    )
+    result = run("trend", Survivors=survivors)
+    assert "P" not in said(result, ["findings"])
+    assert "varies with age by more than chance" in said(result, ["results"])
+
+
+def test_periods_are_compared_over_the_years_that_all_were_followed():
+    result = run("trend", Survivors="Period,Patients,1,2,3\n2015,300,240,220,210\n2020,200,180,,")
+    assert list(result.tables["shared_years"]["force"]) == approx([-math.log(0.8), -math.log(0.9)])
+    assert "over 1 year fell from 22.3% a year in 2015 to 10.5%" in said(result)
+    assert_nothing_past(result, 1)
+    assert list(result.tables["levels"]["followed"]) == [3, 1]
+    assert rows(result, "fit", group="2020")["expected"].notna().tolist() == [True, False, False]
+    assert warned(result, "shorter than 3 years in 2020")
+
+
+@pytest.mark.parametrize("reference", "AB")
+def test_no_deaths_among_eight_prove_nothing(reference):
+    survivors = "Group,Patients,1,2\nA,300,285,270\nB,8,8,8"
+    result = run("trend", {"Reference group": reference}, Survivors=survivors)
+    assert value(result, "levels", "force_upper", group="B") == approx(-math.log(0.025) / 16)
+    assert value(result, "changes", "ratio_upper") > 1
+    assert not findings_of(result).compared.whole.clear
+    assert not re.search("100%|more than chance would", said(result))
+
+
+def test_a_group_that_has_died_out_has_no_survivors_from_then_on():
+    result = run("trend", Survivors="Group,Patients,1,2,3\nA,100,80,70,65\nB,10,4,0,")
+    assert list(rows(result, "fit", group="B")["observed"]) == [4, 0, 0]
+    assert value(result, "levels", "survivors", group="B") == 0
+
+
+def test_counts_without_noise_fit_exactly():
+    cells = itertools.product((("2000", 1), ("2010", 0.5)), (("Y", 0.05), ("O", 0.2)))
+    table = pd.DataFrame(
+        (period, age, 1e7, *1e7 * np.exp(-ratio * level * np.array([1.5, 2])))
+        for (period, ratio), (age, level) in cells
+    ).set_axis(["Period", "Age", "Patients", 1, 2], axis=1)
+    result = run("trend", {"Estimator": "likelihood", "Group by": "Period, Age"}, Survivors=table)
+    assert list(result.tables["margins"]["adjusted_ratio"]) == approx([1, 0.5, 1, 4])
+    assert value(result, "tests", "p_value", test="interaction: Period by Age") > 0.99
+    assert not result.warnings
+
+
+def sample(seed, **factors):
+    """Groups of any size from 3 to 300, with any level, over three years."""
+    random = np.random.default_rng(seed)
+    table = pd.DataFrame(itertools.product(*factors.values()), columns=list(factors))
+    alive = table["Patients"] = random.choice([3, 12, 60, 300], len(table))
+    surviving = random.uniform(0.7, 0.97, len(table))
+    for year in (1, 2, 3):
+        alive = table[year] = random.binomial(alive, surviving)
+    return table
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_swapping_two_groups_reverses_each_direction(seed):
+    table = sample(seed, Group="AB", Sex="MF")
+    by = {"Group by": "Group, Sex"}
+    first, second = (
+        run("trend", by | {"Reference group": f"{one} / M"}, Survivors=table) for one in "AB"
+    )
+    assert_reversed(first, second)
+    table = sample(seed + 10, Period=["2000", "2005"]).assign(Patients=lambda t: t["Patients"] + 2)
+    swapped = table.assign(Period=["2005", "2000"])
+    assert_reversed(run("trend", Survivors=table), run("trend", Survivors=swapped))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_renaming_or_reordering_groups_changes_no_claim(seed):
+    table, names = sample(seed, Group="ABCD"), dict(zip("ABCD", "ZYXW"))
+    other = table.assign(Group=table["Group"].map(names))[::-1]
+    assert_same_claims(
+        run("trend", {"Reference group": "A"}, Survivors=table),
+        run("trend", {"Reference group": "Z"}, Survivors=other),
+        names,
+    )
+    table = sample(seed, Period=["2000", "2005", "2010"], Sex="MF")
+    same = {"Reference group": "2000 / M"}
+    assert_same_claims(
+        run("trend", same, Survivors=table), run("trend", same, Survivors=table[::-1])
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "factors", [{"Group": "A"}, {"Group": "AB"}, {"Period": ["2000", "2005", "2010"], "Sex": "MF"}]
+)
+def test_every_number_said_is_in_a_table_and_none_is_past_the_follow_up(seed, factors):
+    table = sample(seed, **factors).assign(**{"Mean age": 60})
+    result = run("trend", Survivors=table, Reference="Age,Rate\n0+,0.02")
+    assert_numbers_in_tables(result)
+    assert_nothing_past(result, 3)

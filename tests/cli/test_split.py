@@ -1,13 +1,16 @@
 """--split-by: each clinic's own figures, those of all, and no trace of another."""
 
 import json
+import math
 import re
 
 import pandas as pd
 import pytest
 
 import reporter
-from tests.support import TEMPLATES, all_text, command, lines_of, workbook
+from reporter.reading.study import Request
+from reporter.run.pipeline import drafts
+from tests.support import TEMPLATES, all_text, command, frame, lines_of, run, workbook
 
 CLINICS = ["Aldwick", "Brayford", "Corrin"]
 MAIN_SHEETS = {
@@ -82,3 +85,31 @@ def test_any_label_gives_a_valid_name_of_its_own(tmp_path):
     assert len({name.casefold() for name in names}) == len(labels)
     assert not any(re.search(r'[<>:"/\\|?*]', name) or len(name) > 120 for name in names)
     assert "in-+1+1-results.json" in names
+
+
+CLINICS_BY_SEX = """
+    Clinic,Sex,Patients,1,2
+    Big,F,400,350,310
+    Big,M,400,338,290
+    Mid,F,50,44,39
+    Mid,M,50,43,37
+    Small,F,30,26,23
+    Small,M,30,26,22
+"""
+
+
+def test_a_clinics_groups_are_compared_with_their_like_and_counted_once():
+    table, by_sex = frame(CLINICS_BY_SEX), {"Group by": "Sex"}
+    big = drafts({"Survivors": table}, Request("trend", by_sex, split_by="Clinic"))[0].report
+    found = {name: one.tidy() for name, one in big.tables.items()}
+    levels = found["levels"].set_index("group")
+    assert list(levels["against"][:2]) == ["All / F", "All / M"]
+    assert list(levels["ratio"][:2]) == pytest.approx(
+        [math.log(310 / 400) / math.log(372 / 480), math.log(290 / 400) / math.log(349 / 480)]
+    )
+    assert set(found["margins"].groupby("factor")["patients"].sum()) == {800}
+    alone = run("trend", by_sex, Survivors=table[:2].drop(columns="Clinic")).tables
+    by_sex_only = found["margins"].query("factor == 'Sex'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(by_sex_only, alone["margins"])
+    for name in ("shape", "tests"):
+        pd.testing.assert_frame_equal(found[name], alone[name])

@@ -80,13 +80,16 @@ def _followed(people):
 
 
 def _survivors(people):
-    """Four groups: those who die in each of two years, and the survivors, treated or not."""
-    rows = [
-        (*labels, *_onwards(counts)[:3], counts[3])
-        for labels, counts in zip(itertools.product(("2010", "2015"), "MF"), people.reshape(4, 4))
-    ]
-    columns = ["Period", "Sex", "Patients", 1, 2, "Treated: surgery"]
-    return {"Survivors": pd.DataFrame(rows, columns=columns)}
+    """Four groups: those who die in each of two years, and the survivors."""
+    classes = itertools.product(("2010", "2015"), "MF")
+    rows = [(*labels, *_onwards(fates)) for labels, fates in zip(classes, people.reshape(4, 3))]
+    return {"Survivors": pd.DataFrame(rows, columns=["Period", "Sex", "Patients", 1, 2])}
+
+
+def _treated(people):
+    treated, untreated = people.reshape(2, 2)
+    row = (*_onwards(treated + untreated), treated.sum())
+    return {"Survivors": pd.DataFrame([row], columns=["Patients", 5, "Treated: surgery"])}
 
 
 def _generations(people):
@@ -118,7 +121,8 @@ DESIGNS = {
     "decrement by cohorts": Design("decrement", 11, _notified),
     "period": Design("period", 6, _population),
     "followup": Design("followup", 9, _followed),
-    "trend": Design("trend", 16, _survivors),
+    "trend": Design("trend", 12, _survivors),
+    "trend, treated": Design("trend", 4, _treated),
     "generation": Design("generation", 9, _generations),
     "register": Design("register", 10, _patients, {"Group by": "Sex", "Horizon": 2}),
     "survival, split": Design("survival", 15, _clinics(_intervals), split_by="Clinic"),
