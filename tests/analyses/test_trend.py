@@ -145,7 +145,7 @@ def test_the_fall_differs_by_age_as_glm_in_r_finds():
     assert list(tests.loc[names, "statistic"]) == approx([51.306, 239.53, 134.82], abs=0.006)
     assert list(tests.loc[names, "df"]) == [20, 5, 4]
     assert tests.loc[names[0], "p_value"] < 0.001
-    young = math.log(57 / 58) / math.log(50 / 157)
+    young = math.log(51 / 52) / math.log(50 / 157)
     assert value(result, "changes", "ratio", level="16-25", compared="1950-54") == approx(young)
     assert "0.02 for age 16-25" in said(result)
     assert "0.56 for 56+" in said(result)

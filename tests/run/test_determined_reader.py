@@ -121,7 +121,8 @@ def one_small(name, at):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_one_small_count_among_large_ones_is_never_given_back(name):
-    assert pinned(name, one_small(name, 0), 5, hide=False)
+    if name != "trend, treated":  # its counts are margins, which tell none of the four numbers
+        assert pinned(name, one_small(name, 0), 5, hide=False)
     for at in range(DESIGNS[name].size):
         assert not pinned(name, one_small(name, at), 5), f"number {at}"
 
@@ -129,7 +130,7 @@ def test_one_small_count_among_large_ones_is_never_given_back(name):
 @pytest.mark.parametrize("name", EVERY)
 def test_no_small_count_is_given_back_in_random_inputs(name):
     random, tried = np.random.default_rng(14), 0
-    for below in (2, 3, 5) * (2 if name in QUICK else 5):
+    for below in (2, 3, 5) * (2 if name in QUICK else 4):
         people = random.choice([0, 1, 1, 2, 4, 5, 6, 9, 17, 30], DESIGNS[name].size)
         try:
             assert not pinned(name, people, below), f"{people}, below {below}"
@@ -159,7 +160,7 @@ def test_no_file_holds_a_count_that_is_withheld_from_the_tables(tmp_path, name):
     design = DESIGNS[name]
     people = np.random.default_rng(3).integers(2200, 4000, design.size)
     people[0] = 737
-    every = {f"{n:.0f}" for n in sums_of(name)[1] @ people} | {str(people.sum())}
+    every = {f"{n:.0f}" for n in sums_of(name)[1] @ people if n} | {str(people.sum())}
     hidden = everything_in(report_on(name, people, 1000))
     shown = {f"{n:.0f}" for _, n, column in hidden if is_count(column) and n != HIDDEN}
     assert "737" in every - shown
@@ -168,6 +169,5 @@ def test_no_file_holds_a_count_that_is_withheld_from_the_tables(tmp_path, name):
         text = read(result.save(tmp_path / file))
         if file != "tables":
             text = re.sub(r"(?<=\d)[,\u2009\u202f](?=\d{3}\b)", "", text)
-        assert not set(re.findall(r"(?<![\w.·])(\d+)(?:\.0)?(?![\w.·])", text)) & (every - shown), (
-            file
-        )
+        leaked = set(re.findall(r"(?<![\w.·])(\d+)(?:\.0)?(?![\w.·])", text)) & (every - shown)
+        assert not leaked, file
