@@ -74,7 +74,11 @@ def paper_estimate(at_risk: Floats, deaths: Floats, width: Floats) -> LevelAndSh
     """K = −ln(share alive at H)/H; g is the sum over groups of each interval's force, rescaled.
     Every group must be followed to H with someone left."""
     forces, variances = force_of(deaths / at_risk), deaths / (at_risk * (at_risk - deaths))
-    total, by_interval, spread = forces.sum(), forces.sum(axis=0), variances.sum(axis=0)
+    # In g a small group weighs as much as a large one, so its cells without deaths must vary too.
+    pooled = deaths.sum(axis=0) / at_risk.sum(axis=0)
+    relative = (deaths.sum(axis=1) + 0.5) / (at_risk @ pooled + 0.5)
+    spread = np.where(deaths > 0, variances, np.outer(relative, pooled) / at_risk).sum(axis=0)
+    total, by_interval = forces.sum(), forces.sum(axis=0)
     of_log_shape = (
         divide(spread, by_interval**2, 0)
         - 2 * divide(spread, by_interval * total, 0)
