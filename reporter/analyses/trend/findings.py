@@ -11,6 +11,7 @@ from reporter.analyses.common.findings import (
     Tested,
     across,
     contrasts,
+    ordered,
     stated,
 )
 from reporter.analyses.trend.declaration import PAPER
@@ -89,6 +90,7 @@ class TrendFindings(Findings):
     each_among_all: tuple[Contrast, ...]
     has_shape: bool
     shape_ends: tuple[Estimate, Estimate] | None
+    peak: tuple[float, Estimate] | None  # the interval's end and g, if clearly above both ends
     fit: Tested | None
     has_reference: bool
     excess: Excess | None
@@ -161,6 +163,7 @@ def findings(estimates: Estimates, shown: Shown) -> TrendFindings:
         each_among_all=beside_all if main and len(beside_all) <= _MOST_BY_CLASS else (),
         has_shape=model.has_shape,
         shape_ends=(first, last) if first and last else None,
+        peak=_peak(shown.rows("shape")),
         fit=tests.get(factors.FIT),
         has_reference=estimates.groups.reference_force is not None,
         excess=_excess(model, shown),
@@ -222,6 +225,14 @@ def _compared(estimates: Estimates, shown: Shown, varies: Interaction | None) ->
     in_order = sorted(found, key=lambda one: one.estimate.value)
     by_class = (in_order[0], in_order[-1]) if many else found
     return Compared(others[-1], estimates.base, None, by_class, many)
+
+
+def _peak(shape: list[Record]) -> tuple[float, Estimate] | None:
+    ends = [row.number("g") or 0 for row in (shape[0], shape[-1])]
+    for highest in ordered(shape, "g")[-1:]:
+        if (g := highest.estimate("g")) and g.lower and g.lower > max(ends):
+            return highest.key("year"), g
+    return None
 
 
 def _excess(model: Model, shown: Shown) -> Excess | None:
