@@ -43,7 +43,7 @@ class LeeCarter:
     @property
     def last_rates(self) -> Floats:
         """As fitted in the last period."""
-        return np.exp(self.a + self.b * self.k[-1])
+        return np.asarray(np.exp(self.a + self.b * self.k[-1]))
 
     def futures(self, steps: int) -> Futures:
         """They allow for the steps to come, and for error in the drift, in the size of a step

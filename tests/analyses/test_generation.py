@@ -313,3 +313,10 @@ def test_running_time_backwards_turns_the_drift():
 
 def test_every_number_said_of_daws_data_is_in_a_table():
     assert_numbers_in_tables(example("generation-1-daw"))
+
+
+def test_factors_from_a_handful_of_deaths_are_not_quoted():
+    result = run("generation", Counts=noisy(1, people=500))
+    assert warned(result, "erratic")
+    assert "times the base generation" not in said(result)
+    assert "times the base generation" in said(run("generation", Counts=noisy(1)))

@@ -13,6 +13,8 @@ from reporter.methods.limits import count_ratio_limits
 from reporter.reading.settings.common import CONFIDENCE
 from reporter.reading.study import Study
 
+FEW_DEATHS = 5  # in a cell: fewer make its ratio erratic
+
 
 def base_generation(study: Study, grid: Grid) -> float:
     seen = grid.compared.dropna(subset="rate").groupby("birth")["age"].nunique()
@@ -50,7 +52,14 @@ def to_base(study: Study, grid: Grid, base: float) -> pd.DataFrame:
             bears_on=("generations", "ratios"),
             base=base,
         )
-    return cells.assign(**limited("ratio", ratio, limits))
+    if grid.counted and of_base["deaths"].sum() > 0 and of_base["deaths"].median() < FEW_DEATHS:
+        study.log.warn(
+            "The base generation has so few deaths at each age that the ratios to it, and their "
+            "medians, are erratic and tend to be too low. Use the full model's rate ratios, or "
+            "wider bands and periods.",
+            bears_on=("generations", "generation_factor", "ratios", "factor"),
+        )
+    return cells.assign(**limited("ratio", ratio, limits), base_deaths=based.get("deaths", np.nan))
 
 
 def generation_factor(study: Study, compared: pd.DataFrame, base: float) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from reporter.analyses.common.findings import Record, Shown
 from reporter.analyses.generation.estimate import Model
+from reporter.analyses.generation.estimate.ratios import FEW_DEATHS
 from reporter.methods.generations import Logistic
 
 _MOST_DESCRIBED = 3
@@ -36,12 +37,11 @@ class Daw:
 def daw(model: Model, shown: Shown) -> Daw:
     groups, factors = model.grid.groups, shown.rows("generation_factor")
     seen = model.grid.compared.dropna(subset="rate")
-    deaths = seen.groupby("birth")["deaths"].sum() if model.grid.counted else None
+    quotable = _with_enough_deaths(model) - {model.base}
     sure = [
         (row.key("birth"), g)
         for row in factors
-        if (g := row.number("g")) and row.key("birth") != model.base
-        if deaths is None or min(deaths[row.key("birth")], deaths[model.base]) >= _ENOUGH_DEATHS
+        if (g := row.number("g")) and row.key("birth") in quotable
     ]
     lacking = {row.key("birth") for row in factors if row.number("g") is None} & set(seen["birth"])
     fitted = shown.rows("curve", source="fitted")
@@ -59,6 +59,15 @@ def daw(model: Model, shown: Shown) -> Daw:
         given_sse=shown.row("curve", source="given").number("sse"),
         extrapolates=any(row.number("g") is None for row in shown.rows("infection")),
     )
+
+
+def _with_enough_deaths(model: Model) -> set[float]:
+    """The generations that have them, as the base has, at the ages that the two share."""
+    if not model.grid.counted:
+        return set(model.cells["birth"])
+    shared = model.cells.dropna(subset="base_deaths").groupby("birth")[["deaths", "base_deaths"]]
+    enough = ((shared.sum() >= _ENOUGH_DEATHS) & (shared.median() >= FEW_DEATHS)).all(axis=1)
+    return set(enough.index[enough])
 
 
 def _has_enough(model: Model, group: str) -> bool:
