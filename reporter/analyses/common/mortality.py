@@ -1,5 +1,7 @@
 """The columns and settings of any sheet of mortality by age."""
 
+from dataclasses import replace
+
 from reporter.domain.schema import Field, Holds, Pooling, Setting
 from reporter.reading.settings import values
 
@@ -58,4 +60,8 @@ OLD_AGES = values.choice(
     "as given",
     KANNISTO,
     none="as given",
+)
+REFERENCE_OLD_AGES = replace(
+    OLD_AGES,
+    help="Kannisto fits a curve to the Reference's oldest closed bands, and carries it on to 110+.",
 )

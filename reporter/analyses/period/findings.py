@@ -167,6 +167,16 @@ class PeriodFindings(Findings):
     excesses: tuple[Excess, ...]
 
     @property
+    def shared_age(self) -> float | None:
+        """The one age at which each group named has a life expectancy."""
+        ages = {one.age if one.e else None for one in self.each}
+        return ages.pop() if len(ages) == 1 else None
+
+    @property
+    def unreliable(self) -> tuple[str, ...]:
+        return tuple(one.group for one in self.each if one.e and one.unreliable)
+
+    @property
     def costliest_cause(self) -> str:
         return self.causes[0]
 

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import pandas as pd
 
+from reporter.analyses.common.life_formulas import dying
 from reporter.analyses.common.mortality import RATE_PER
 from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, constant, rounded, whole
 from reporter.analyses.period.declaration import (
@@ -160,9 +161,9 @@ class _LifeFormulas(_Formulas):
         def a(row: Row) -> str | None:
             if pd.isna(row.value("given_L")) or pd.notna(row.value("given_a")):
                 return self.a(row)
-            n, dying = constant(row.value("width")), row["d"]
-            implied = f"({row['L']}-{n}*({row['l']}-{dying}))/{dying}"
-            return f"IF({dying}=0,{self.assumed_a(row)},MAX(0,MIN({n},{implied})))"
+            n, d = constant(row.value("width")), row["d"]
+            implied = f"({row['L']}-{n}*({row['l']}-{d}))/{d}"
+            return f"IF({d}=0,{self.assumed_a(row)},MAX(0,MIN({n},{implied})))"
 
         return {"l": survivors, "d": d, "L": L, "a": a}
 
@@ -213,9 +214,7 @@ class _LifeFormulas(_Formulas):
             assert source.next is not None
             return self.rate(f"1-{source.next['Survivors']}/{source['Survivors']}")
         n, m, a = constant(row.value("width")), row["m"], self.assumed_a(row)
-        limit = f"({HIGH_RATE}/{a})"
-        high = f"1-(1-{n}*{limit}/(1+({n}-{a})*{limit}))*EXP(-{n}*({m}-{limit}))"
-        return self.rate(f"IF({m}*{a}<={HIGH_RATE},{n}*{m}/(1+({n}-{a})*{m}),{high})")
+        return self.rate(dying(n, m, a))
 
     def a(self, row: Row) -> str | None:
         if not self.life.has_rates:
