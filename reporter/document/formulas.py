@@ -29,5 +29,9 @@ class Formulas:
     columns: Mapping[tuple[str, str], Sequence[Formula | None]]
     too_many: bool = False
 
+    def columns_read(self) -> set[tuple[str, str]]:
+        every = (formula for rows in self.columns.values() for formula in rows if formula)
+        return {(cells.table, cells.column) for formula in every for cells in formula.cells}
+
 
 NO_FORMULAS = Formulas({})

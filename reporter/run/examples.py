@@ -45,9 +45,10 @@ def write_example(name: str, path: Path) -> None:
                 header,
                 *([_cell(text, kind) for text, kind in zip(line, holds)] for line in lines),
             ]
-    write_template(
-        path, declaration, settings, filled, about=f"A worked example. {settings['Data source']}"
-    )
+    own = folder / "Report.csv"
+    author_text = [(section, text) for section, text in _rows(own)[1:]] if own.exists() else []
+    about = f"A worked example. {settings['Data source']}"
+    write_template(path, declaration, settings, filled, about, author_text)
 
 
 def _rows(path: Path) -> list[list[str]]:

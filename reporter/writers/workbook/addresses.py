@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from xlsxwriter.utility import xl_range_abs
+
 from reporter.document.formulas import Cells, Formulas
 from reporter.document.table import Column, Table
 from reporter.document.wide import WideColumn, spread, stub_keys
@@ -20,15 +22,18 @@ class Placed:
     """A table on its sheet; `header` is the header's row."""
 
     table: Table
+    columns: list[WideColumn]
     sheet: str
     header: int
 
-    @cached_property
-    def columns(self) -> list[WideColumn]:
-        frame = self.table.frame
-        columns = (c.but(limits=c.limits and has_limits(frame, c.name)) for c in self.table.columns)
-        rows, wide = spread(self.table, self.table.but(columns=tuple(columns)).all_columns)
-        return [*(WideColumn(key, (), rows) for key in stub_keys(self.table)), *wide]
+    @classmethod
+    def of(cls, table: Table, sheet: str = "", header: int = 0) -> "Placed":
+        columns = (
+            c.but(limits=c.limits and has_limits(table.frame, c.name)) for c in table.columns
+        )
+        rows, wide = spread(table, table.but(columns=tuple(columns)).all_columns)
+        keys = [WideColumn(key, (), rows) for key in stub_keys(table)]
+        return cls(table, [*keys, *wide], sheet, header)
 
     @cached_property
     def rows(self) -> int:
@@ -59,6 +64,12 @@ class Placed:
     def reference(self, position: int, name: str) -> str:
         return f"{sheet_reference(self.sheet)}!{address(*self.cell(position, name))}"
 
+    def range_of(self, name: str) -> str:
+        """A whole column of a table that has no keys across."""
+        column = self._places[name, ()]
+        cells = xl_range_abs(self.header + 1, column, self.header + self.rows, column)
+        return f"{sheet_reference(self.sheet)}!{cells}"
+
     @cached_property
     def _values(self) -> dict[str, list[Any]]:
         return {}
@@ -70,11 +81,12 @@ class Placed:
 
 
 class Sheets:
-    """All the placed tables. It notes which columns the formulas read."""
+    """All the placed tables. It notes which columns have formulas, and which they read."""
 
     def __init__(self, placed: list[Placed], formulas: Formulas) -> None:
         self.placed = {found.table.id: found for found in placed}
         self.live = bool(formulas.columns)
+        self.calculated: set[tuple[str, int]] = set()
         self.read: set[tuple[str, int]] = set()
         self._formulas = formulas.columns
 
@@ -89,7 +101,10 @@ class Sheets:
         if not all(self.placed[named.table].holds(named.column) for named in formula.cells):
             return None
         text = formula.text.format(*(self._address(named, table) for named in formula.cells))
-        return f'=IFERROR({text},"")' if len(text) < _LONGEST_FORMULA else None
+        if len(text) >= _LONGEST_FORMULA:
+            return None
+        self.calculated.add((table.id, self.placed[table.id].cell(position, column.name)[1]))
+        return f'=IFERROR({text},"")'
 
     def _address(self, named: Cells, home: Table) -> str:
         placed = self.placed[named.table]

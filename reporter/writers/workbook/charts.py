@@ -2,32 +2,31 @@
 
 from dataclasses import dataclass
 
+from xlsxwriter.chart import Chart as NativeChart
+
 from reporter.document.chart import Chart
 from reporter.document.style import is_missing
 from reporter.document.table import Kind
 from reporter.writers.workbook.addresses import Placed
-from reporter.writers.workbook.pages import Options, Page
+from reporter.writers.workbook.chart_data import ChartData, Plotted, following
+from reporter.writers.workbook.pages import ROW_PIXELS, Options, Page
 from reporter.writers.workbook.tables import key_text, number_format, numbers_in
 
 CHART_ROWS = 18
 MOST_SERIES = 12
 MOST_BARS = 40
+LINES: Options = {"type": "scatter", "subtype": "straight_with_markers"}
 _COLOURS = ("#1F3A5F", "#C4571B", "#2E7D6B", "#8A5CA6", "#8C7A12", "#666666")
 _DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash", "square_dot")
 _MARKERS = ("circle", "square", "triangle", "diamond")
-
-
-def _literal(text: str) -> str:
-    """XlsxWriter takes a name like Sheet!A1 for a reference."""
-    return text.replace("!", "!\u200b")[:250]
+_MOST_MARKED = 25
 
 
 @dataclass(frozen=True)
 class _Series:
     label: str
     column: str
-    first: int  # positions in the tidy table
-    last: int
+    positions: range  # in the tidy table
 
 
 def _series(placed: Placed, declared: Chart) -> list[_Series]:
@@ -43,54 +42,94 @@ def _series(placed: Placed, declared: Chart) -> list[_Series]:
             if len(declared.columns) > 1 or not parts:
                 parts.append(table.column(name).label)
             if known and placed.cell(known[-1], name)[0] <= placed.header + placed.rows:
-                last = min(known[-1], known[0] + MOST_BARS - 1) if declared.bars else known[-1]
-                found.append(_Series(": ".join(parts), name, known[0], last))
+                positions = run[:MOST_BARS] if declared.bars else run
+                found.append(_Series(": ".join(parts), name, positions))
     return found
 
 
-def _look(at: int, series: _Series, bars: bool) -> Options:
-    colour = {"color": _COLOURS[at % len(_COLOURS)]}
-    if bars:
-        return {"fill": colour, "gap": 60}
-    marker = {"type": _MARKERS[at % len(_MARKERS)], "size": 5, "fill": colour, "border": colour}
-    return {
-        "line": {**colour, "width": 1.75, "dash_type": _DASHES[(at + at // 6) % len(_DASHES)]},
-        "marker": marker if series.last - series.first < 25 else {"type": "none"},
-    }
+def has_chart(placed: Placed) -> bool:
+    """Whether the table declares a chart, and has more than a point to draw in it."""
+    declared = placed.table.chart
+    return declared is not None and any(
+        sum(not is_missing(placed.values(one.column)[at]) for at in one.positions) > 1
+        for one in _series(placed, declared)
+    )
 
 
-def insert_chart(page: Page, row: int, column: int, placed: Placed) -> bool:
-    """False if the table declares no chart, or has nothing to draw."""
+def add_chart(page: Page, placed: Placed, data: ChartData, live: bool) -> None:
     table, declared = placed.table, placed.table.chart
-    drawn = _series(placed, declared) if declared else []
-    if not declared or not any(declared.bars or one.last > one.first for one in drawn):
-        return False
-    lines = {"type": "scatter", "subtype": "straight_with_markers"}
-    chart = page.book.file.add_chart({"type": "column"} if declared.bars else lines)
-    x = declared.x or table.keys[-1].name
+    assert declared is not None
+    drawn = _series(placed, declared)
+    chart = page.book.file.add_chart({"type": "column"} if declared.bars else LINES)
     for at, one in enumerate(drawn[:MOST_SERIES]):
-        cells = {
-            axis: [placed.sheet, *placed.cell(one.first, name), *placed.cell(one.last, name)]
-            for axis, name in (("categories", x), ("values", one.column))
-        }
-        chart.add_series({"name": _literal(one.label), **cells, **_look(at, one, declared.bars)})
+        x, y = _points(placed, declared, one, live)
+        look = {"fill": {"color": _COLOURS[at % len(_COLOURS)]}, "gap": 60}
+        if not declared.bars:
+            look = line_look(at, marked=len(x) <= _MOST_MARKED and not declared.steps)
+        chart.add_series({"name": literal(one.label), **data.series(one.label, x, y), **look})
     cut = len(drawn) > MOST_SERIES or (declared.bars and max(map(len, table.runs)) > MOST_BARS)
     title = f"{declared.title} (the first groups only)" if cut else declared.title
-    chart.set_title({"name": _literal(title), "name_font": {"size": 12}})
-    chart.set_x_axis(_x_axis(placed, declared, x))
-    chart.set_y_axis(_y_axis(placed, declared))
+    chart.set_title({"name": literal(title), "name_font": {"size": 12}})
+    chart.set_x_axis(_x_axis(placed, declared))
+    chart.set_y_axis(_y_axis(placed, declared, drawn))
     chart.set_legend({"position": "bottom"} if len(drawn) > 1 else {"none": True})
-    chart.set_size({"width": 640, "height": (CHART_ROWS - 1) * 20})
     description = (
         f"{declared.title}: {declared.y_title} against {_x_title(placed, declared).lower()}. The "
         f"figures are on the sheet {placed.sheet}."
     )
-    page.sheet.insert_chart(row, column, chart, {"description": description, "object_position": 2})
-    return True
+    place_chart(page, chart, CHART_ROWS, description)
 
 
-def _axis(title: str) -> Options:
-    return {"name": _literal(title), "name_font": {"bold": False}}
+def place_chart(page: Page, chart: NativeChart, rows: int, description: str) -> None:
+    chart.set_chartarea({"border": {"none": True}})
+    chart.set_size({"width": 640, "height": (rows - 0.5) * ROW_PIXELS})
+    page.sheet.insert_chart(page.row, 0, chart, {"description": description, "object_position": 2})
+    page.keep_together(page.row, page.row + rows - 1)
+    page.row += rows
+
+
+def _points(
+    placed: Placed, declared: Chart, one: _Series, live: bool
+) -> tuple[list[Plotted], list[Plotted]]:
+    def plotted(at: int, name: str, positive: bool = False) -> Plotted:
+        value = placed.values(name)[at]
+        if is_missing(value) or (positive and value <= 0):
+            value = None
+        return (
+            following(placed.reference(at, name), value, positive) if live else Plotted(None, value)
+        )
+
+    across = placed.values(declared.x or placed.table.keys[-1].name)
+    positions = [at for at in one.positions if not is_missing(across[at])]
+    x = [Plotted(None, across[at]) for at in positions]
+    y = [plotted(at, one.column, declared.log) for at in positions]
+    if declared.origin is not None and across[positions[0]] > 0:
+        start = placed.values(placed.table.keys[-1].name)[positions[0]] if declared.x else 0
+        x, y = [Plotted(None, start), *x], [Plotted(None, declared.origin), *y]
+    if declared.steps:  # each value holds until the next known one
+        kept = [pair for pair in zip(x, y) if pair[1].value is not None]
+        x = [time for time, _ in kept for _ in range(2)][1:]
+        y = [level for _, level in kept for _ in range(2)][:-1]
+    return x, y
+
+
+def literal(text: str) -> str:
+    """XlsxWriter takes a name like Sheet!A1 for a reference."""
+    return text.replace("!", "!\u200b")[:250]
+
+
+def line_look(at: int, marked: bool) -> Options:
+    colour = {"color": _COLOURS[at % len(_COLOURS)]}
+    marker = {"type": _MARKERS[at % len(_MARKERS)], "size": 5, "fill": colour, "border": colour}
+    return {
+        "line": {**colour, "width": 1.75, "dash_type": _DASHES[(at + at // 6) % len(_DASHES)]},
+        "marker": marker if marked else {"type": "none"},
+    }
+
+
+def axis(title: str, ruled: bool = False) -> Options:
+    grid = {"visible": ruled, "line": {"color": "#E3E3E3"}}
+    return {"name": literal(title), "name_font": {"bold": False}, "major_gridlines": grid}
 
 
 def _x_title(placed: Placed, declared: Chart) -> str:
@@ -100,29 +139,37 @@ def _x_title(placed: Placed, declared: Chart) -> str:
     return f"{key.label} ({key.unit})" if key.unit else key.label
 
 
-def _x_axis(placed: Placed, declared: Chart, x: str) -> Options:
-    axis = _axis(_x_title(placed, declared)) | {"label_position": "low"}
+def _x_axis(placed: Placed, declared: Chart) -> Options:
+    options = axis(_x_title(placed, declared)) | {"label_position": "low"}
     if declared.bars:
-        return axis
-    known = numbers_in(placed.values(x))
-    lowest = min(placed.values(placed.table.keys[-1].name))
-    start, end = lowest if lowest > 12 else 0, max(*known, lowest + 1)
+        return options
+    key = placed.table.keys[-1].name
+    known, lowest = numbers_in(placed.values(declared.x or key)), min(placed.values(key))
+    from_zero = lowest <= 12 or (declared.origin is not None and not declared.x)
+    start, end = 0 if from_zero else lowest, max(known)
     if end - start <= 10 and all(value % 1 == 0 for value in known):
-        axis["major_unit"] = 1
-    return axis | {"num_format": "General", "min": start, "max": end}
+        options["major_unit"] = 1
+    return options | {"num_format": "General", "min": start, "max": end}
 
 
-def _y_axis(placed: Placed, declared: Chart) -> Options:
-    axis = _axis(declared.y_title)
-    axis["major_gridlines"] = {"visible": True, "line": {"color": "#E3E3E3"}}
+def _y_axis(placed: Placed, declared: Chart, drawn: list[_Series]) -> Options:
+    options = axis(declared.y_title, ruled=True)
     if declared.log:
-        return axis | {"log_base": 10, "num_format": "General", "crossing": "min"}
+        return options | {"log_base": 10, "num_format": "General", "crossing": "min"}
     y = placed.table.column(declared.columns[0])
-    largest = max(map(abs, numbers_in(placed.values(y.name))), default=0)
+    values = [value for name in declared.columns for value in numbers_in(placed.values(name))]
+    if declared.origin is not None:
+        values.append(declared.origin)
+    largest = max(map(abs, values))
     coarse = largest * (100 if y.kind is Kind.PERCENT else 1) >= 10
-    axis["num_format"] = number_format(y.but(decimals=0, scale=1) if coarse else y)
-    if all(value >= 0 for name in declared.columns for value in numbers_in(placed.values(name))):
-        axis["min"] = 0
-    if y.kind is Kind.PERCENT and 0.8 < largest <= 1:
-        axis["max"] = 1
-    return axis
+    options["num_format"] = number_format(y.but(decimals=0, scale=1) if coarse else y)
+    if min(values) >= 0:
+        options["min"] = 0
+    starts_from_all = placed.values(y.name)[drawn[0].positions[0]] == largest and largest % 100 == 0
+    if declared.top is not None:
+        options["max"] = declared.top
+    elif y.kind is Kind.PERCENT and 0.8 < largest <= 1:
+        options["max"] = 1
+    elif starts_from_all and largest and not declared.bars:
+        options["max"] = largest
+    return options

@@ -1,6 +1,6 @@
 """The Notes sheet: where the numbers came from, the methods, and each column's meaning."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from reporter.document.formulas import MOST_LIVE_ROWS
 from reporter.document.report import Report
@@ -12,13 +12,15 @@ from reporter.writers.workbook.pages import Page
 from reporter.writers.workbook.tables import header_text
 
 
-def write_notes(page: Page, report: Report, sheets: Sheets, live: Mapping[str, set[int]]) -> None:
-    page.set_widths((24, 30, 62, 10))
+def write_notes(page: Page, report: Report, sheets: Sheets, results: Sequence[Placed]) -> None:
+    page.set_widths((34, 68, 10))
     page.add_row(["Notes"], "title")
     sections = {
         "Where the numbers came from": _provenance(report),
         "Reading the tables": [_about_formulas(report, sheets), _about_cells(report)],
-        "Cautions, and what was decided in reading": list(map(str, report.warnings)),
+        "Cautions, and what was decided in reading": [
+            str(told) for told in sorted(report.warnings, key=lambda told: told.gravity)
+        ],
         "Methods": plain_paragraphs(report, "material"),
     }
     for heading, paragraphs in sections.items():
@@ -27,9 +29,10 @@ def write_notes(page: Page, report: Report, sheets: Sheets, live: Mapping[str, s
             for text in paragraphs:
                 page.add_paragraph(text)
     page.add_heading("The columns")
-    page.add_row(("Sheet", "Column", "Meaning and formula", "Kind"), "header")
-    for table_id in report.tables:
-        _describe_columns(page, sheets.placed[table_id], live[table_id])
+    page.add_row(("Column", "Meaning and formula", "Kind"), "header")
+    for placed in results:
+        _describe_columns(page, placed, sheets)
+    page.paginate()
 
 
 def _provenance(report: Report) -> list[str]:
@@ -71,19 +74,24 @@ def _about_formulas(report: Report, sheets: Sheets) -> str:
 def _about_cells(report: Report) -> str:
     text = (
         "An empty cell has no estimate: nobody was at risk, the table stops before it, or limits "
-        f"cannot be had from such counts. Limits are {report.level} confidence limits."
+        "cannot be had from such counts. A column with none at all is left out. "
+        f"Limits are {report.level} confidence limits."
     )
     return f"{text} {HIDDEN} is a small count that is hidden." if report.hides_counts else text
 
 
-def _describe_columns(page: Page, placed: Placed, live: set[int]) -> None:
-    follows = {placed.columns[at].column.name for at in live}
-    for at, described in enumerate(placed.table.columns):
+def _describe_columns(page: Page, placed: Placed, sheets: Sheets) -> None:
+    follows = {
+        wide.column.name
+        for at, wide in enumerate(placed.columns)
+        if (placed.table.id, at) in sheets.calculated
+    }
+    page.keep_together(page.row, page.row + 1)
+    page.add_paragraph(f"{placed.table.title} (sheet {placed.sheet})", bold=True, top=1)
+    for described in placed.table.columns:
         meaning, kind = described.meaning, "formula" if described.name in follows else "fixed"
         if described.limits and described.name in follows:
             meaning += " Its limits are fixed values."
-        cells = ("" if at else placed.sheet, header_text(described), meaning, kind)
-        for column, text in enumerate(cells):
-            page.put(page.row, column, text, "prose", top=0 if at else 1, bold=not column)
+        cells = (header_text(described), meaning, kind)
         page.fit_row(page.row, zip(cells, page.widths), 1)
-        page.row += 1
+        page.add_row(cells, "prose")

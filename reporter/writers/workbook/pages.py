@@ -24,11 +24,17 @@ _HEADER: Options = {
     "valign": "vcenter",
     "font_color": "#FFFFFF",
     "bg_color": INK,
+    "left": 1,
+    "right": 1,
+    "border_color": "#FFFFFF",  # or one header's words would run into the next's
 }
 _ROLES: dict[str, Options] = {
     "plain": {},
     "title": {"bold": True, "font_size": 15, "font_color": INK, "valign": "vcenter"},
     "heading": {"bold": True, "font_size": 12, "font_color": INK, "bottom": 1, "bottom_color": INK},
+    "subheading": {"bold": True, "font_size": 12, "font_color": INK, "valign": "vcenter"},
+    "fact": {"bold": True, "align": "left", "valign": "vcenter"},
+    "limits": {"font_color": "#555555", "align": "right", "valign": "vcenter"},
     "prose": {"text_wrap": True, "valign": "vcenter"},
     "lead": {"text_wrap": True, "valign": "vcenter", "font_size": 12},
     "aside": {"italic": True, "font_color": "#555555", "valign": "vcenter"},
@@ -48,10 +54,21 @@ _ROLES: dict[str, Options] = {
         "align": "left",
         "valign": "vcenter",
     },
+    "fold": {
+        "font_color": INK,
+        "bg_color": "#DCE4EE",
+        "valign": "vcenter",
+        "top": 2,
+        "top_color": "#FFFFFF",
+    },
     "link": {"font_color": "#0B57A4", "underline": 1, "valign": "vcenter"},
     "fault": {"bg_color": "#FFD9D4", "bold": True, "border": 2, "border_color": "#A61C00"},
 }
-LINE_POINTS = 15
+LINE_POINTS, ROW_PIXELS = 15, 20
+_POINTS_OF_A_DIGIT = 5.6
+_WIDTH_OF_A_CHART = 92
+_PRINTED_POINTS = (515, 690)  # the room on a page, of A4 or Letter
+_MOST_SHRUNK = 1.3  # how much longer than a page a sheet may be, and yet be put on one
 _LONGEST_NAME, _LONGEST_TEXT, _TALLEST_ROW = 31, 32_767, 409
 _PAPER_CODES = {"Letter": 1, "A4": 9}
 
@@ -62,9 +79,13 @@ def text_width(text: str) -> float:
 
 
 def lines_needed(text: str, width: float) -> int:
+    return sum(_lines_of_paragraph(paragraph, width) for paragraph in text.split("\n"))
+
+
+def _lines_of_paragraph(text: str, width: float) -> int:
     lines, used = 1, 0.0
     for word in text.split():
-        size = text_width(word) * 0.95
+        size = text_width(word) * 1.02
         if used and used + size > width:
             lines, used = lines + 1, 0
         lines += max(math.ceil(size / width) - 1, 0)
@@ -108,9 +129,15 @@ class OutputWorkbook:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.55, 0.55, 0.6, 0.7)
         sheet.set_footer("&L&9&A&R&9Page &P of &N")
+        page = Page(self, sheet)
         if landscape:
-            sheet.set_landscape()
-        return Page(self, sheet)
+            page.turn()
+        return page
+
+    def add_hidden(self, name: str) -> "Page":
+        page = self.add(name, gridlines=True)
+        page.sheet.hide()
+        return page
 
 
 class Page:
@@ -121,6 +148,9 @@ class Page:
         self.name: str = sheet.name
         self.widths: Sequence[float] = ()
         self.row = 0
+        self._heights: dict[int, float] = {}
+        self._blocks: dict[int, int] = {}  # first and last rows that no page's end may part
+        self._room = _PRINTED_POINTS
 
     def set_widths(self, widths: Sequence[float]) -> None:
         self.widths = widths
@@ -169,7 +199,11 @@ class Page:
     def fit_row(self, row: int, texts: Iterable[tuple[str, float]], padding: float = 0) -> None:
         """Make a row as tall as its texts need, each in its width."""
         lines = max(lines_needed(text, width) for text, width in texts)
-        self.sheet.set_row(row, lines * LINE_POINTS + padding)
+        self.set_height(row, lines * LINE_POINTS + padding)
+
+    def set_height(self, row: int, points: float) -> None:
+        self._heights[row] = min(points, _TALLEST_ROW)
+        self.sheet.set_row(row, self._heights[row])
 
     def add_row(self, values: Iterable[object], role: str = "plain", **look: object) -> None:
         for column, value in enumerate(values):
@@ -177,18 +211,53 @@ class Page:
         self.row += 1
 
     def add_heading(self, text: str) -> None:
-        self.sheet.set_row(self.row, 24)
+        self.set_height(self.row, 28)
+        self.keep_together(self.row, self.row + 2)
         self.add_row([text, *[None] * (len(self.widths) - 1)], "heading")
 
-    def add_paragraph(self, text: str, role: str = "prose", width: float | None = None) -> None:
-        """Wrapped text across the page. Excel does not size a merged row, so we do."""
-        style = self.style(role, text_wrap=True)
+    def add_paragraph(
+        self, text: str, role: str = "prose", formula: str = "", column: int = 0, **look: object
+    ) -> None:
+        """Wrapped text from a column to the page's edge; with a `formula`, its opening value.
+        Excel does not size a merged row, so we do."""
+        style = self.style(role, text_wrap=True, **look)
         scale = style.font_size / 11
-        lines = lines_needed(text, (width or sum(self.widths)) / scale)
-        self.sheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", style)
-        self.write(self.row, 0, text, style)
-        self.sheet.set_row(self.row, min(lines * LINE_POINTS * scale + 5, _TALLEST_ROW))
+        lines = lines_needed(text, sum(self.widths[column:]) / scale / (1.1 if style.bold else 1))
+        self.sheet.merge_range(self.row, column, self.row, len(self.widths) - 1, "", style)
+        if formula:
+            lines = max(lines, 2)  # another choice may make it longer
+            self.sheet.write_formula(self.row, column, formula, style, text)
+        else:
+            self.write(self.row, column, text, style)
+        self.set_height(self.row, lines * LINE_POINTS * scale + 5)
         self.row += 1
+
+    def turn(self) -> None:
+        self.sheet.set_landscape()
+        self._room = (_PRINTED_POINTS[1], _PRINTED_POINTS[0] - LINE_POINTS)
+
+    def keep_together(self, first: int, last: int) -> None:
+        self._blocks[first] = last
+
+    def paginate(self, pages_across: int = 1) -> None:
+        """Print on one page what nearly fits one, and else end pages between blocks."""
+        width = max(sum(self.widths) / pages_across, _WIDTH_OF_A_CHART) * _POINTS_OF_A_DIGIT
+        room = self._room[1] * max(width / self._room[0], 1)
+        heights = [self._heights.get(row, LINE_POINTS) for row in range(self.row)]
+        if sum(heights) <= room * _MOST_SHRUNK:
+            self.sheet.fit_to_pages(pages_across, 1)
+            return
+        self.sheet.fit_to_pages(pages_across, 0)
+        if not self._blocks:
+            return
+        breaks, used = [], 0.0
+        for row, height in enumerate(heights):
+            needed = sum(heights[row : self._blocks.get(row, row) + 1])
+            if used + (needed if needed <= room else height) > room:
+                breaks.append(row)
+                used = 0
+            used += height
+        self.sheet.set_h_pagebreaks(breaks)
 
 
 @contextmanager

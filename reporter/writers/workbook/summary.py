@@ -1,31 +1,47 @@
 """The first sheet: the findings in plain words, the headline table and chart, and the contents."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from reporter.document.report import Report
 from reporter.document.style import NumberStyle, is_missing
-from reporter.document.table import Column, Kind
+from reporter.document.table import Audience, Column, Kind
 from reporter.domain.estimate import limit_names
+from reporter.domain.notices import Gravity
 from reporter.writers.prose import plain_paragraphs
 from reporter.writers.workbook import charts
 from reporter.writers.workbook.addresses import Placed, Sheets
-from reporter.writers.workbook.pages import LINE_POINTS, Page
-from reporter.writers.workbook.tables import cell_look, header_look, header_text
+from reporter.writers.workbook.chart_data import ChartData
+from reporter.writers.workbook.pages import INK, Page
+from reporter.writers.workbook.tables import cell_look, decimals_shown, header_look, header_text
+from reporter.writers.workbook.tabs import NOTICE_ROW
 
 MOST_ROWS = 24
-_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 25, 15, 6
-_MOST_ON_ONE_PAGE = 71
-NOTICE_ROW = 2
+RECORD = None  # the audience of the sheets that only keep the record of the run
+TAB_COLOURS = {Audience.CLINICIAN: "#2E7D6B", Audience.ANALYST: INK, RECORD: "#A6A6A6"}
+_FOR_WHOM = {
+    Audience.CLINICIAN: "For every reader (green tabs)",
+    Audience.ANALYST: "For the analyst (blue tabs)",
+    RECORD: "The record of this run (grey tabs)",
+    Audience.NOBODY: "Hidden: right-click any tab, and choose Unhide",
+}
+_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 27, 16, 6
 
 
-def write_summary(page: Page, report: Report, sheets: Sheets, contents: Mapping[str, str]) -> None:
+class Contents(NamedTuple):
+    audience: Audience | None
+    holds: str
+
+
+def write_summary(
+    page: Page, report: Report, sheets: Sheets, contents: Mapping[str, Contents], data: ChartData
+) -> None:
     headline = sheets.placed.get(report.headline)
-    shown = (
-        [c for c in headline.table.columns if c.name in report.headline_columns] if headline else []
-    )
+    columns = headline.table.columns if headline else ()
+    shown = [column for column in columns if column.name in report.headline_columns]
     needed = len(headline.table.keys) + sum(2 if c.limits else 1 for c in shown) if headline else 0
     page.set_widths([_FIRST_WIDTH, *[_WIDTH] * (max(needed, _FEWEST_COLUMNS) - 1)])
-    page.add_paragraph(report.title, "title", sum(page.widths) / 1.1)
+    page.add_paragraph(report.title, "title")
     byline = [
         str(part) for name in ("Authors", "Institution") if (part := report.settings.get(name))
     ]
@@ -37,22 +53,31 @@ def write_summary(page: Page, report: Report, sheets: Sheets, contents: Mapping[
     if headline and shown:
         page.add_heading(headline.table.title)
         _add_headline(page, headline, shown, report.level, sheets)
-    for placed in sorted(
-        sheets.placed.values(), key=lambda p: (p.table.id != "lookup", p is not headline)
-    ):
-        if charts.insert_chart(page, page.row + 1, 0, placed):
-            page.row += charts.CHART_ROWS + 1
-            break
-    if report.warnings:
+    preferred = (sheets.placed.get("lookup"), headline, *sheets.placed.values())
+    if charted := next((p for p in preferred if p and charts.has_chart(p)), None):
+        page.row += 1
+        charts.add_chart(page, charted, data, sheets.live)
+    if cautions := [told for told in report.warnings if told.gravity < Gravity.REMARK]:
         page.add_heading("Cautions")
-        for told in report.warnings:
+        for told in sorted(cautions, key=lambda told: told.gravity):
             page.add_paragraph(str(told))
+    _add_contents(page, contents)
+    page.paginate()
+
+
+def _add_contents(page: Page, contents: Mapping[str, Contents]) -> None:
     page.add_heading("In this workbook")
-    for name, what in contents.items():
-        page.add_row([None, what])
-        page.link(page.row - 1, 0, name, name)
-    if page.row <= _MOST_ON_ONE_PAGE:
-        page.sheet.fit_to_pages(1, 1)
+    for audience, heading in _FOR_WHOM.items():
+        entries = {name: one.holds for name, one in contents.items() if one.audience is audience}
+        if entries:
+            page.set_height(page.row, 21)
+            page.add_row([heading], bold=True)
+        for name, holds in entries.items():
+            if audience is Audience.NOBODY:  # a link to a hidden sheet does nothing
+                page.put(page.row, 0, name, "prose")
+            else:
+                page.link(page.row, 0, name, name)
+            page.add_paragraph(holds, column=1)
 
 
 def _add_headline(
@@ -76,11 +101,11 @@ def _add_headline(
                 page.fit_row(row, [(value, _FIRST_WIDTH - 2)])
         at += 1
         if limits := _limits(placed, column, count):
-            page.put(top, at, f"{level} limits", "header", align="right")
+            page.put(top, at, f"Its {level} limits", "header", align="right")
             for row, text in enumerate(limits, top + 1):
                 page.put(row, at, text, align="right", valign="vcenter")
             at += 1
-    page.sheet.set_row(top, 2 * LINE_POINTS + 4)
+    page.fit_row(top, ((header_text(column), _WIDTH / 1.15) for column in shown), 6)
     page.row += count + 1
     if count < len(table.frame):
         first = f"The first {count} of {len(table.frame):,} rows"
@@ -94,7 +119,7 @@ def _limits(placed: Placed, column: Column, count: int) -> list[str]:
     lower, upper = (placed.values(name)[:count] for name in limit_names(column.name))
     if all(map(is_missing, lower)):
         return []
-    unscaled = column.but(scale=1, decimals=column.decimals + len(f"{column.scale:.0f}") - 1)
+    unscaled = column.but(scale=1, decimals=decimals_shown(column))
     cell, sign = NumberStyle().cell, "%" if column.kind is Kind.PERCENT else ""
     return [
         "none"

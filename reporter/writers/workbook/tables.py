@@ -1,6 +1,8 @@
 """A table on its sheet."""
 
+import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Column, Kind
@@ -9,14 +11,19 @@ from reporter.domain.words import plain_number
 from reporter.writers.workbook.addresses import Placed, Sheets
 from reporter.writers.workbook.pages import LINE_POINTS, Options, Page, text_width
 
-_WIDEST_UPRIGHT, _WIDEST_ON_ONE_PAGE, _PAGE_WIDTH = 105, 230, 190
+_WIDEST_UPRIGHT, _WIDEST_ON_ONE_PAGE, _PAGE_WIDTH = 115, 230, 190
 _WIDEST_TEXT = 44
 _ROWS_MEASURED = 2000
 
 
+def decimals_shown(column: Column) -> int:
+    """A workbook holds a rate unscaled, and so needs more decimals than print does."""
+    return column.decimals + round(math.log10(column.scale))
+
+
 def number_format(column: Column) -> str:
-    decimals = column.decimals + len(f"{column.scale:.0f}") - 1
-    places = "." + "0" * decimals if decimals else ""
+    decimals = decimals_shown(column)
+    places = "." + "0" * decimals if decimals > 0 else ""
     return {
         Kind.TEXT: "@",
         Kind.PLAIN: "General",
@@ -75,16 +82,21 @@ def _width(column: Column, header: str, values: Sequence[object]) -> float:
         sample = [max(map(abs, numbers_in([*sample, *spaced])), default=0)]
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
-    needed = max(shown + 4, longest_word * 1.1 + 2.5, text_width(header) / 2.6 + 4, 10)
+    needed = max(shown + 4, longest_word * 1.15 + 3, text_width(header) / 2.6 + 4, 10)
     return min(needed, _WIDEST_TEXT)
 
 
 def write_table(
-    page: Page, placed: Placed, sheets: Sheets, as_typed: bool = False, no_value: str | None = None
-) -> set[int]:
-    """Write the header and the rows. Returns the columns that have formulas."""
+    page: Page,
+    placed: Placed,
+    sheets: Sheets,
+    alone: bool = True,
+    as_typed: bool = False,
+    no_value: str | None = None,
+) -> None:
+    """A table that is not `alone` on its sheet shares its columns' widths with the others."""
     headers = _unique([header_text(wide.column, wide.under) for wide in placed.columns])
-    widths, described, live = [], [], set()
+    widths, described = [], []
     for at, (wide, header) in enumerate(zip(placed.columns, headers)):
         values = placed.values(wide.column.name)
         style = page.style(**cell_look(wide.column, values, as_typed))
@@ -94,45 +106,48 @@ def write_table(
         may_be_live = sheets.has_formulas(placed.table, wide.column)
         for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
             value = values[position] if position >= 0 else None
-            if not may_be_live and value.__class__ is float and value == value:  # the quick way
+            if not may_be_live and value.__class__ is float and math.isfinite(value):  # for speed
                 page.sheet.write_number(row, at, value, style)
             elif position >= 0 and (formula := sheets.formula(placed.table, position, wide.column)):
                 page.sheet.write_formula(
                     row, at, formula, style, "" if is_missing(value) else value
                 )
-                live.add(at)
             elif not is_missing(value) or no_value:
                 page.write(row, at, no_value if is_missing(value) else value, style)
-    page.set_widths(widths)
+    page.set_widths([max(pair) for pair in zip_longest(widths, page.widths, fillvalue=0.0)])
     number = list(sheets.placed).index(placed.table.id) + 1
+    filters = alone and not sheets.live  # sorting would cut the formulas from the rows they mean
     options = {
         "columns": described,
         "name": f"table_{number}_{''.join(filter(str.isalpha, placed.table.id))}",
         "style": "Table Style Light 1",
-        "autofilter": not sheets.live,  # sorting would cut the formulas from the rows they mean
+        "autofilter": filters,
     }
-    page.row = placed.header + placed.rows + 1
     last = placed.header + max(placed.rows, 1)
     page.sheet.add_table(placed.header, 0, last, len(headers) - 1, options)
-    for_buttons = 0 if sheets.live else LINE_POINTS
-    page.fit_row(placed.header, zip(headers, (w / 1.05 for w in widths)), for_buttons + 4)
-    page.sheet.freeze_panes(placed.header + 1, 0)
-    return live
+    in_bold = (width / 1.15 for width in page.widths)
+    page.fit_row(placed.header, zip(headers, in_bold), LINE_POINTS + 4 if filters else 4)
+    page.row = placed.header + placed.rows + 1
+    if alone:
+        page.sheet.freeze_panes(placed.header + 1, 0)
+    else:
+        page.keep_together(placed.header - 1, last)
 
 
-def set_up_printing(page: Page, placed: Placed, one_page: bool = False) -> None:
+def set_up_printing(page: Page, alone: Placed | None) -> None:
     """A table too wide for a page repeats its keys on each. They would cut a title above them
     short, so it goes to the head of the page."""
     sheet, width = page.sheet, sum(page.widths)
-    sheet.repeat_rows(placed.header)
     if width > _WIDEST_UPRIGHT:
-        sheet.set_landscape()
-    if width <= _WIDEST_ON_ONE_PAGE:
-        sheet.fit_to_pages(1, 1 if one_page else 0)
+        page.turn()
+    if alone:
+        sheet.repeat_rows(alone.header)
+    if width <= _WIDEST_ON_ONE_PAGE or not alone:
+        page.paginate()
         return
-    sheet.fit_to_pages(int(width // _PAGE_WIDTH) + 1, 0)
-    sheet.repeat_columns(0, max(len(placed.table.keys) - len(placed.table.across), 1) - 1)
-    if placed.header:
-        sheet.set_header("&L&B" + placed.table.title[:120].replace("&", "&&"))
+    page.paginate(int(width // _PAGE_WIDTH) + 1)
+    sheet.repeat_columns(0, max(len(alone.table.keys) - len(alone.table.across), 1) - 1)
+    if alone.header:
+        sheet.set_header("&L&B" + alone.table.title[:120].replace("&", "&&"))
         sheet.set_margins(0.55, 0.55, 0.8, 0.7)
-        sheet.print_area(placed.header - 1, 0, page.row - 1, len(page.widths) - 1)
+        sheet.print_area(alone.header - 1, 0, page.row - 1, len(page.widths) - 1)

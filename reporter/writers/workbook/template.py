@@ -4,9 +4,17 @@ import datetime
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from reporter.domain.schema import AnySetting, Declaration, Field, Holds, Many, Sheet
+from reporter.domain.schema import AnySetting, Declaration, Field, Heading, Holds, Many, Sheet
 from reporter.domain.version import FORMAT_VERSION
-from reporter.writers.workbook.pages import LINE_POINTS, Options, Page, new_workbook, text_width
+from reporter.domain.words import listed
+from reporter.writers.workbook.pages import (
+    LINE_POINTS,
+    Options,
+    Page,
+    lines_needed,
+    new_workbook,
+    text_width,
+)
 
 Rows = Sequence[Sequence[object]]  # a header, then the data
 GROUP = Field(
@@ -17,6 +25,8 @@ GROUP = Field(
     required=False,
 )
 _TEXT = (Holds.LABEL, Holds.AGE, Holds.PERIOD)
+_SECTIONS = ("Summary", "Introduction", "Methods", "Discussion", "Acknowledgements", "References")
+_BLANK_SECTIONS = 8
 _LAST_ROW = 1_048_575
 _READ_ME_COLUMNS, _READ_ME_WIDTH = 8, 14
 # A fixed date makes the same input give the same file.
@@ -38,6 +48,7 @@ def write_template(
     settings: Mapping[str, object],
     filled: Mapping[str, Rows],
     about: str = "",
+    author_text: Sequence[tuple[str, str]] = (),
 ) -> None:
     """A filled workbook has only the sheets in `filled`; a blank one has them all."""
     with new_workbook(path, f"Input for {declaration.name}", created=_CREATED) as book:
@@ -51,6 +62,7 @@ def write_template(
             _write_data(
                 book.add(sheet.name, landscape=len(rows[0]) > 7, gridlines=True), sheet, rows
             )
+        write_author_text(book.add("Report"), author_text)
         if not filled:
             _write_columns(book.add("Columns", gridlines=True), declaration)
 
@@ -96,10 +108,11 @@ def _write_read_me(
         about,
         f"1. Fill in {which}. Dark, bold headers are required; light, italic ones are not. Click a "
         f"header for help.{own_headers if blank else ''}",
-        "2. Look over Settings. A blank value takes the default that stands beside it.",
-        "3. Save the workbook, and run:  reporter run FILE.xlsx",
-        "The results and the report appear beside this file, which is never changed. If anything "
-        "is wrong, you are told the cell and what to do.",
+        "2. Look over Settings. A blank value takes the default that stands beside it. Your own "
+        "introduction, discussion or other text for the report goes on the sheet Report.",
+        "3. Save the workbook. Drop it on the page of reporter app, or run:  reporter run FILE.xlsx",
+        "The command puts the results and the report beside this file, which is never changed. If "
+        "anything is wrong, you are told the cell and what to do.",
     ]
     for text in filter(None, steps):
         page.add_paragraph(text)
@@ -116,29 +129,67 @@ def _write_read_me(
 def _write_settings(
     page: Page, settings: Sequence[AnySetting], given: Mapping[str, object]
 ) -> None:
-    page.set_widths((24, 40, 24, 72))
+    """The few that most people need and those that have a value, then the rest folded."""
+    page.set_widths((26, 40, 24, 72))
     page.add_row(("Setting", "Value", "If left blank", "What it does"), "header")
     page.sheet.freeze_panes(1, 0)
     page.sheet.repeat_rows(0)
+    page.sheet.outline_settings(symbols_below=False)
+
+    def heading_of(setting: AnySetting) -> Heading:
+        in_use = given.get(setting.name) not in (None, "") and setting.heading is not Heading.FILE
+        return Heading.FIRST if in_use else setting.heading
+
+    for heading in Heading:
+        under = [setting for setting in settings if heading_of(setting) is heading]
+        folded = heading is not Heading.FIRST
+        if under and folded:
+            names = f"Click + in the margin for {listed([s.name for s in under], 12)}."
+            page.put(page.row, 0, heading.value, "fold", bold=True)
+            page.put(page.row, 1, None, "fold")
+            page.add_paragraph(names, "fold", column=2, italic=True)
+            page.sheet.set_row(page.row - 1, 2 * LINE_POINTS + 4, options={"collapsed": True})
+        for setting in under:
+            _add_setting(page, setting, given.get(setting.name), folded)
+
+
+def _add_setting(page: Page, setting: AnySetting, value: object, folded: bool) -> None:
+    cells = (setting.name, "" if value is None else str(value), default_text(setting), setting.help)
     styles = (
         page.style("prose", bold=True),
         page.style("entry", num_format="@", text_wrap=True),
         page.style("aside", text_wrap=True, indent=1),
         page.style("prose"),
     )
-    for row, setting in enumerate(settings, 1):
-        value = given.get(setting.name)
-        cells = (
-            setting.name,
-            "" if value is None else str(value),
-            default_text(setting),
-            setting.help,
-        )
-        for column, (text, style) in enumerate(zip(cells, styles)):
-            page.write(row, column, text or None, style)
-        page.fit_row(row, zip(cells, (width - 2 for width in page.widths)), 3)
-        if setting.choices:
-            page.drop_down(row, 1, list(setting.choices))
+    for column, (text, style) in enumerate(zip(cells, styles)):
+        page.write(page.row, column, text or None, style)
+    lines = max(lines_needed(text, width - 2) for text, width in zip(cells, page.widths))
+    outline = {"level": 1, "hidden": True} if folded else {}
+    page.sheet.set_row(page.row, lines * LINE_POINTS + 3, options=outline)
+    if setting.choices:
+        page.drop_down(page.row, 1, list(setting.choices))
+    page.row += 1
+
+
+def write_author_text(page: Page, sections: Sequence[tuple[str, str]]) -> None:
+    """The sheet Report. Its cells are not formatted as text, in which Excel may show a long one as ###."""
+    page.set_widths((24, 100))
+    page.add_row(("Section", "Text"), "optional header")
+    page.sheet.freeze_panes(1, 0)
+    _offer_help(
+        page,
+        0,
+        "Section",
+        "Optional. A heading for the report, from the list or your own. A Summary or Methods "
+        "takes the place of ours.",
+    )
+    _offer_help(page, 1, "Text", "Your words, printed as typed. Use a row for each paragraph.")
+    offered = {"validate": "list", "source": list(_SECTIONS), "show_error": False}
+    page.sheet.data_validation(1, 0, _LAST_ROW, 0, offered)
+    for section, text in sections or [("", "")] * _BLANK_SECTIONS:
+        if text:  # a row with no height of its own grows as it is typed in
+            page.fit_row(page.row, [(text, page.widths[1])], 4)
+        page.add_row((section or None, text or None), "entry", text_wrap=True, valign="top")
 
 
 def _write_data(page: Page, sheet: Sheet, rows: Rows) -> None:

@@ -1,0 +1,119 @@
+"""Each of the Look-up's figures twice: as a formula, and as its value for the opening choice."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.style import NumberStyle, is_missing
+from reporter.document.table import Kind
+from reporter.domain.estimate import limit_names
+from reporter.writers.workbook.addresses import Placed
+from reporter.writers.workbook.tables import decimals_shown, number_format
+
+NO_VALUE = "not known"
+_IN_100 = '[=0]"none";[<0.5]"under 1 in 100";0" in 100"'
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the drop-downs have chosen: cells that say so, and the rows that they open on."""
+
+    place: str  # the cell with the chosen row's number in the table, or 0
+    later: str  # with how many rows of its run follow it
+    earlier: str  # and how many come before it
+    rows: range  # the opening row and those that follow it
+    is_first: bool
+
+
+class Answers:
+    """A step is a number of rows after the chosen one."""
+
+    def __init__(self, lookup: Lookup, placed: Placed, choice: Choice, confidence: float) -> None:
+        self._lookup, self._placed, self._choice = lookup, placed, choice
+        self._z = NormalDist().inv_cdf((1 + confidence) / 2)
+
+    def cell(self, column: str, step: int) -> str:
+        return f"INDEX({self._placed.range_of(column)},{self._choice.place}+{step})"
+
+    def at(self, column: str, step: int) -> float:
+        """NaN where there is no value."""
+        rows = self._choice.rows
+        value = self._placed.values(column)[rows[step]] if step < len(rows) else None
+        return math.nan if value is None or is_missing(value) else float(value)
+
+    def number_format(self, answer: Answer) -> str:
+        column = self._lookup.table.column(answer.column)
+        return number_format(column) if answer.how == "value" else _IN_100
+
+    def formula(self, answer: Answer, step: int, column: str = "") -> str:
+        """`column` stands in for the answer's own, as a limit does."""
+        there = self.cell(column or answer.column, step)
+        if answer.how == "value":
+            return f"{there}*1"
+        so_far = f"-{self.cell(answer.column, 0)}" if answer.how == "gained" else ""
+        return f"100*({there}{so_far})/{self.cell(self._lookup.base, 0)}"
+
+    def value(self, answer: Answer, step: int, column: str = "") -> float:
+        there = self.at(column or answer.column, step)
+        if answer.how == "value":
+            return there
+        so_far = self.at(answer.column, 0) if answer.how == "gained" else 0
+        return 100 * (there - so_far) / (self.at(self._lookup.base, 0) or math.nan)
+
+    def has_limits(self, answer: Answer) -> bool:
+        return bool(answer.variance) or self._has_own_limits(answer)
+
+    def _has_own_limits(self, answer: Answer) -> bool:
+        return self._placed.holds(limit_names(answer.column)[0])
+
+    def limits_formula(self, answer: Answer, step: int, figure: str) -> str:
+        """In words; `figure` is the cell with the estimate. It fails where there are no limits."""
+        scale, decimals, sign = self._shown(answer)
+
+        def worded(lower: str, upper: str) -> str:
+            ends = (f"FIXED({scale}*{limit},{decimals})" for limit in (lower, upper))
+            return '&" to "&'.join(ends) + (f'&"{sign}"' if sign else "")
+
+        later = '""'
+        if answer.variance:
+            gained = f"{self.cell(answer.variance, step)}-{self.cell(answer.variance, 0)}"
+            share = f"({figure}/100)"
+            spread = f"{self._z:.15g}*SQRT({gained})/LN({share})"
+            log_log = worded(f"100*{share}^EXP(-{spread})", f"100*{share}^EXP({spread})")
+            later = f'IF({gained}>0,{log_log},"")'
+        if not self._has_own_limits(answer):
+            return later
+        own = worded(*(self.formula(answer, step, name) for name in limit_names(answer.column)))
+        return own if answer.how == "value" else f"IF({self._choice.earlier}=0,{own},{later})"
+
+    def limits_text(self, answer: Answer, step: int) -> str:
+        limits = self._limits(answer, step)
+        if not limits or any(map(is_missing, limits)):
+            return ""
+        scale, decimals, sign = self._shown(answer)
+        ends = (NumberStyle().number(scale * limit, decimals).replace("−", "-") for limit in limits)
+        return " to ".join(ends) + sign
+
+    def _limits(self, answer: Answer, step: int) -> list[float]:
+        share = self.value(answer, step) / 100
+        if is_missing(share):
+            return []
+        if self._has_own_limits(answer) and (answer.how == "value" or self._choice.is_first):
+            return [self.value(answer, step, name) for name in limit_names(answer.column)]
+        if not answer.variance:
+            return []
+        gained = self.at(answer.variance, step) - self.at(answer.variance, 0)
+        if not (gained > 0 and 0 < share < 1):
+            return []
+        spread = self._z * math.sqrt(gained) / math.log(share)
+        return [100 * share ** math.exp(-spread), 100 * share ** math.exp(spread)]
+
+    def _shown(self, answer: Answer) -> tuple[int, int, str]:
+        """The scale, decimals and sign of an answer's limits."""
+        column = self._lookup.table.column(answer.column)
+        if answer.how != "value":
+            return 1, 0, " in 100"
+        if column.kind is Kind.PERCENT:
+            return 100, decimals_shown(column), "%"
+        return 1, decimals_shown(column), ""

@@ -1,0 +1,230 @@
+"""The Look-up's sheet: the drop-downs, the picture and the table of answers."""
+
+from dataclasses import dataclass
+
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.report import Report
+from reporter.document.style import is_missing
+from reporter.document.table import Column, Kind, Table
+from reporter.domain.words import sentences
+from reporter.writers.workbook.addresses import Placed
+from reporter.writers.workbook.chart_data import ChartData
+from reporter.writers.workbook.lookup import picture
+from reporter.writers.workbook.lookup.answers import NO_VALUE, Answers, Choice
+from reporter.writers.workbook.lookup.picture import CLOSE, Shown
+from reporter.writers.workbook.pages import Page, sheet_reference, text_width
+from reporter.writers.workbook.tables import cell_look, header_text, number_format, numbers_in
+
+MOST_ROWS = 200_000
+NOTICE_ROW, _FIRST_CHOICE_ROW = 1, 4
+_CAUTION = (
+    "These are averages for a group, not a forecast for one person. The fewer the people "
+    "observed, the less certain they are."
+)
+
+
+def table_behind(lookup: Lookup) -> Table | None:
+    """The table that the formulas read; None if it has no later row to look up, or too many."""
+    table = lookup.table
+    if not len(table.runs) < len(table.frame) <= MOST_ROWS:
+        return None
+    variances = {answer.variance for answer in lookup.answers} - {
+        "",
+        *(c.name for c in table.columns),
+    }
+    more = (Column(name, "Variance of the logarithm", decimals=6) for name in sorted(variances))
+    return table.but(columns=(*table.columns, *more))
+
+
+@dataclass(frozen=True)
+class LookupSheet:
+    """`behind` holds the Look-up's table; the lists for the drop-downs go beside it."""
+
+    page: Page
+    behind: Page
+    lookup: Lookup
+    placed: Placed
+
+    def write(self, report: Report, data: ChartData) -> None:
+        page, lookup = self.page, self.lookup
+        run, start = self._opening_row()
+        page.put(0, 0, lookup.question, "title")
+        page.put(2, 0, "Choose from the drop-downs in the framed cells.", "aside")
+        page.row = _FIRST_CHOICE_ROW
+        chosen = [self._add_choice(key, start) for key in lookup.table.keys]
+        choice = self._write_working(chosen, run, start)
+        answers = Answers(lookup, self.placed, choice, report.confidence)
+        self._set_widths(answers)
+        shares = [answer for answer in lookup.answers if answer.how != "value"]
+        ahead = self._add_time_ahead(answers, shares[0], choice) if shares else None
+        for name in lookup.facts:
+            self._add_fact(name, answers, choice)
+        nothing = "There are no later figures for this choice. Try an earlier one."
+        is_last = len(choice.rows) == 1
+        test = f'=IF({choice.place}*{choice.later}=0,"{nothing}","")'
+        page.formula(page.row, 0, test, nothing if is_last else "", "notice")
+        page.row += 1
+        top = page.row + 1 + (1 + picture.PEOPLE_ROWS if ahead else picture.LINE_ROWS)
+        times, shown = self._write_answers(top, answers, choice, report.level)
+        if ahead:
+            pictured = [(answer, shown[answer]) for answer in shares]
+            picture.add_people(page, data, lookup, times, pictured, ahead)
+        else:
+            picture.add_line(page, data, lookup, times, shown[lookup.answers[0]])
+        page.add_paragraph(sentences(_CAUTION, lookup.caution), "aside")
+        page.row = top + len(times.values) + 1
+        page.sheet.set_selection(_FIRST_CHOICE_ROW, 1, _FIRST_CHOICE_ROW, 1)
+        page.paginate()
+
+    def _opening_row(self) -> tuple[range, int]:
+        table = self.lookup.table
+        runs = table.runs
+        if self.lookup.opens_at:
+            rows = list(zip(*(self.placed.values(key.name) for key in table.keys)))
+            if self.lookup.opens_at in rows:
+                start = rows.index(self.lookup.opens_at)
+                return next(run for run in runs if start in run), start
+        run = max(runs[:200], key=len) if len(table.keys) > 2 or len(runs[0]) == 1 else runs[0]
+        return run, run[0]
+
+    def _set_widths(self, answers: Answers) -> None:
+        labels = set(self.placed.values(self.lookup.table.keys[0].name))
+        longest = max(text_width(str(label)) for label in labels)
+        columns = sum(2 if answers.has_limits(answer) else 1 for answer in self.lookup.answers)
+        self.page.set_widths([36, min(max(longest + 4, 18), 44), *[18] * max(columns - 1, 3)])
+
+    def _add_behind(self, header: str) -> int:
+        """Returns the new column."""
+        column = len(self.behind.widths) + 1
+        self.behind.set_widths([*self.behind.widths, 3, 20])
+        self.behind.put(self.placed.header, column, header, "header")
+        return column
+
+    def _add_drop_down(
+        self, label: str, key: Column, options: list[object], opening: object
+    ) -> str:
+        """Returns its cell."""
+        page, top = self.page, self.placed.header + 1
+        look = cell_look(key, options)
+        column = self._add_behind(f"Choices: {label}")
+        for row, option in enumerate(options, top):
+            self.behind.write(row, column, option, page.style(**look))
+        source = xl_range_abs(top, column, top + len(options) - 1, column)
+        page.put(page.row, 0, label, bold=True, valign="vcenter")
+        page.put(page.row, 1, opening, "entry", num_format=look["num_format"])
+        page.drop_down(page.row, 1, f"={sheet_reference(self.placed.sheet)}!{source}")
+        page.set_height(page.row, 19)
+        page.row += 1
+        return f"{sheet_reference(page.name)}!$B${page.row}"
+
+    def _add_choice(self, key: Column, start: int) -> str:
+        values = self.placed.values(key.name)
+        options = list(dict.fromkeys(values)) if key.kind is Kind.TEXT else sorted(set(values))
+        label = self.lookup.reached if key is self.lookup.table.keys[-1] else key.label
+        return self._add_drop_down(label, key, options, values[start])
+
+    def _add_time_ahead(self, answers: Answers, share: Answer, choice: Choice) -> tuple[str, float]:
+        key = self.lookup.table.keys[-1]
+        options = sorted(set(self.placed.values(key.name)))[1:]
+        known = [
+            answers.at(key.name, step)
+            for step in range(1, len(choice.rows))
+            if not is_missing(answers.value(share, step))
+        ]
+        wanted = [time for time in known if self.lookup.ahead is None or time <= self.lookup.ahead]
+        opening = max(wanted, default=min(known, default=options[-1]))
+        return self._add_drop_down(
+            f"{self.lookup.later}, for the picture", key, options, opening
+        ), opening
+
+    def _write_working(self, chosen: list[str], run: range, start: int) -> Choice:
+        """MATCH would read * and ~ in a label as wildcards."""
+        *outer, times = (self.placed.range_of(key.name) for key in self.lookup.table.keys)
+        same = "".join(f'({labels}&""={cell}&"")*' for labels, cell in zip(outer, chosen))
+        reached, top, cells = chosen[-1], self.placed.header + 1, []
+        for label, terms, value in (
+            ("Row chosen", f"(ABS({times}-{reached})<{CLOSE})*(ROW({times})-{top})", start + 1),
+            ("Rows after it", f"({times}>{reached}+{CLOSE})*1", run[-1] - start),
+            ("Rows before it", f"({times}<{reached}-{CLOSE})*1", start - run[0]),
+        ):
+            column = self._add_behind(label)
+            self.behind.formula(top, column, f"=SUMPRODUCT({same}{terms})", value)
+            cell = xl_rowcol_to_cell(top, column, True, True)
+            cells.append(f"{sheet_reference(self.placed.sheet)}!{cell}")
+        place, later, earlier = cells
+        return Choice(place, later, earlier, range(start, run.stop), start == run[0])
+
+    def _add_fact(self, name: str, answers: Answers, choice: Choice) -> None:
+        page, column = self.page, self.lookup.table.column(name)
+        figure, value = answers.cell(name, 0), answers.at(name, 0)
+        formula = f'=IF({choice.place}=0,"",IF(ISNUMBER({figure}),{figure},"{NO_VALUE}"))'
+        page.put(page.row, 0, header_text(column), "prose")
+        page.formula(
+            page.row,
+            1,
+            formula,
+            NO_VALUE if is_missing(value) else value,
+            "fact",
+            num_format=number_format(column),
+        )
+        page.fit_row(page.row, [(header_text(column), page.widths[0])], 4)
+        page.row += 1
+
+    def _write_answers(
+        self, top: int, answers: Answers, choice: Choice, level: str
+    ) -> tuple[Shown, dict[Answer, Shown]]:
+        """The table, with as many rows as any choice can need. Returns its columns."""
+        page, key = self.page, self.lookup.table.keys[-1]
+        steps = range(1, max(map(len, self.lookup.table.runs)))
+        as_time = cell_look(key, numbers_in(self.placed.values(key.name)))["num_format"]
+        times = Shown(page.name, top, 0, [answers.at(key.name, step) for step in steps])
+        for step, time in zip(steps, times.values):
+            formula = f'=IF(AND({choice.place}>0,{step}<={choice.later}),{answers.cell(key.name, step)},"")'
+            page.formula(
+                top + step,
+                0,
+                formula,
+                "" if is_missing(time) else time,
+                num_format=as_time,
+                align="left",
+            )
+        headers, shown = [self.lookup.later], {}
+        for answer in self.lookup.answers:
+            column = len(headers)
+            shown[answer] = Shown(
+                page.name, top, column, [answers.value(answer, step) for step in steps]
+            )
+            headers += (
+                [answer.label, f"{level} limits"] if answers.has_limits(answer) else [answer.label]
+            )
+            for step in steps:
+                self._write_answer(
+                    top + step, column, answers, answer, step, step < len(choice.rows)
+                )
+        for column, header in enumerate(headers):
+            page.put(top, column, header, "header", align="right" if column else "left")
+        page.fit_row(top, ((header, 16) for header in headers[1:]), 6)
+        page.sheet.repeat_rows(top)
+        return times, shown
+
+    def _write_answer(
+        self, row: int, column: int, answers: Answers, answer: Answer, step: int, in_use: bool
+    ) -> None:
+        page, value = self.page, answers.value(answer, step)
+        formula = f'=IF($A{row + 1}="","",IFERROR({answers.formula(answer, step)},"{NO_VALUE}"))'
+        stored = NO_VALUE if is_missing(value) else value
+        page.formula(
+            row,
+            column,
+            formula,
+            stored if in_use else "",
+            num_format=answers.number_format(answer),
+            align="right",
+        )
+        if answers.has_limits(answer):
+            figure = xl_rowcol_to_cell(row, column)
+            limits = answers.limits_formula(answer, step, figure)
+            formula = f'=IF(ISNUMBER({figure}),IFERROR({limits},""),"")'
+            page.formula(row, column + 1, formula, answers.limits_text(answer, step), "limits")
