@@ -10,14 +10,12 @@ from reporter.cli.outcomes import FAILED, Options, run_one
 from reporter.domain.notices import refusal
 from reporter.run import outputs
 from reporter.run.cores import on_all_cores
-
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-PLAIN_FILES = (".csv", ".tsv", ".txt", ".parquet")
+from reporter.run.jobs import PLAIN_FILES, WORKBOOKS, stem_of
 
 
 def inputs_in(folder: Path, options: Options) -> list[Path]:
-    """Not lock files or our own outputs. A CSV names no analysis, so it counts only with
-    --analysis."""
+    """Not lock files or our own outputs. A plain file may be one that a workbook names, or no input
+    at all, so it counts only with --analysis."""
     endings = WORKBOOKS + (PLAIN_FILES if options.request.analysis else ())
     return sorted(
         path
@@ -35,10 +33,10 @@ def stems_of(sources: list[Path], options: Options) -> dict[Path, str]:
     def place(source: Path, stem: str) -> str:
         return str((options.folder or source.parent).resolve() / stem).casefold()
 
-    shared = Counter(place(source, source.stem) for source in sources)
+    shared = Counter(place(source, stem_of(source)) for source in sources)
     stems, seen = {}, Counter[str]()
     for source in sources:
-        stem = source.stem
+        stem = stem_of(source)
         if shared[place(source, stem)] > 1:
             stem += f"-{source.suffix[1:]}"
         seen[place(source, stem)] += 1

@@ -51,7 +51,9 @@ Sets = Annotated[
 ]
 Analysis = Annotated[
     str | None,
-    typer.Option("--analysis", metavar="NAME", help="The analysis, if the file does not name it."),
+    typer.Option(
+        "--analysis", metavar="NAME", help="The analysis, if the file's columns do not show it."
+    ),
 ]
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The sheet that holds the data.")
@@ -79,7 +81,7 @@ def _reporting_problems() -> Iterator[None]:
         raise typer.Exit(2) from None
 
 
-def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+def _pairs(texts: list[str] | None, option: str, form: str) -> list[tuple[str, str]]:
     for text in texts or []:
         if "=" not in text:
             raise refusal(
@@ -89,7 +91,20 @@ def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
                 form=form,
             )
     pairs = (text.split("=", 1) for text in texts or [])
-    return {name.strip(): value.strip() for name, value in pairs}
+    return [(name.strip(), value.strip()) for name, value in pairs]
+
+
+def _renames(texts: list[str] | None) -> dict[str, str]:
+    renames: dict[str, str] = {}
+    for ours, theirs in _pairs(texts, "--column", "OURS=THEIRS"):
+        if renames.setdefault(ours, theirs) != theirs:
+            raise refusal(
+                '--column gives {ours} as both "{first}" and "{second}". Keep one of the two.',
+                ours=ours,
+                first=renames[ours],
+                second=theirs,
+            )
+    return renames
 
 
 def _options(
@@ -112,9 +127,8 @@ def _options(
             formats=formats,
             known=", ".join(FORMATS),
         )
-    settings = _pairs(sets, "--set", "NAME=VALUE")
-    renames = _pairs(columns, "--column", "OURS=THEIRS")
-    request = Request(analysis, settings, sheet, renames, split_by)
+    settings = dict(_pairs(sets, "--set", "NAME=VALUE"))
+    request = Request(analysis, settings, sheet, _renames(columns), split_by)
     return Options(request, output, tuple(dict.fromkeys(kinds)))
 
 

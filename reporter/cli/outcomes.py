@@ -9,7 +9,7 @@ from pathlib import Path
 import typer
 
 from reporter.domain.notices import InputError
-from reporter.domain.words import counted
+from reporter.domain.words import counted, listed
 from reporter.run import jobs, pipeline
 from reporter.run.outputs import PROBLEMS_ENDING, Written
 
@@ -73,7 +73,7 @@ def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
         with _progress() as show:
             return jobs.tabulate(source, replace(options.request, progress=show), analysis, folder)
 
-    return _guarded(source, folder / f"{source.stem}{PROBLEMS_ENDING}", work)
+    return _guarded(source, folder / f"{jobs.stem_of(source)}{PROBLEMS_ENDING}", work)
 
 
 def _guarded(source: Path, problems_path: Path, work: Callable[[], Written]) -> Outcome:
@@ -95,7 +95,10 @@ def _guarded(source: Path, problems_path: Path, work: Callable[[], Written]) -> 
 
 
 def _refused(source: Path, error: InputError, problems_path: Path) -> Outcome:
-    verdict = counted(len(error.problems) + sum(error._unlisted.values()), "problem")
+    questions = sum(problem.question is not None for problem in error.problems)
+    faults = len(error.problems) + sum(error._unlisted.values()) - questions
+    kinds = ((faults, "problem"), (questions, "question"))
+    verdict = listed(counted(number, noun) for number, noun in kinds if number)
     lines = [f"{source}: {verdict}, so no results were written.", *str(error).splitlines()]
     if any(problem.sheet for problem in error.problems):
         try:

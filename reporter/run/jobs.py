@@ -13,11 +13,29 @@ from reporter.run import outputs, pipeline
 from reporter.run.draft import Draft
 from reporter.run.outputs import Written
 
-__all__ = ["Request", "mark_problems", "our_fault", "tabulate", "write_results"]
+__all__ = ["Request"]
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+PLAIN_FILES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".parquet",
+    ".gz",
+    ".dta",
+    ".sav",
+    ".zsav",
+    ".sas7bdat",
+    ".xpt",
+)
 _ABOUT_COUNTS = (
     "These counts were made from a list of patients. No patient's row is here, but small counts "
     "are not hidden."
 )
+
+
+def stem_of(source: Path) -> str:
+    """What the names of an input's results begin with."""
+    return Path(source.stem).stem if source.suffix.lower() == ".gz" else source.stem
 
 
 def write_results(
@@ -44,7 +62,7 @@ def tabulate(source: Path, request: Request, analysis: str, folder: Path) -> Wri
             analysis=analysis,
             choices=", ".join(register.TARGETS),
         )
-    path = outputs.new_workbook_path(folder / f"{source.stem}-{analysis}.xlsx")
+    path = outputs.new_workbook_path(folder / f"{stem_of(source)}-{analysis}.xlsx")
     target = analyses.declaration(analysis)
     with pipeline.opened(source, request) as study:
         made = register.tabulate(study, target)

@@ -83,12 +83,17 @@ class Placed:
 class Sheets:
     """All the placed tables. It notes which columns have formulas, and which they read."""
 
-    def __init__(self, placed: list[Placed], formulas: Formulas) -> None:
+    def __init__(self, placed: list[Placed], formulas: Formulas, looked_up: str) -> None:
         self.placed = {found.table.id: found for found in placed}
         self.live = bool(formulas.columns)
         self.calculated: set[tuple[str, int]] = set()
         self.read: set[tuple[str, int]] = set()
         self._formulas = formulas.columns
+        self._looked_up = looked_up
+
+    def may_be_sorted(self, table: Table) -> bool:
+        """Sorting would cut formulas, and the Look-up, from the rows that they mean."""
+        return not self.live and table.id != self._looked_up
 
     def has_formulas(self, table: Table, column: Column) -> bool:
         return (table.id, column.name) in self._formulas

@@ -1,4 +1,4 @@
-"""The hidden sheet that charts are drawn from.
+"""The hidden sheet that charts are drawn from, which also holds the Look-up's working.
 
 Excel draws an empty text as zero and passes over #N/A, so each plotted cell is copied here, where
 an error is out of the reader's sight.
@@ -7,8 +7,7 @@ an error is out of the reader's sight.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from xlsxwriter.utility import xl_rowcol_to_cell
-
+from reporter.domain.addresses import column_letters
 from reporter.writers.workbook.pages import Options, Page, sheet_reference
 
 
@@ -22,28 +21,32 @@ def following(cell: str, value: float | None, positive: bool = False) -> Plotted
     return Plotted(f"=IF({test},{cell},NA())", value)
 
 
+def span(cells: Sequence[str]) -> str:
+    """The range from the first of a column's references through the last."""
+    return f"{cells[0]}:{cells[-1].rpartition('!')[2]}"
+
+
 class ChartData:
     def __init__(self, page: Page) -> None:
         self.page = page
         self._column = -1
 
-    def new_column(self, header: str) -> int:
-        self._column += 1
-        self.page.put(0, self._column, header, bold=True)
-        return self._column
-
-    def reference(self, row: int, column: int) -> str:
-        return f"{sheet_reference(self.page.name)}!{xl_rowcol_to_cell(row, column, True, True)}"
-
-    def add(self, header: str, cells: Sequence[tuple[str | None, object]]) -> list[str]:
+    def add(
+        self, header: str, cells: Sequence[tuple[str | None, object]], **look: object
+    ) -> list[str]:
         """A column of formulas with their values. Returns the cells' references."""
-        column = self.new_column(header)
+        page, style = self.page, self.page.style(**look)
+        self._column += 1
+        page.put(0, self._column, header, bold=True)
         for row, (formula, value) in enumerate(cells, 1):
             if formula:
-                self.page.formula(row, column, formula, "#N/A" if value is None else value)
+                page.sheet.write_formula(
+                    row, self._column, formula, style, "#N/A" if value is None else value
+                )
             else:
-                self.page.put(row, column, value)
-        return [self.reference(row, column) for row in range(1, len(cells) + 1)]
+                page.write(row, self._column, value, style)
+        start = f"{sheet_reference(page.name)}!${column_letters(self._column)}$"
+        return [f"{start}{row + 2}" for row in range(len(cells))]
 
     def series(
         self, label: str, x: Sequence[tuple[str | None, object]], y: Sequence[Plotted]

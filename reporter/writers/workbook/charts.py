@@ -56,7 +56,7 @@ def has_chart(placed: Placed) -> bool:
     )
 
 
-def add_chart(page: Page, placed: Placed, data: ChartData, live: bool) -> None:
+def add_chart(page: Page, placed: Placed, data: ChartData, live: bool, column: int = 0) -> None:
     table, declared = placed.table, placed.table.chart
     assert declared is not None
     drawn = _series(placed, declared)
@@ -77,13 +77,17 @@ def add_chart(page: Page, placed: Placed, data: ChartData, live: bool) -> None:
         f"{declared.title}: {declared.y_title} against {_x_title(placed, declared).lower()}. The "
         f"figures are on the sheet {placed.sheet}."
     )
-    place_chart(page, chart, CHART_ROWS, description)
+    place_chart(page, chart, CHART_ROWS, description, column)
 
 
-def place_chart(page: Page, chart: NativeChart, rows: int, description: str) -> None:
+def place_chart(
+    page: Page, chart: NativeChart, rows: int, description: str, column: int = 0
+) -> None:
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": 640, "height": (rows - 0.5) * ROW_PIXELS})
-    page.sheet.insert_chart(page.row, 0, chart, {"description": description, "object_position": 2})
+    page.sheet.insert_chart(
+        page.row, column, chart, {"description": description, "object_position": 2}
+    )
     page.keep_together(page.row, page.row + rows - 1)
     page.row += rows
 
@@ -146,7 +150,9 @@ def _x_axis(placed: Placed, declared: Chart) -> Options:
     key = placed.table.keys[-1].name
     known, lowest = numbers_in(placed.values(declared.x or key)), min(placed.values(key))
     from_zero = lowest <= 12 or (declared.origin is not None and not declared.x)
-    start, end = 0 if from_zero else lowest, max(known)
+    start, end = 0 if from_zero else lowest // 5 * 5, max(known)
+    if end - start > 40 and not from_zero:
+        start = start // 10 * 10
     if end - start <= 10 and all(value % 1 == 0 for value in known):
         options["major_unit"] = 1
     return options | {"num_format": "General", "min": start, "max": end}

@@ -34,7 +34,7 @@ _ROLES: dict[str, Options] = {
     "heading": {"bold": True, "font_size": 12, "font_color": INK, "bottom": 1, "bottom_color": INK},
     "subheading": {"bold": True, "font_size": 12, "font_color": INK, "valign": "vcenter"},
     "fact": {"bold": True, "align": "left", "valign": "vcenter"},
-    "limits": {"font_color": "#555555", "align": "right", "valign": "vcenter"},
+    "limits": {"font_color": "#555555", "align": "right", "indent": 1, "valign": "vcenter"},
     "prose": {"text_wrap": True, "valign": "vcenter"},
     "lead": {"text_wrap": True, "valign": "vcenter", "font_size": 12},
     "aside": {"italic": True, "font_color": "#555555", "valign": "vcenter"},

@@ -36,8 +36,11 @@ def write_problems(error: InputError, source: str, path: Path) -> None:
                 (name, cell): (copy.name, at) for cell, at in _copy(copy, name, error).items()
             }
         for problem in error.problems:
-            page.fit_row(page.row, [(problem.message, 100)], 2)
-            page.add_row((problem.sheet, problem.cell, problem.message), "prose")
+            text = "\n".join(
+                [problem.message, *(problem.question.lines() if problem.question else ())]
+            )
+            page.fit_row(page.row, [(text, 100)], 2)
+            page.add_row((problem.sheet, problem.cell, text), "prose")
             if problem.sheet and problem.cell and (problem.sheet, problem.cell) in copies:
                 target, cell = copies[problem.sheet, problem.cell]
                 page.link(page.row - 1, 1, target, problem.cell, cell)

@@ -10,11 +10,10 @@ from reporter.writers.workbook.addresses import MOST_ROWS, Placed, Sheets
 from reporter.writers.workbook.changes import notice_of_changes
 from reporter.writers.workbook.chart_data import ChartData
 from reporter.writers.workbook.lookup import sheet as lookup
-from reporter.writers.workbook.lookup.answers import NO_VALUE
 from reporter.writers.workbook.notes import write_notes
 from reporter.writers.workbook.pages import OutputWorkbook, Page, new_workbook
 from reporter.writers.workbook.summary import RECORD, Contents
-from reporter.writers.workbook.tables import set_up_printing, write_table
+from reporter.writers.workbook.tables import repeated_columns, set_up_printing, write_table
 from reporter.writers.workbook.tabs import HEADER_ROW, NOTICE_ROW, Tab, tabs_of
 
 MOST_IN_SIGHT = 12
@@ -44,8 +43,10 @@ def _write_sheets(book: OutputWorkbook, report: Report) -> None:
         book.sheet_name(name)
     inputs = [Placed.of(table, book.sheet_name(table.sheet)) for table in report.inputs]
     asked = lookup.table_behind(report.lookup) if report.lookup else None
-    behind = [Placed.of(asked, _BEHIND, HEADER_ROW)] if asked else []
-    tabs, contents = _arranged(book, report, inputs, bool(behind))
+    behind = (
+        [Placed.of(asked, _BEHIND, HEADER_ROW)] if asked and asked.id not in report.tables else []
+    )
+    tabs, contents = _arranged(book, report, inputs, asked is not None)
     pages = {name: book.add(name) for name in ("Summary", *contents)}
     pages["Summary"].sheet.set_tab_color(summary.TAB_COLOURS[Audience.CLINICIAN])
     for name, entry in contents.items():
@@ -54,7 +55,7 @@ def _write_sheets(book: OutputWorkbook, report: Report) -> None:
         else:
             pages[name].sheet.set_tab_color(summary.TAB_COLOURS[entry.audience])
     results = [placed for tab in tabs for placed in tab.tables]
-    sheets = Sheets([*results, *behind, *inputs], report.formulas)
+    sheets = Sheets([*results, *behind, *inputs], report.formulas, asked.id if asked else "")
     data = ChartData(book.add_hidden(_PLOTTED))
 
     notice_rows = {"Summary": NOTICE_ROW} | {tab.name: NOTICE_ROW for tab in tabs}
@@ -67,11 +68,13 @@ def _write_sheets(book: OutputWorkbook, report: Report) -> None:
         _write_settings(pages["Settings"], report.settings_given)
     if report.author_text:
         template.write_author_text(pages["Report"], report.author_text)
-    if report.lookup and behind:
+    for placed in behind:
         page = book.add_hidden(_BEHIND)
-        page.add_row([behind[0].table.title], "title")
-        write_table(page, behind[0], sheets, no_value=NO_VALUE)
-        lookup.LookupSheet(pages[_LOOKUP], page, report.lookup, behind[0]).write(report, data)
+        page.add_row([placed.table.title], "title")
+        write_table(page, placed, sheets)
+    if report.lookup and asked:
+        looked_up = sheets.placed[asked.id]
+        lookup.LookupSheet(pages[_LOOKUP], data, report.lookup, looked_up).write(report)
         notice_rows[_LOOKUP] = lookup.NOTICE_ROW
     summary.write_summary(pages["Summary"], report, sheets, contents, data)
     write_notes(pages["Notes"], report, sheets, results)
@@ -88,7 +91,9 @@ def _arranged(
         {},
         {"Notes": "The methods, each column's meaning, and where the numbers came from"},
     )
+    read = report.formulas.columns_read()
     if report.lookup and has_lookup:
+        read |= lookup.columns_read(report.lookup)
         first[_LOOKUP] = Contents(Audience.CLINICIAN, report.lookup.question)
     if report.author_text:
         last["Report"] = "The authors' own text"
@@ -96,7 +101,7 @@ def _arranged(
         last["Settings"] = "The settings of this run"
     last |= {placed.sheet: "The input, as it was understood" for placed in inputs}
     room = MOST_IN_SIGHT - 1 - len(first) - len(last)
-    wanted = tabs_of(list(report.tables.values()), report.headline, report.formulas, room)
+    wanted = tabs_of(list(report.tables.values()), report.headline, read, room)
     tabs = [tab.laid_out(book.sheet_name(tab.name)) for tab in wanted]
     held = {
         tab.name: Contents(tab.audience, "; ".join(placed.table.title for placed in tab.tables))
@@ -126,8 +131,15 @@ def _write_tab(page: Page, tab: Tab, sheets: Sheets, data: ChartData) -> None:
                     1, 0, page.name, f"{aside} Click here for the chart, below the table.", below
                 )
             page.row += 1
-            charts.add_chart(page, placed, data, sheets.live)
-    set_up_printing(page, None if tab.is_shared else first)
+            charts.add_chart(
+                page,
+                placed,
+                data,
+                sheets.live,
+                0 if tab.is_shared else repeated_columns(page, placed),
+            )
+    if tab.audience is not Audience.NOBODY:  # LibreOffice prints a hidden sheet's print area
+        set_up_printing(page, None if tab.is_shared else first)
 
 
 def _write_settings(page: Page, settings: Mapping[str, object]) -> None:

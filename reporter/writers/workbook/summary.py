@@ -25,7 +25,7 @@ _FOR_WHOM = {
     RECORD: "The record of this run (grey tabs)",
     Audience.NOBODY: "Hidden: right-click any tab, and choose Unhide",
 }
-_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 27, 16, 6
+_FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 27, 17, 6
 
 
 class Contents(NamedTuple):
@@ -101,9 +101,9 @@ def _add_headline(
                 page.fit_row(row, [(value, _FIRST_WIDTH - 2)])
         at += 1
         if limits := _limits(placed, column, count):
-            page.put(top, at, f"Its {level} limits", "header", align="right")
+            page.put(top, at, f"Its {level} limits", "header", align="right", indent=1)
             for row, text in enumerate(limits, top + 1):
-                page.put(row, at, text, align="right", valign="vcenter")
+                page.put(row, at, text, "limits")
             at += 1
     page.fit_row(top, ((header_text(column), _WIDTH / 1.15) for column in shown), 6)
     page.row += count + 1

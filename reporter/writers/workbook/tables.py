@@ -56,7 +56,7 @@ def _unique(headers: list[str]) -> list[str]:
 
 
 def header_look(column: Column) -> Options:
-    return {"align": "left", "indent": 1} if column.kind is Kind.TEXT else {"align": "right"}
+    return {"align": "left" if column.kind is Kind.TEXT else "right", "indent": 1}
 
 
 def cell_look(column: Column, values: Sequence[object], as_typed: bool = False) -> Options:
@@ -82,7 +82,7 @@ def _width(column: Column, header: str, values: Sequence[object]) -> float:
         sample = [max(map(abs, numbers_in([*sample, *spaced])), default=0)]
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
-    needed = max(shown + 4, longest_word * 1.15 + 3, text_width(header) / 2.6 + 4, 10)
+    needed = max(shown + 4, longest_word * 1.15 + 3.5, text_width(header) / 2.4 + 5, 10)
     return min(needed, _WIDEST_TEXT)
 
 
@@ -92,7 +92,6 @@ def write_table(
     sheets: Sheets,
     alone: bool = True,
     as_typed: bool = False,
-    no_value: str | None = None,
 ) -> None:
     """A table that is not `alone` on its sheet shares its columns' widths with the others."""
     headers = _unique([header_text(wide.column, wide.under) for wide in placed.columns])
@@ -112,11 +111,11 @@ def write_table(
                 page.sheet.write_formula(
                     row, at, formula, style, "" if is_missing(value) else value
                 )
-            elif not is_missing(value) or no_value:
-                page.write(row, at, no_value if is_missing(value) else value, style)
+            elif not is_missing(value):
+                page.write(row, at, value, style)
     page.set_widths([max(pair) for pair in zip_longest(widths, page.widths, fillvalue=0.0)])
     number = list(sheets.placed).index(placed.table.id) + 1
-    filters = alone and not sheets.live  # sorting would cut the formulas from the rows they mean
+    filters = alone and sheets.may_be_sorted(placed.table)
     options = {
         "columns": described,
         "name": f"table_{number}_{''.join(filter(str.isalpha, placed.table.id))}",
@@ -125,13 +124,20 @@ def write_table(
     }
     last = placed.header + max(placed.rows, 1)
     page.sheet.add_table(placed.header, 0, last, len(headers) - 1, options)
-    in_bold = (width / 1.15 for width in page.widths)
+    in_bold = ((width - 1.5) / 1.12 for width in page.widths)
     page.fit_row(placed.header, zip(headers, in_bold), LINE_POINTS + 4 if filters else 4)
     page.row = placed.header + placed.rows + 1
     if alone:
         page.sheet.freeze_panes(placed.header + 1, 0)
     else:
         page.keep_together(placed.header - 1, last)
+
+
+def repeated_columns(page: Page, placed: Placed) -> int:
+    """How many stand on every printed page; none if the table is narrow enough for one."""
+    if sum(page.widths) <= _WIDEST_ON_ONE_PAGE:
+        return 0
+    return max(len(placed.table.keys) - len(placed.table.across), 1)
 
 
 def set_up_printing(page: Page, alone: Placed | None) -> None:
@@ -142,11 +148,11 @@ def set_up_printing(page: Page, alone: Placed | None) -> None:
         page.turn()
     if alone:
         sheet.repeat_rows(alone.header)
-    if width <= _WIDEST_ON_ONE_PAGE or not alone:
+    if not (alone and repeated_columns(page, alone)):
         page.paginate()
         return
     page.paginate(int(width // _PAGE_WIDTH) + 1)
-    sheet.repeat_columns(0, max(len(alone.table.keys) - len(alone.table.across), 1) - 1)
+    sheet.repeat_columns(0, repeated_columns(page, alone) - 1)
     if alone.header:
         sheet.set_header("&L&B" + alone.table.title[:120].replace("&", "&&"))
         sheet.set_margins(0.55, 0.55, 0.8, 0.7)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reporter.document.formulas import Formulas
 from reporter.document.table import Audience, Table
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.charts import CHART_ROWS, has_chart
@@ -40,9 +39,11 @@ class Tab:
         return Tab(name, self.audience, tables)
 
 
-def tabs_of(tables: Sequence[Table], headline: str, formulas: Formulas, room: int) -> list[Tab]:
-    """The clinicians' sheets, the analysts', then the hidden ones; at most `room` are in sight."""
-    read = formulas.columns_read()
+def tabs_of(
+    tables: Sequence[Table], headline: str, read: set[tuple[str, str]], room: int
+) -> list[Tab]:
+    """The clinicians' sheets, the analysts', then the hidden ones; at most `room` are in sight.
+    `read` has the columns that formulas read, by table id."""
     sheets: dict[tuple[str, str], list[tuple[Placed, Audience]]] = defaultdict(list)
     in_sight: list[Table] = []
     for table in sorted(tables, key=lambda table: table.id != headline):

@@ -110,7 +110,8 @@ def _write_read_me(
         f"header for help.{own_headers if blank else ''}",
         "2. Look over Settings. A blank value takes the default that stands beside it. Your own "
         "introduction, discussion or other text for the report goes on the sheet Report.",
-        "3. Save the workbook. Drop it on the page of reporter app, or run:  reporter run FILE.xlsx",
+        "3. Save the workbook. Drop it on the page that reporter app opens, or run:  reporter run "
+        "FILE.xlsx",
         "The command puts the results and the report beside this file, which is never changed. If "
         "anything is wrong, you are told the cell and what to do.",
     ]
@@ -172,7 +173,8 @@ def _add_setting(page: Page, setting: AnySetting, value: object, folded: bool) -
 
 
 def write_author_text(page: Page, sections: Sequence[tuple[str, str]]) -> None:
-    """The sheet Report. Its cells are not formatted as text, in which Excel may show a long one as ###."""
+    """The sheet Report. Its cells are General: in the format Text, Excel may show a long
+    paragraph as ###."""
     page.set_widths((24, 100))
     page.add_row(("Section", "Text"), "optional header")
     page.sheet.freeze_panes(1, 0)

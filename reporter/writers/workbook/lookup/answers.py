@@ -36,6 +36,18 @@ class Answers:
     def cell(self, column: str, step: int) -> str:
         return f"INDEX({self._placed.range_of(column)},{self._choice.place}+{step})"
 
+    def _number(self, column: str, step: int) -> str:
+        """An error where the cell is empty, which a sum would take for zero."""
+        cell = self.cell(column, step)
+        return f"IF(ISNUMBER({cell}),{cell},NA())"
+
+    def mark(self, step: int) -> tuple[str, str]:
+        """The formula and the value of the word beside a marked row."""
+        name, rows = self._lookup.marked, self._choice.rows
+        word = self._lookup.table.column(name).label
+        is_marked = step < len(rows) and self._placed.values(name)[rows[step]] in (True, "yes")
+        return f'IF({self.cell(name, step)}="yes","{word}","")', word if is_marked else ""
+
     def at(self, column: str, step: int) -> float:
         """NaN where there is no value."""
         rows = self._choice.rows
@@ -48,24 +60,25 @@ class Answers:
 
     def formula(self, answer: Answer, step: int, column: str = "") -> str:
         """`column` stands in for the answer's own, as a limit does."""
-        there = self.cell(column or answer.column, step)
-        if answer.how == "value":
-            return f"{there}*1"
-        so_far = f"-{self.cell(answer.column, 0)}" if answer.how == "gained" else ""
-        return f"100*({there}{so_far})/{self.cell(self._lookup.base, 0)}"
-
-    def value(self, answer: Answer, step: int, column: str = "") -> float:
-        there = self.at(column or answer.column, step)
+        there, start = self._number(column or answer.column, step), self.cell(answer.column, 0)
         if answer.how == "value":
             return there
-        so_far = self.at(answer.column, 0) if answer.how == "gained" else 0
-        return 100 * (there - so_far) / (self.at(self._lookup.base, 0) or math.nan)
+        part = {"remaining": there, "gained": f"{there}-{start}", "lost": f"{start}-{there}"}
+        return f"100*({part[answer.how]})/{self.cell(self._lookup.base, 0)}"
+
+    def value(self, answer: Answer, step: int, column: str = "") -> float:
+        there, start = self.at(column or answer.column, step), self.at(answer.column, 0)
+        if answer.how == "value":
+            return there
+        part = {"remaining": there, "gained": there - start, "lost": start - there}
+        return 100 * part[answer.how] / (self.at(self._lookup.base, 0) or math.nan)
 
     def has_limits(self, answer: Answer) -> bool:
         return bool(answer.variance) or self._has_own_limits(answer)
 
     def _has_own_limits(self, answer: Answer) -> bool:
-        return self._placed.holds(limit_names(answer.column)[0])
+        limited = self._lookup.table.column(answer.column).limits and answer.how != "lost"
+        return limited and self._placed.holds(limit_names(answer.column)[0])
 
     def limits_formula(self, answer: Answer, step: int, figure: str) -> str:
         """In words; `figure` is the cell with the estimate. It fails where there are no limits."""
@@ -77,7 +90,7 @@ class Answers:
 
         later = '""'
         if answer.variance:
-            gained = f"{self.cell(answer.variance, step)}-{self.cell(answer.variance, 0)}"
+            gained = f"{self._number(answer.variance, step)}-{self._number(answer.variance, 0)}"
             share = f"({figure}/100)"
             spread = f"{self._z:.15g}*SQRT({gained})/LN({share})"
             log_log = worded(f"100*{share}^EXP(-{spread})", f"100*{share}^EXP({spread})")

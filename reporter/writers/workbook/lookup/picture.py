@@ -1,23 +1,26 @@
 """The picture that follows the Look-up's drop-downs: 100 people by outcome, or else a line."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, cycle
+from typing import Generic, TypeVar
 
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from reporter.document.lookup import Answer, Lookup
 from reporter.document.style import NumberStyle, is_missing
 from reporter.writers.workbook import charts
-from reporter.writers.workbook.chart_data import ChartData, Plotted, following
+from reporter.writers.workbook.chart_data import ChartData, Plotted, following, span
 from reporter.writers.workbook.pages import Options, Page, sheet_reference
 
+T = TypeVar("T")
 PEOPLE_ROWS, LINE_ROWS = 8, 12
 CLOSE = 0.006  # a drop-down hands back a time as it is shown, with two decimals
 _IN_A_ROW = 20
 # A shape and a colour for each outcome, so that the picture also reads in grey.
 _STILL_THERE = (("circle", "#8FB3D9"),)
+_UNKNOWN = {"type": "circle", "size": 11, "fill": {"none": True}, "border": {"color": "#BBBBBB"}}
 _WELCOME = (("diamond", "#2E9C6B"), ("triangle", "#8CC63F"))
 _UNWELCOME = (
     ("square", "#1C2430"),
@@ -29,13 +32,13 @@ _UNWELCOME = (
 
 
 @dataclass(frozen=True)
-class Shown:
+class Shown(Generic[T]):
     """A column of the Look-up's table of answers, with its values for the opening choice."""
 
     sheet: str
     header: int
     column: int
-    values: Sequence[float]
+    values: Sequence[T]
 
     def cell(self, step: int) -> str:
         """Step 0 is the header."""
@@ -49,14 +52,21 @@ class Shown:
         return f"{sheet_reference(self.sheet)}!{cells}"
 
 
-def add_line(page: Page, data: ChartData, lookup: Lookup, times: Shown, figures: Shown) -> None:
-    def plotted(shown: Shown) -> list[Plotted]:
+@dataclass(frozen=True)
+class AnswerTable:
+    times: Shown[float]
+    figures: Mapping[Answer, Shown[float]]
+    marks: Shown[str] | None
+
+
+def add_line(page: Page, data: ChartData, lookup: Lookup, answers: AnswerTable) -> None:
+    def plotted(shown: Shown[float]) -> list[Plotted]:
         known = (None if is_missing(value) else value for value in shown.values)
         return [following(shown.cell(step), value) for step, value in enumerate(known, 1)]
 
     label = lookup.answers[0].label
     chart = page.book.file.add_chart(charts.LINES)
-    ranges = data.series(label, plotted(times), plotted(figures))
+    ranges = data.series(label, plotted(answers.times), plotted(answers.figures[lookup.answers[0]]))
     chart.add_series({"name": charts.literal(label), **ranges, **charts.line_look(0, True)})
     chart.set_title({"none": True})
     chart.set_legend({"none": True})
@@ -69,68 +79,77 @@ def add_people(
     page: Page,
     data: ChartData,
     lookup: Lookup,
-    times: Shown,
-    shares: Sequence[tuple[Answer, Shown]],
+    answers: AnswerTable,
     ahead: tuple[str, float],
 ) -> None:
     """A sentence, and under it the people. `ahead` is the cell with the time, and its value."""
-    step_cell, step = _step(data, times, shares[0][1], *ahead)
-    cells, exact = [], []
-    for _, shown in shares:
-        cells.append(f"=MAX(0,N(INDEX({shown.cells},{step_cell})))")
-        exact.append(0 if is_missing(shown.values[step - 1]) else max(shown.values[step - 1], 0))
-    exact_cells = data.add("In 100", list(zip(cells, exact)))
+    shares = {answer: shown for answer, shown in answers.figures.items() if answer.how != "value"}
+    step_cell, step = _step(data, answers.times, next(iter(shares.values())), *ahead)
+    exact = [shown.values[step - 1] for shown in shares.values()]
+    exact = [0 if is_missing(share) else max(share, 0) for share in exact]
+    picked = [f"=MAX(0,N(INDEX({shown.cells},{step_cell})))" for shown in shares.values()]
+    exact_cells = data.add("In 100", list(zip(picked, exact)))
     count_cells, counts = _whole_people(data, exact_cells, exact)
-    keys = [
-        (
-            f'={shown.cell(0)}&": "&IF(AND({count_cell}=0,{share_cell}>1E-9),"under 1",{count_cell})',
-            f"{answer.label}: {'under 1' if count == 0 and share > 1e-9 else count}",
-        )
-        for (answer, shown), share_cell, share, count_cell, count in zip(
-            shares, exact_cells, exact, count_cells, counts
-        )
-    ]
+    keys = []
+    for at, (answer, shown) in enumerate(shares.items()):
+        number = f'IF(AND({count_cells[at]}=0,{exact_cells[at]}>1E-9),"under 1",{count_cells[at]})'
+        said = "under 1" if counts[at] == 0 and exact[at] > 1e-9 else counts[at]
+        keys.append((f'={shown.cell(0)}&": "&{number}', f"{answer.label}: {said}"))
     key_cells = data.add("Key", keys)
-    when = f"Of 100 such {lookup.people} ({lookup.later[0].lower()}{lookup.later[1:]}: "
-    time = f"ROUND(INDEX({times.cells},{step_cell}),2)"
-    sentence = f'"{when}"&{time}&") – "&' + '&"; "&'.join(key_cells) + '&"."'
-    said = (
-        f"{when}{NumberStyle().short(times.values[step - 1])}) – {'; '.join(k for _, k in keys)}."
-    )
-    formula = f'=IF(SUM({",".join(count_cells)})=0,"",{sentence})'
-    page.add_paragraph(said if sum(counts) else "", "lead", formula, bold=True)
+    formula, text = _opening_words(lookup, answers, step_cell, step)
+    formula += '&"; "&'.join(key_cells)
+    text += "; ".join(key for _, key in keys)
+    formula = f'=IF(SUM({span(count_cells)})=0,"",{formula}&".")'
+    page.add_paragraph(f"{text}." if sum(counts) else "", "lead", formula, bold=True)
 
-    chart = page.book.file.add_chart({"type": "scatter"})
-    ends = zip(count_cells, accumulate(counts))
-    running = data.add(
-        "People so far",
-        [
-            (None, 0),
-            *((f"=SUM({','.join(count_cells[:at])})", n) for at, (_, n) in enumerate(ends, 1)),
-        ],
-    )
+    sums = [f"=SUM({span(count_cells[: at + 1])})" for at in range(len(counts))]
+    running = data.add("People so far", [(None, 0), *zip(sums, accumulate(counts))])
     edges = list(zip(running, accumulate(counts, initial=0)))
-    for at, marker in enumerate(_markers([answer for answer, _ in shares])):
-        named = {"name": f"={key_cells[at]}", "name_data": [keys[at][1]], "marker": marker}
-        chart.add_series(_people(data, shares[at][0].label, edges[at], edges[at + 1]) | named)
-    unknown = {"type": "circle", "size": 11, "fill": {"none": True}, "border": {"color": "#BBBBBB"}}
+    series = [
+        _people(data, answer.label, edges[at], edges[at + 1])
+        | {"name": f"={key_cells[at]}", "name_data": [keys[at][1]], "marker": marker}
+        for at, (answer, marker) in enumerate(zip(shares, _markers(list(shares))))
+    ]
     rest = _people(data, "Not known", edges[-1], ("100", 100))
-    chart.add_series(rest | {"name": "Not known", "marker": unknown})
-    bare = {"visible": False, "major_gridlines": {"visible": False}}
-    chart.set_x_axis(bare | {"min": 0, "max": _IN_A_ROW + 1})
-    chart.set_y_axis(bare | {"min": 0, "max": 100 // _IN_A_ROW + 1})
+    _draw_people(page, [*series, rest | {"name": "Not known", "marker": _UNKNOWN}], lookup.people)
+
+
+def _opening_words(
+    lookup: Lookup, answers: AnswerTable, step_cell: str, step: int
+) -> tuple[str, str]:
+    """As the beginning of a formula, and as text."""
+    start = f"Of 100 such {lookup.people} ({lookup.later[0].lower()}{lookup.later[1:]}: "
+    formula = f'"{start}"&ROUND(INDEX({answers.times.cells},{step_cell}),2)'
+    text = start + NumberStyle().short(answers.times.values[step - 1])
+    if answers.marks:
+        word, mark = f"INDEX({answers.marks.cells},{step_cell})", answers.marks.values[step - 1]
+        formula += f'&IF({word}="","",", "&LOWER({word}))'
+        text += f", {mark.lower()}" if mark else ""
+    return f'{formula}&") – "&', f"{text}) – "
+
+
+def _draw_people(page: Page, series: Sequence[Options], people: str) -> None:
+    """The last series is left out of the key."""
+    chart = page.book.file.add_chart({"type": "scatter"})
+    for one in series:
+        chart.add_series(one)
+    bare = {"visible": False, "major_gridlines": {"visible": False}, "min": 0.4}
+    chart.set_x_axis(bare | {"max": _IN_A_ROW + 0.6})
+    chart.set_y_axis(bare | {"max": 100 // _IN_A_ROW + 0.6})
     chart.set_title({"none": True})
-    chart.set_plotarea(
-        {"layout": {"x": 0.005, "y": 0.01, "width": 0.62, "height": 0.98}, "border": {"none": True}}
-    )
-    chart.set_legend({"position": "right", "delete_series": [len(shares)], "font": {"size": 11}})
-    description = f"100 {lookup.people}, marked by outcome. The sentence above gives the numbers."
+    layout = {"x": 0.005, "y": 0.02, "width": 0.64, "height": 0.96}
+    chart.set_plotarea({"layout": layout, "border": {"none": True}})
+    chart.set_legend({"position": "right", "delete_series": [len(series) - 1]})
+    description = f"100 {people}, marked by outcome. The sentence above gives the numbers."
     charts.place_chart(page, chart, PEOPLE_ROWS, description)
 
 
-def _step(data: ChartData, times: Shown, first: Shown, cell: str, ahead: float) -> tuple[str, int]:
+def _step(
+    data: ChartData, times: Shown[float], first: Shown[float], cell: str, ahead: float
+) -> tuple[str, int]:
     """The last row with figures up to the time chosen; the first row if there is none."""
-    rows = f"ISNUMBER({first.cells})*({times.cells}<={cell}+{CLOSE})*(ROW({times.cells})-{times.header + 1})"
+    usable = f"ISNUMBER({first.cells})*({times.cells}<={cell}+{CLOSE})"
+    rows = f"{usable}*(ROW({times.cells})-{times.header + 1})"
     steps = [
         step
         for step, (time, value) in enumerate(zip(times.values, first.values), 1)
@@ -148,7 +167,7 @@ def _whole_people(
     def rounded(value: float) -> int:
         return math.floor(round(value, 9) + 0.5)
 
-    every = f"{cells[0]}:{cells[-1].rpartition('!')[2]}"
+    every = span(cells)
     over = f"ROUND(SUM({every}),0)-SUMPRODUCT(ROUND({every},0))"
     counts = list(map(rounded, exact))
     counts[exact.index(max(exact))] += rounded(sum(exact)) - sum(counts)

@@ -1,8 +1,9 @@
 """The Look-up's sheet: the drop-downs, the picture and the table of answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from reporter.document.lookup import Answer, Lookup
 from reporter.document.report import Report
@@ -10,19 +11,26 @@ from reporter.document.style import is_missing
 from reporter.document.table import Column, Kind, Table
 from reporter.domain.words import sentences
 from reporter.writers.workbook.addresses import Placed
-from reporter.writers.workbook.chart_data import ChartData
+from reporter.writers.workbook.chart_data import ChartData, span
 from reporter.writers.workbook.lookup import picture
 from reporter.writers.workbook.lookup.answers import NO_VALUE, Answers, Choice
-from reporter.writers.workbook.lookup.picture import CLOSE, Shown
+from reporter.writers.workbook.lookup.picture import CLOSE, AnswerTable, Shown
 from reporter.writers.workbook.pages import Page, sheet_reference, text_width
-from reporter.writers.workbook.tables import cell_look, header_text, number_format, numbers_in
+from reporter.writers.workbook.tables import cell_look, header_text, number_format
 
 MOST_ROWS = 200_000
 NOTICE_ROW, _FIRST_CHOICE_ROW = 1, 4
+_NOTHING = "There are no later figures for this choice. Try an earlier one."
 _CAUTION = (
     "These are averages for a group, not a forecast for one person. The fewer the people "
     "observed, the less certain they are."
 )
+
+
+def columns_read(lookup: Lookup) -> set[tuple[str, str]]:
+    names = {lookup.base, lookup.marked, *lookup.facts}
+    names.update(name for answer in lookup.answers for name in (answer.column, answer.variance))
+    return {(lookup.table.id, name) for name in names}
 
 
 def table_behind(lookup: Lookup) -> Table | None:
@@ -40,41 +48,36 @@ def table_behind(lookup: Lookup) -> Table | None:
 
 @dataclass(frozen=True)
 class LookupSheet:
-    """`behind` holds the Look-up's table; the lists for the drop-downs go beside it."""
-
     page: Page
-    behind: Page
+    data: ChartData
     lookup: Lookup
     placed: Placed
 
-    def write(self, report: Report, data: ChartData) -> None:
+    def write(self, report: Report) -> None:
         page, lookup = self.page, self.lookup
         run, start = self._opening_row()
         page.put(0, 0, lookup.question, "title")
         page.put(2, 0, "Choose from the drop-downs in the framed cells.", "aside")
         page.row = _FIRST_CHOICE_ROW
         chosen = [self._add_choice(key, start) for key in lookup.table.keys]
-        choice = self._write_working(chosen, run, start)
+        choice = self._add_working(chosen, run, start)
         answers = Answers(lookup, self.placed, choice, report.confidence)
         self._set_widths(answers)
         shares = [answer for answer in lookup.answers if answer.how != "value"]
         ahead = self._add_time_ahead(answers, shares[0], choice) if shares else None
         for name in lookup.facts:
             self._add_fact(name, answers, choice)
-        nothing = "There are no later figures for this choice. Try an earlier one."
-        is_last = len(choice.rows) == 1
-        test = f'=IF({choice.place}*{choice.later}=0,"{nothing}","")'
-        page.formula(page.row, 0, test, nothing if is_last else "", "notice")
+        test = f'=IF({choice.place}*{choice.later}=0,"{_NOTHING}","")'
+        page.formula(page.row, 0, test, _NOTHING if len(choice.rows) == 1 else "", "notice")
         page.row += 1
         top = page.row + 1 + (1 + picture.PEOPLE_ROWS if ahead else picture.LINE_ROWS)
-        times, shown = self._write_answers(top, answers, choice, report.level)
+        table = self._write_answers(top, answers, choice, report.level)
         if ahead:
-            pictured = [(answer, shown[answer]) for answer in shares]
-            picture.add_people(page, data, lookup, times, pictured, ahead)
+            picture.add_people(page, self.data, lookup, table, ahead)
         else:
-            picture.add_line(page, data, lookup, times, shown[lookup.answers[0]])
+            picture.add_line(page, self.data, lookup, table)
         page.add_paragraph(sentences(_CAUTION, lookup.caution), "aside")
-        page.row = top + len(times.values) + 1
+        page.row = top + len(table.times.values) + 1
         page.sheet.set_selection(_FIRST_CHOICE_ROW, 1, _FIRST_CHOICE_ROW, 1)
         page.paginate()
 
@@ -93,28 +96,18 @@ class LookupSheet:
         labels = set(self.placed.values(self.lookup.table.keys[0].name))
         longest = max(text_width(str(label)) for label in labels)
         columns = sum(2 if answers.has_limits(answer) else 1 for answer in self.lookup.answers)
+        columns += 1 if self.lookup.marked else 0
         self.page.set_widths([36, min(max(longest + 4, 18), 44), *[18] * max(columns - 1, 3)])
 
-    def _add_behind(self, header: str) -> int:
-        """Returns the new column."""
-        column = len(self.behind.widths) + 1
-        self.behind.set_widths([*self.behind.widths, 3, 20])
-        self.behind.put(self.placed.header, column, header, "header")
-        return column
-
     def _add_drop_down(
-        self, label: str, key: Column, options: list[object], opening: object
+        self, label: str, key: Column, options: Sequence[object], opening: object
     ) -> str:
         """Returns its cell."""
-        page, top = self.page, self.placed.header + 1
-        look = cell_look(key, options)
-        column = self._add_behind(f"Choices: {label}")
-        for row, option in enumerate(options, top):
-            self.behind.write(row, column, option, page.style(**look))
-        source = xl_range_abs(top, column, top + len(options) - 1, column)
+        page, shown = self.page, cell_look(key, options)["num_format"]
+        listed = self.data.add(label, [(None, option) for option in options], num_format=shown)
         page.put(page.row, 0, label, bold=True, valign="vcenter")
-        page.put(page.row, 1, opening, "entry", num_format=look["num_format"])
-        page.drop_down(page.row, 1, f"={sheet_reference(self.placed.sheet)}!{source}")
+        page.put(page.row, 1, opening, "entry", num_format=shown)
+        page.drop_down(page.row, 1, f"={span(listed)}")
         page.set_height(page.row, 19)
         page.row += 1
         return f"{sheet_reference(page.name)}!$B${page.row}"
@@ -139,7 +132,7 @@ class LookupSheet:
             f"{self.lookup.later}, for the picture", key, options, opening
         ), opening
 
-    def _write_working(self, chosen: list[str], run: range, start: int) -> Choice:
+    def _add_working(self, chosen: list[str], run: range, start: int) -> Choice:
         """MATCH would read * and ~ in a label as wildcards."""
         *outer, times = (self.placed.range_of(key.name) for key in self.lookup.table.keys)
         same = "".join(f'({labels}&""={cell}&"")*' for labels, cell in zip(outer, chosen))
@@ -149,10 +142,7 @@ class LookupSheet:
             ("Rows after it", f"({times}>{reached}+{CLOSE})*1", run[-1] - start),
             ("Rows before it", f"({times}<{reached}-{CLOSE})*1", start - run[0]),
         ):
-            column = self._add_behind(label)
-            self.behind.formula(top, column, f"=SUMPRODUCT({same}{terms})", value)
-            cell = xl_rowcol_to_cell(top, column, True, True)
-            cells.append(f"{sheet_reference(self.placed.sheet)}!{cell}")
+            cells += self.data.add(label, [(f"=SUMPRODUCT({same}{terms})", value)])
         place, later, earlier = cells
         return Choice(place, later, earlier, range(start, run.stop), start == run[0])
 
@@ -172,42 +162,48 @@ class LookupSheet:
         page.fit_row(page.row, [(header_text(column), page.widths[0])], 4)
         page.row += 1
 
-    def _write_answers(
-        self, top: int, answers: Answers, choice: Choice, level: str
-    ) -> tuple[Shown, dict[Answer, Shown]]:
-        """The table, with as many rows as any choice can need. Returns its columns."""
-        page, key = self.page, self.lookup.table.keys[-1]
-        steps = range(1, max(map(len, self.lookup.table.runs)))
-        as_time = cell_look(key, numbers_in(self.placed.values(key.name)))["num_format"]
-        times = Shown(page.name, top, 0, [answers.at(key.name, step) for step in steps])
-        for step, time in zip(steps, times.values):
-            formula = f'=IF(AND({choice.place}>0,{step}<={choice.later}),{answers.cell(key.name, step)},"")'
-            page.formula(
-                top + step,
-                0,
-                formula,
-                "" if is_missing(time) else time,
-                num_format=as_time,
-                align="left",
-            )
-        headers, shown = [self.lookup.later], {}
-        for answer in self.lookup.answers:
-            column = len(headers)
-            shown[answer] = Shown(
-                page.name, top, column, [answers.value(answer, step) for step in steps]
-            )
-            headers += (
-                [answer.label, f"{level} limits"] if answers.has_limits(answer) else [answer.label]
-            )
+    def _write_answers(self, top: int, answers: Answers, choice: Choice, level: str) -> AnswerTable:
+        """The table, with as many rows as any choice can need."""
+        page, lookup = self.page, self.lookup
+        steps = range(1, max(map(len, lookup.table.runs)))
+        times = self._write_times(top, answers, choice, steps)
+        headers, figures, marks = [lookup.later], {}, None
+        for answer in lookup.answers:
+            column, values = len(headers), [answers.value(answer, step) for step in steps]
+            figures[answer] = Shown(page.name, top, column, values)
+            headers.append(answer.label)
+            if answers.has_limits(answer):
+                headers.append(f"Its {level} limits")
             for step in steps:
                 self._write_answer(
                     top + step, column, answers, answer, step, step < len(choice.rows)
                 )
+        if lookup.marked:
+            words = [answers.mark(step) for step in steps]
+            marks = Shown(page.name, top, len(headers), [word for _, word in words])
+            for row, (formula, word) in enumerate(words, top + 1):
+                page.formula(row, len(headers), f'=IF($A{row + 1}="","",{formula})', word, "limits")
+            headers.append("Note")
         for column, header in enumerate(headers):
-            page.put(top, column, header, "header", align="right" if column else "left")
+            page.put(top, column, header, "header", align="right" if column else "left", indent=1)
         page.fit_row(top, ((header, 16) for header in headers[1:]), 6)
         page.sheet.repeat_rows(top)
-        return times, shown
+        return AnswerTable(times, figures, marks)
+
+    def _write_times(
+        self, top: int, answers: Answers, choice: Choice, steps: range
+    ) -> Shown[float]:
+        key = self.lookup.table.keys[-1]
+        shown = cell_look(key, self.placed.values(key.name))["num_format"]
+        times = [answers.at(key.name, step) for step in steps]
+        for step, time in zip(steps, times):
+            in_use = f"AND({choice.place}>0,{step}<={choice.later})"
+            formula = f'=IF({in_use},{answers.cell(key.name, step)},"")'
+            stored = "" if is_missing(time) else time
+            self.page.formula(
+                top + step, 0, formula, stored, num_format=shown, align="left", indent=1
+            )
+        return Shown(self.page.name, top, 0, times)
 
     def _write_answer(
         self, row: int, column: int, answers: Answers, answer: Answer, step: int, in_use: bool
@@ -222,6 +218,7 @@ class LookupSheet:
             stored if in_use else "",
             num_format=answers.number_format(answer),
             align="right",
+            indent=1,
         )
         if answers.has_limits(answer):
             figure = xl_rowcol_to_cell(row, column)
