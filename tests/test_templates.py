@@ -7,7 +7,9 @@ import pytest
 
 import reporter
 from reporter import analyses
+from reporter.domain.schema import Heading
 from reporter.run import examples
+from reporter.writers.workbook.template import write_template
 from tests.support import DISTRICT, ROOT, TEMPLATES, assert_same_tables, lines_of, run, value
 
 
@@ -53,6 +55,31 @@ def test_every_header_and_setting_has_help(analysis):
         if setting.choices:
             offered = rule_for(page, rows[setting.name][1].coordinate).formula1
             assert offered.strip('"').split(",") == list(setting.choices)
+
+
+def test_the_few_main_settings_and_those_in_use_are_in_sight_and_the_rest_are_folded(tmp_path):
+    path = tmp_path / "register.xlsx"
+    write_template(path, analyses.declaration("register"), {"Paper size": "Letter"}, {})
+    page = openpyxl.load_workbook(path)["Settings"]
+    rows = {cell.value: page.row_dimensions[cell.row] for cell in page["A"][1:]}
+    in_sight = [name for name, row in rows.items() if not row.hidden]
+    assert in_sight[-4:] == [heading.value for heading in Heading][1:]
+    assert {"Analysis", "Group by", "Paper size"} <= set(in_sight)
+    assert len(in_sight) <= 15
+    assert {row.outlineLevel for row in rows.values() if row.hidden} == {1}
+
+
+def test_a_folded_setting_is_read_and_a_heading_is_passed_over(tmp_path):
+    examples.write_example("survival-1-hill", tmp_path / "in.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "in.xlsx")
+    page = book["Settings"]
+    (row,) = (cell.row for cell in page["A"] if cell.value == "Confidence level")
+    assert page.row_dimensions[row].hidden
+    page.cell(row, 2, "90%")
+    book.save(tmp_path / "in.xlsx")
+    result = reporter.run(tmp_path / "in.xlsx")
+    assert result.settings["Confidence level"] == 0.9
+    assert result.warnings == reporter.run(ROOT / "tests/formats/1/survival.xlsx").warnings
 
 
 def test_ages_are_text_counts_are_checked_and_a_filled_blank_runs(tmp_path):

@@ -78,11 +78,12 @@ def test_run_writes_every_format_and_leaves_the_input_alone():
     ("arguments", "why"),
     [
         (["absent.xlsx"], "There is no file"),
-        (["clinic.xlsx", "--format", "docx"], "Choose from"),
+        (["clinic.xlsx", "--format", "rtf"], "Choose from"),
         (["clinic.xlsx", "--set", "Radix"], "equals sign"),
         (["clinic.xlsx", "--analysis", "survivor"], 'Did you mean "survival"'),
         (["clinic.xlsx", "--sheet", "Ward"], "has no sheet"),
         (["clinic.xlsx", "--column", "Cases=N"], "not one of our columns"),
+        (["clinic.xlsx", "--column", "Cohort=A", "--column", "Cohort=B"], "Keep one of the two"),
         (["clinic.xlsx", "--split-by", "Ward"], "not a column"),
         (["clinic.xlsx", "-o", "clinic.xlsx"], "cannot be written"),
     ],

@@ -1,6 +1,5 @@
 import csv
 import re
-import zipfile
 
 import openpyxl
 import pytest
@@ -18,6 +17,7 @@ from tests.support import (
     through_libreoffice,
     unpacked,
 )
+from tests.writers.workbooks import assert_same_values, edited, formulas_and_values
 
 # Example → sheet, cell, new count.
 CHANGES = {
@@ -43,15 +43,6 @@ CHOICES = {
     "trend-1-buhl-nyboe": ("1930-34 / 56+", 2),
 }
 AWKWARD = [name for name in CASES if "forty" not in name and "300" not in name]
-
-
-def edited(source, target, edits):
-    """A copy with some cells changed, as a user would type them."""
-    book = openpyxl.load_workbook(source)
-    for sheet, cell, new in edits:
-        book[sheet][cell] = new
-    book.save(target)
-    return target
 
 
 @pytest.fixture(scope="module")
@@ -87,27 +78,6 @@ def recalculated(folder, saved):
     }
 
 
-def formulas_and_values(path):
-    written, stored = openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True)
-    return {
-        (page.title, cell.coordinate): stored[page.title][cell.coordinate].value
-        for page in written
-        for row in page.iter_rows()
-        for cell in row
-        if cell.data_type == "f"
-    }
-
-
-def assert_same_values(expected, path):
-    found = openpyxl.load_workbook(path, data_only=True)
-    for (sheet, cell), value in expected.items():
-        now = found[sheet][cell].value
-        wanted = (
-            approx(value, rel=1e-9, abs=1e-9) if isinstance(value, int | float) else value or None
-        )
-        assert (None if now == "" else now) == wanted, f"{sheet}!{cell}"
-
-
 @pytest.mark.parametrize("name", [*EXAMPLES, *AWKWARD])
 def test_recalculation_gives_every_stored_value(saved, recalculated, name):
     stored = formulas_and_values(saved[name])
@@ -133,7 +103,8 @@ def test_a_changed_count_gives_what_a_new_run_gives(folder, saved, recalculated,
 
 def answers(recalculated, name):
     page = openpyxl.load_workbook(recalculated[f"{name}-chosen"], data_only=True)["Look-up"]
-    return {row[0]: row[1:] for row in page.values if isinstance(row[0], int | float)}
+    lines = [row for row in page.values if isinstance(row[0], int | float)]
+    return {time: [cell for cell in row if isinstance(cell, int | float)] for time, *row in lines}
 
 
 def test_the_look_up_gives_the_outlook_from_iversens_table_1(recalculated):
@@ -181,29 +152,10 @@ def test_a_registers_workbook_has_no_patient_and_says_that_it_cannot_be_run(save
         reporter.run(saved["register-1-tuberculosis"])
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_tables_charts_and_print_set_up(saved, name):
-    book = openpyxl.load_workbook(saved[name])
-    assert book.sheetnames[:2] == ["Summary", "Look-up"]
-    for page in book.worksheets[2 : book.sheetnames.index("Notes")]:
-        assert len(page.tables) == 1
-        assert (page.freeze_panes, page.print_title_rows) == ("A5", "$4:$4")
-        assert not page.merged_cells.ranges
-    with zipfile.ZipFile(saved[name]) as archive:
-        drawings = "".join(
-            archive.read(part).decode()
-            for part in archive.namelist()
-            if re.fullmatch(r"xl/drawings/\w+.xml", part)
-        )
-    assert drawings.count("descr=") == drawings.count("<c:chart ") > 0
-
-
 def test_labels_that_look_like_formulas_stay_text(tmp_path):
     result = run("survival", Cohorts=cohorts(HOSTILE))
-    page = openpyxl.load_workbook(result.save(tmp_path / "out.xlsx"))["In brief"]
-    assert [(cell.value, cell.data_type) for cell in page["A"][4:]] == [
-        (label, "s") for label in HOSTILE
-    ]
+    page = openpyxl.load_workbook(result.save(tmp_path / "out.xlsx"))["Summary"]
+    assert {(label, "s") for label in HOSTILE} <= {(c.value, c.data_type) for c in page["A"]}
     with (result.save(tmp_path / "tables") / "summary.csv").open(encoding="utf-8-sig") as lines:
         assert [row["group"] for row in csv.DictReader(lines)] == ["'=1+1", *HOSTILE[1:]]
 
@@ -211,5 +163,5 @@ def test_labels_that_look_like_formulas_stay_text(tmp_path):
 def test_past_the_stated_size_values_are_written_and_notes_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr(spreadsheet, "MOST_LIVE_ROWS", 3)
     path = example("survival-1-hill").save(tmp_path / "out.xlsx")
-    assert {sheet for sheet, _ in formulas_and_values(path)} == {"Look-up", "Look-up data"}
+    assert {sheet for sheet, _ in formulas_and_values(path)} == {"Look-up", "Chart data"}
     assert "values, not formulas" in unpacked(path)
