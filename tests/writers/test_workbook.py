@@ -1,5 +1,6 @@
 import csv
 import re
+from functools import cache
 
 import openpyxl
 import pytest
@@ -42,6 +43,7 @@ CHOICES = {
     "register-1-tuberculosis": ("Relapse", 2),
     "trend-1-buhl-nyboe": ("1930-34 / 56+", 2),
 }
+REGISTER = "register-1-tuberculosis"
 AWKWARD = [name for name in CASES if "forty" not in name and "300" not in name]
 
 
@@ -50,23 +52,27 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("workbooks")
 
 
+def result_of(name):
+    if name in EXAMPLES:
+        return example(name)
+    analysis, settings, sheets = CASES[name]
+    return run(analysis, settings, **sheets)
+
+
 @pytest.fixture(scope="module")
 def saved(folder):
-    made = {name: example(name) for name in EXAMPLES} | {
-        name: run(CASES[name][0], CASES[name][1], **CASES[name][2]) for name in AWKWARD
-    }
-    return {name: result.save(folder / f"{name}.xlsx") for name, result in made.items()}
+    return cache(lambda name: result_of(name).save(folder / f"{name}.xlsx"))
 
 
 @pytest.fixture(scope="module")
 def recalculated(folder, saved):
     changed = [
-        edited(saved[name], folder / f"{name}-changed.xlsx", [change])
+        edited(saved(name), folder / f"{name}-changed.xlsx", [change])
         for name, change in CHANGES.items()
     ]
     chosen = [
         edited(
-            saved[name],
+            saved(name),
             folder / f"{name}-chosen.xlsx",
             [("Look-up", f"B{row}", choice) for row, choice in enumerate(choices, 5)],
         )
@@ -74,15 +80,21 @@ def recalculated(folder, saved):
     ]
     return {
         path.stem: path
-        for path in through_libreoffice([*saved.values(), *changed, *chosen], folder / "again")
+        for path in through_libreoffice([saved(REGISTER), *changed, *chosen], folder / "again")
     }
 
 
-@pytest.mark.parametrize("name", [*EXAMPLES, *AWKWARD])
-def test_recalculation_gives_every_stored_value(saved, recalculated, name):
-    stored = formulas_and_values(saved[name])
-    assert stored or name == "register-hidden"
-    assert_same_values(stored, recalculated[name])
+def test_recalculation_gives_a_registers_stored_values(saved, recalculated):
+    assert_same_values(formulas_and_values(saved(REGISTER)), recalculated[REGISTER])
+
+
+@pytest.mark.slow
+def test_recalculation_gives_every_stored_value(folder, saved):
+    paths = [saved(name) for name in (*EXAMPLES, *AWKWARD)]
+    for path, again in zip(paths, through_libreoffice(paths, folder / "all")):
+        stored = formulas_and_values(path)
+        assert stored or path.stem == "register-hidden"
+        assert_same_values(stored, again)
 
 
 @pytest.mark.parametrize("name", CHANGES)
@@ -90,15 +102,28 @@ def test_a_changed_count_gives_what_a_new_run_gives(folder, saved, recalculated,
     afresh = formulas_and_values(
         reporter.run(folder / f"{name}-changed.xlsx").save(folder / f"{name}-afresh.xlsx")
     )
-    assert afresh != formulas_and_values(saved[name])
+    assert afresh != formulas_and_values(saved(name))
     path = recalculated[f"{name}-changed"]
     assert "has been changed" in openpyxl.load_workbook(path, data_only=True)["Summary"]["A3"].value
-    notices = {
-        place for place in afresh if place[0] == "Original counts" or place[1] in ("A2", "A3")
+    # Limits are fixed, and a chart may be of a fixed column.
+    live = {
+        (sheet, cell): value
+        for (sheet, cell), value in afresh.items()
+        if sheet not in ("Original counts", "Chart data")
+        and cell not in ("A2", "A3")
+        and not re.match(r"[-\d.,]+ to ", str(value))
     }
-    assert_same_values(
-        {place: value for place, value in afresh.items() if place not in notices}, path
+    assert_same_values(live, path)
+
+
+def test_the_charts_follow_a_changed_count(folder, recalculated):
+    name = "survival-1-hill-changed"
+    afresh = formulas_and_values(
+        reporter.run(folder / f"{name}.xlsx").save(folder / "charted.xlsx")
     )
+    plotted = {place: value for place, value in afresh.items() if place[0] == "Chart data"}
+    assert len(plotted) > 200
+    assert_same_values(plotted, recalculated[name])
 
 
 def answers(recalculated, name):
@@ -140,16 +165,13 @@ def test_the_look_up_of_the_other_analyses(recalculated):
     "name", [name for name in (*EXAMPLES, *AWKWARD) if not name.startswith("register")]
 )
 def test_a_result_workbook_run_again_gives_the_same_tables(saved, name):
-    first = (
-        example(name) if name in EXAMPLES else run(CASES[name][0], CASES[name][1], **CASES[name][2])
-    )
-    assert_same_tables(reporter.run(saved[name]), first)
+    assert_same_tables(reporter.run(saved(name)), result_of(name))
 
 
 def test_a_registers_workbook_has_no_patient_and_says_that_it_cannot_be_run(saved):
-    assert not re.search(r"SIM\d|Birth date", unpacked(saved["register-1-tuberculosis"]))
+    assert not re.search(r"SIM\d|Birth date", unpacked(saved("register-1-tuberculosis")))
     with pytest.raises(reporter.InputError, match="cannot be run again"):
-        reporter.run(saved["register-1-tuberculosis"])
+        reporter.run(saved("register-1-tuberculosis"))
 
 
 def test_labels_that_look_like_formulas_stay_text(tmp_path):

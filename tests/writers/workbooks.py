@@ -68,4 +68,4 @@ def assert_same_values(expected, path):
         wanted = (
             approx(value, rel=1e-9, abs=1e-9) if isinstance(value, int | float) else value or None
         )
-        assert (None if now == "" else now) == wanted, f"{sheet}!{cell}"
+        assert (None if now == "" else now) == wanted, f"{path.name}: {sheet}!{cell}"

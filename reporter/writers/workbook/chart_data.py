@@ -49,12 +49,16 @@ class ChartData:
         return [f"{start}{row + 2}" for row in range(len(cells))]
 
     def series(
-        self, label: str, x: Sequence[tuple[str | None, object]], y: Sequence[Plotted]
+        self,
+        label: str,
+        x: Sequence[tuple[str | None, object]],
+        y: Sequence[Plotted],
+        shown: str = "General",
     ) -> Options:
         """The ranges of a chart's series, with the values for viewers that do not calculate."""
         options: Options = {}
         for axis, name, cells in (("categories", "x", x), ("values", "y", y)):
-            self.add(f"{label}: {name}", cells)
+            self.add(f"{label}: {name}", cells, num_format=shown if cells is y else "General")
             options[axis] = [self.page.name, 1, self._column, len(cells), self._column]
             options[f"{axis}_data"] = [value for _, value in cells]
         return options

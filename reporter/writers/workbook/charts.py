@@ -66,7 +66,8 @@ def add_chart(page: Page, placed: Placed, data: ChartData, live: bool, column: i
         look = {"fill": {"color": _COLOURS[at % len(_COLOURS)]}, "gap": 60}
         if not declared.bars:
             look = line_look(at, marked=len(x) <= _MOST_MARKED and not declared.steps)
-        chart.add_series({"name": literal(one.label), **data.series(one.label, x, y), **look})
+        ranges = data.series(one.label, x, y, number_format(table.column(one.column)))
+        chart.add_series({"name": literal(one.label), **ranges, **look})
     cut = len(drawn) > MOST_SERIES or (declared.bars and max(map(len, table.runs)) > MOST_BARS)
     title = f"{declared.title} (the first groups only)" if cut else declared.title
     chart.set_title({"name": literal(title), "name_font": {"size": 12}})

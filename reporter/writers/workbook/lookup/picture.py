@@ -86,14 +86,15 @@ def add_people(
     shares = {answer: shown for answer, shown in answers.figures.items() if answer.how != "value"}
     step_cell, step = _step(data, answers.times, next(iter(shares.values())), *ahead)
     exact = [shown.values[step - 1] for shown in shares.values()]
-    exact = [0 if is_missing(share) else max(share, 0) for share in exact]
-    picked = [f"=MAX(0,N(INDEX({shown.cells},{step_cell})))" for shown in shares.values()]
+    # Rounded a little, or two programs' last digits could send an exact half different ways.
+    exact = [0 if is_missing(share) else round(max(share, 0), 7) for share in exact]
+    picked = [f"=ROUND(MAX(0,N(INDEX({s.cells},{step_cell}))),7)" for s in shares.values()]
     exact_cells = data.add("In 100", list(zip(picked, exact)))
     count_cells, counts = _whole_people(data, exact_cells, exact)
     keys = []
     for at, (answer, shown) in enumerate(shares.items()):
-        number = f'IF(AND({count_cells[at]}=0,{exact_cells[at]}>1E-9),"under 1",{count_cells[at]})'
-        said = "under 1" if counts[at] == 0 and exact[at] > 1e-9 else counts[at]
+        number = f'IF(AND({count_cells[at]}=0,{exact_cells[at]}>0),"under 1",{count_cells[at]})'
+        said = "under 1" if counts[at] == 0 and exact[at] > 0 else counts[at]
         keys.append((f'={shown.cell(0)}&": "&{number}', f"{answer.label}: {said}"))
     key_cells = data.add("Key", keys)
     formula, text = _opening_words(lookup, answers, step_cell, step)
