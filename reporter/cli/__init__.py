@@ -1,9 +1,9 @@
 """Arguments in, messages out. Heavy libraries are imported only by the command that needs them."""
 
 import gc
-import io
 import sys
 
+from reporter.cli import console
 from reporter.run.cores import collect_garbage_rarely
 
 
@@ -11,10 +11,9 @@ def main() -> None:
     collect_garbage_rarely()
     from reporter.cli.commands import app
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks most labels' letters
-            stream.reconfigure(errors="replace")
+    console.forgive_code_pages()
     try:
-        app(prog_name="reporter")
+        # Given no arguments, Click would take data[1].xlsx on Windows for a pattern.
+        app([console.with_home(argument) for argument in sys.argv[1:]], prog_name="reporter")
     finally:
         gc.freeze()  # or Python would look through every object once more on its way out

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import typer
 
+from reporter.cli.console import matching
 from reporter.cli.outcomes import FAILED, Options, run_one
 from reporter.domain.notices import refusal
 from reporter.run import outputs
@@ -49,7 +50,8 @@ def run_all(paths: list[Path], options: Options) -> int:
     """Returns the exit status."""
     found = [
         source
-        for path in paths
+        for given in paths
+        for path in matching(given)
         for source in (inputs_in(path, options) if path.is_dir() else [path])
     ]
     sources = list({source.resolve(): source for source in found}.values())
