@@ -94,6 +94,7 @@ def limits_in_one_cell(name):
     return [
         (cell, beside.value)
         for sheet in book(name)
+        if sheet.title != "Look-up"
         for row in sheet.iter_rows()
         for cell, beside in pairwise(row)
         if is_number(cell.value) and re.fullmatch(rf"{NUMBER}%? to {NUMBER}%?", str(beside.value))
@@ -115,9 +116,11 @@ def test_limits_in_one_cell_are_those_of_the_value_beside_them(name):
 
 
 def charts(name):
+    """Those of tables. The Look-up's picture has no title, and is read in tests/writers."""
     with zipfile.ZipFile(io.BytesIO(saved(name, "xlsx"))) as archive:
         parts = [part for part in archive.namelist() if re.search(r"charts/chart\d+\.xml", part)]
-        return [ElementTree.fromstring(archive.read(part)) for part in parts]
+        every = [ElementTree.fromstring(archive.read(part)) for part in parts]
+    return [chart for chart in every if chart.find("{*}chart/{*}title") is not None]
 
 
 def cells_in(name, series, *tags):
@@ -138,8 +141,18 @@ def declared_series(name):
                 rows = table.frame.iloc[list(run)]
                 labels = [label for label in rows[outer].iloc[0] if isinstance(label, str)]
                 for y in table.chart.columns:
-                    points = zip(rows[x].tolist(), rows[y].tolist())
-                    yield labels, drawable(points, table.chart.log)
+                    points = drawable(zip(rows[x].tolist(), rows[y].tolist()), table.chart.log)
+                    if table.chart.origin is not None and rows[x].iloc[0] > 0:
+                        start = rows[table.keys[-1].name].iloc[0] if table.chart.x else 0
+                        points.insert(0, (start, table.chart.origin))
+                    yield labels, in_steps(points) if table.chart.steps else points
+
+
+def in_steps(points):
+    corners = points[:1]
+    for (_, level), (time, next_level) in pairwise(points):
+        corners += [(time, level), (time, next_level)]
+    return corners
 
 
 def follows(drawn, points):
