@@ -58,9 +58,18 @@ def _notified(people):
 
 def _population(people):
     cancer, heart, other = people.reshape(3, -1)
-    table = {"Age": ["0-64", "65+"], "Population": [900_000, 200_000]}
+    table = {"Age": ["0-64", "65+"], "Population": [90_000, 15_000]}
     deaths = {"Deaths": cancer + heart + other, "Deaths: cancer": cancer, "Deaths: heart": heart}
     return {"Population": pd.DataFrame(table | deaths)}
+
+
+def _nested_causes(people):
+    """Cancer is shown whole, and by its two sites."""
+    sheets = _population(people)
+    table = sheets["Population"].rename(columns={"Deaths: cancer": "Deaths: lung"})
+    table = table.rename(columns={"Deaths: heart": "Deaths: breast"})
+    table["Deaths: cancer"] = table["Deaths: lung"] + table["Deaths: breast"]
+    return {"Population": table}
 
 
 def _followed(people):
@@ -114,17 +123,19 @@ def _clinics(sheets):
     return of_three
 
 
+_ONE_YEAR = {"Years of deaths": 1}
 DESIGNS = {
     "survival by intervals": Design("survival", 5, _intervals),
     "survival by cohorts": Design("survival", 6, _anniversaries),
     "decrement by durations": Design("decrement", 7, _durations),
     "decrement by cohorts": Design("decrement", 11, _notified),
-    "period": Design("period", 6, _population),
+    "period": Design("period", 6, _population, _ONE_YEAR),
+    "period, nested causes": Design("period", 6, _nested_causes, _ONE_YEAR),
     "followup": Design("followup", 9, _followed),
     "trend": Design("trend", 12, _survivors),
     "trend, treated": Design("trend", 4, _treated),
     "generation": Design("generation", 9, _generations),
     "register": Design("register", 10, _patients, {"Group by": "Sex", "Horizon": 2}),
     "survival, split": Design("survival", 15, _clinics(_intervals), split_by="Clinic"),
-    "period, split": Design("period", 18, _clinics(_population), split_by="Clinic"),
+    "period, split": Design("period", 18, _clinics(_population), _ONE_YEAR, split_by="Clinic"),
 }
