@@ -80,6 +80,8 @@ def sums_of(name):
     )
     weights = np.linalg.lstsq(inputs, values, rcond=None)[0]
     exact = np.abs(inputs @ weights - values).max(axis=0) < 1e-8
+    # A standardized rate is linear too, but its weights are the populations, which are withheld.
+    exact &= np.abs(weights).max(axis=0) > 0.1
     sums = {place: row for place, row, fits in zip(places, weights.T.round(9), exact) if fits}
     counts = [sums[place] for place, _, column in found[0] if is_count(column) and place in sums]
     assert counts

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
-from reporter.analyses.common.mortality import RATE_PER
+from reporter.analyses.common.mortality import RATE_PER, REFERENCE_OLD_AGES
 from reporter.analyses.common.population_rates import REFERENCE
 from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Sheet
 from reporter.reading.settings import values
@@ -69,6 +69,7 @@ DECLARATION = Declaration(
         replace(GROUP_BY, default_text="every column of labels"),
         ESTIMATOR,
         RATE_PER,
+        REFERENCE_OLD_AGES,
         DASHES,
         radix=None,
         layout="bulletin",
