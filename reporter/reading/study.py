@@ -152,9 +152,21 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
         used.add(found)
     if not study.patients and not (main and len(main.frame)):
         log.stop_if_problems()
+    _tell_of_absent_headers(renames, seen, log)
     if (unused := [name for name in file.names if name not in used]) and not _is_our_result(file):
         log.remark("Sheets that were not used: {names}.", names=unused)
     return study
+
+
+def _tell_of_absent_headers(renames: Mapping[str, str], seen: Seen, log: Log) -> None:
+    tops = (t.grid.cells[: t.header + 1] for t in seen.tables if t.header is not None)
+    there = {normal(as_text(cell)) for top in tops for cell in top.flat}
+    for ours, theirs in renames.items():
+        if normal(theirs) not in there:
+            wording = (
+                'No column is headed "{theirs}", so it was not read as {ours}. Check its name.'
+            )
+            log.warn(wording, theirs=theirs, ours=ours)
 
 
 def _say_back(main: Data, declaration: Declaration) -> None:

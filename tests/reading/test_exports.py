@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reporter
+from reporter.reading.cells.units import unit_in
 from reporter.reading.files.quotes import mended
 from reporter.reading.patients import lists
 from tests.reading.lists import (
@@ -57,6 +58,11 @@ EXPORTS = {
     "two dates": {"Start date": PEOPLE.start, "Date of death": DEATHS, "Last seen": SEEN},
     "two dates and an outcome": DATED | {"End date": None, "Death date": DEATHS, "Last seen": SEEN},
     "last seen for the living": DATED | {"End date": DEATHS, "Last seen": SEEN},
+    "a time beside the date of death": {
+        "Start date": PEOPLE.start,
+        "Death date": DEATHS,
+        "Follow-up (days)": PEOPLE.days,
+    },
     "never dying": {
         "Start date": PEOPLE.start,
         "Death date": DEATHS.fillna("9999-12-31"),
@@ -112,6 +118,32 @@ def test_day_numbers_that_could_count_from_1960_are_doubted_until_a_setting_says
 def test_a_placeholder_is_one_problem(columns, word):
     (problem,) = refused(columns).problems
     assert word in problem.message
+
+
+def test_a_whole_column_of_bad_dates_is_one_problem():
+    assert len(refused(dated(lambda day: day.strftime("%d-%b-%y"))).problems) == 2
+    assert len(refused(DATED | {"Start date": PEOPLE.end, "End date": PEOPLE.start}).problems) == 1
+
+
+def test_lost_is_censored_as_a_code_and_competes_as_a_meaning():
+    result = read(TIMED | {"Outcome": said("death", "L")}, {"Outcome codes": "L = lost"})
+    assert "lost" in set(result.tables["incidence"]["cause"])
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("survDays", "days"),
+        ("fu_yrs", "years"),
+        ("time_d", "days"),
+        ("d_time", None),
+        ("Age last birthday", None),
+        ("Time from day of surgery", None),
+        ("5-year survival (months)", "months"),
+    ],
+)
+def test_the_unit_in_a_header(header, unit):
+    assert unit_in(header) == unit
 
 
 def test_a_day_that_never_comes_is_blank_under_study_end():

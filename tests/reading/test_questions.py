@@ -111,6 +111,7 @@ def test_a_column_is_set_aside_or_refused_when_mapped_twice():
 def test_a_mistyped_mapping_is_not_replaced_by_our_own_guess():
     columns = {"OS_MONTHS": YEARS * 12, "DFS_MONTHS": YEARS * 6, "Outcome": WORDS}
     assert "Time" in questions(refused(columns, mapped={"Time": "DSF_MONTHS"}))
+    assert warned(read(columns, mapped={"Entry time": "entyr"}), "No column is headed", "entyr")
 
 
 def test_the_analysis_is_taken_from_the_columns_only_where_one_fits():

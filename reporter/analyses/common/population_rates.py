@@ -95,6 +95,12 @@ class PopulationRates:
     def sex_index(self, label: str) -> int:
         """-1 for a sex that the sheet lacks."""
         key = matching_label(same_code(label))
+        if key.isdigit() and key in self.sexes:
+            wording = (
+                "Patients were matched with Reference by the same code for sex. If the two code "
+                "it differently, name the patients' codes with Labels."
+            )
+            self.log.remark(wording)
         if not self.sexes or key in self.sexes:
             return self.sexes.index(key) if self.sexes else 0
         if key not in (_MALE, _FEMALE) or (male := self._male_code()) is None:

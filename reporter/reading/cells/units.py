@@ -13,8 +13,9 @@ _WORDS = {
 _UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 _APART = re.compile(r"(?<=[a-z])(?=[A-Z])|(?=个月|(?<!个)月|[年周天]|日数)")
 _JOINED = re.compile(r"(?<=[a-z]{2})(?=(?:year|month|week|day)s?$|yrs$)")
-_NUMBERED = re.compile(
-    r"\d+[-_ ]?(?:year|yr|month|week|day)s?|(?<![a-z])(?:year|day)[-_ ]?\d+", re.I
+_NO_UNIT = re.compile(
+    r"\d+[-_ ]?(year|yr|month|week|day)s?|(?<![a-z])(year|month|day)[-_ ]?(\d+|of\b|of_)|birthday",
+    re.I,
 )
 
 
@@ -24,8 +25,8 @@ def words_in(header: str) -> list[str]:
 
 
 def unit_in(header: str) -> str | None:
-    """None if it names no unit, or several. "5-year follow-up" names none."""
-    words = words_in(_NUMBERED.sub(" ", header))
+    """None if it names no unit, or several. "5-year survival" and "day of surgery" name none."""
+    words = words_in(_NO_UNIT.sub(" ", header))
     # A letter alone is a unit only at the end: time_d, but not d_time.
     named = [w for w in words if w in _UNITS and (len(w) > 1 or not w.isascii() or w == words[-1])]
     units = {_UNITS[word] for word in named}

@@ -43,7 +43,7 @@ def remarks(block: Block, numbers: Mapping[str, Floats]) -> tuple[Mask, dict[Asi
     part = block.take(unread)
     header[unread] = repeated_headers(part)
     for at, row in enumerate(unread):
-        cells = {name: column[at] for name, column in part.columns.items()}
+        cells = {name: _unless_a_rule(column[at]) for name, column in part.columns.items()}
         of_a_patient = any(
             f.required or (f.identifies and " " not in str(cells[name]).strip())
             for name, f in block.fields.items()
@@ -56,6 +56,10 @@ def remarks(block: Block, numbers: Mapping[str, Floats]) -> tuple[Mask, dict[Asi
         Aside.HEADER: header,
         Aside.TOTAL: total,
     }
+
+
+def _unless_a_rule(cell: object) -> object:
+    return None if isinstance(cell, str) and not cell.strip("-=_+ ") else cell
 
 
 def _totals(block: Block) -> Mask:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from reporter.domain.addresses import address
-from reporter.domain.notices import Log, Message, message, which
+from reporter.domain.notices import SHOWN_OF_A_KIND, Log, Message, message, which
 from reporter.domain.questions import Found, Question
 from reporter.domain.schema import Field, Holds
 from reporter.reading.cells.names import names_of, normal
@@ -37,6 +37,10 @@ class Fault:
     once: bool = False  # it concerns the whole column, and is told once with its count
     ask: Callable[[list[Found]], Question] | None = None  # is given the commonest values
     tolerated: float = 1.0  # the share of all rows that may be skipped for it
+
+    def told_once_if_common(self) -> "Fault":
+        common = np.count_nonzero(self.rows) > max(SHOWN_OF_A_KIND, len(self.rows) / 2)
+        return replace(self, once=True) if common else self
 
 
 @dataclass
@@ -127,6 +131,7 @@ class Block:
         for complaint, codes in blamed.values():
             rows = np.isin(coded.codes, codes)
             fault = Fault(rows, name, complaint.why, f"{name} blank or unreadable")
+            fault = fault.told_once_if_common() if self.holds(name) is Holds.DATE else fault
             if isinstance(complaint, AmbiguousError):  # skipping would drop a third of all dates
                 fault = replace(fault, once=True, ask=partial(which, setting, ""), tolerated=0)
             faults.append(fault)

@@ -276,4 +276,5 @@ def _blame(batch: Batch, rows: Mask, column: str, why: str | Message, reason: st
     """A cell that is refused reads as blank, and is not blamed for that too."""
     for fault in batch.faults if rows.any() else ():
         rows = rows & ~fault.rows if fault.column == column else rows
-    batch.faults.append(Fault(rows, column, why, reason or f"{column} blank or unreadable"))
+    fault = Fault(rows, column, why, reason or f"{column} blank or unreadable")
+    batch.faults.append(fault.told_once_if_common())

@@ -24,16 +24,17 @@ from reporter.reading.tables.block import Fault
 
 DIED = 1  # its place among the outcomes; 0 is censoring
 UNKNOWN, BLANK = -1, -2
+_LOST = ("lost", "lost to follow-up", "LTFU", "失访")
 _PLAIN = {
     normal(word): meaning
     for meaning, words in {
         DEATH: "death, died, dead, deceased, expired, event, 死亡, 已死亡, 去世",
         CURE: "cure, cured, 治愈",
-        CENSORED: "censored, censor, alive, living, still alive, survived, lost, "
-        "lost to follow-up, LTFU, no event, 删失, 存活, 生存, 失访",
+        CENSORED: "censored, censor, alive, living, still alive, survived, "
+        "no event, 删失, 存活, 生存",
     }.items()
     for word in words.split(", ")
-}
+} | dict.fromkeys(map(normal, _LOST), CENSORED)
 _NUMBERED = re.compile(r"^\d+ ?[:=.-] ?(?=\D)")  # 1:DECEASED
 _SAYS_DEAD = re.compile(r"\b(dead|deaths?|died|deceased)\b|other causes?|死", re.I)
 _SAYS_ALIVE = re.compile(r"alive|living|lost|censor|withdrawn|emigr|moved|transferred", re.I)
@@ -117,6 +118,8 @@ def _meaning(names: list[str], text: str) -> str:
         return own
     if normal(text) == "withdrawn":
         return CENSORED
+    if normal(text) in map(normal, _LOST):  # as a meaning, it names an exit that competes
+        return text
     return _PLAIN.get(normal(text), text)
 
 

@@ -203,10 +203,10 @@ def recognise(glimpses: Sequence[Glimpse]) -> list[Guess]:
 
 def _find_times(search: _Search) -> None:
     ended = any(map(search.has, (END, LAST_SEEN, DEATH)))
-    if search.has(TIME) or (search.has(START) and ended):
+    if search.has(TIME) or (search.has(START) and (search.has(END) or search.has(LAST_SEEN))):
         return
     plain = search.plain(TIME)
-    if len(plain) == 1 and not search.has(END):
+    if len(plain) == 1 and not search.has(END) and (plain[0].is_full or not ended):
         search.take(TIME, plain, sure=True)
         return
     dates = sum(bool(column.years) and not column.hints_at(BIRTH) for column in search.columns)
