@@ -274,8 +274,21 @@ def changed(**notes):
         [line.replace(",death", ', "death"') for line in LINES],
         [LINES[0], ",(years),(word),", *LINES[1:], "Total,140.5,,"],
         [line.replace(",death", ",death_x000D_") for line in LINES],
+        ["Name,Time,Outcome,Note", "----,----,----,----", *LINES[1:], "Total,140.5,22,"],
+        ["#Patient,Survival,Vital status,Remark", "#1,1,1,1", "ID,OS,OS_STATUS,Note", *LINES[1:]],
     ],
-    ids=["open", "closed later", "three", "two lines", "semicolons", "space", "units", "return"],
+    ids=[
+        "open",
+        "closed later",
+        "three",
+        "two lines",
+        "semicolons",
+        "space",
+        "units",
+        "return",
+        "sums",
+        "comments",
+    ],
 )
 @pytest.mark.parametrize("ending", ["csv", "csv.gz"])
 def test_every_line_of_a_text_file_is_accounted_for(lines, ending, tmp_path):

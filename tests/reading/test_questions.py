@@ -50,6 +50,12 @@ def test_the_lines_that_the_command_prints_can_be_pasted(tmp_path):
         {"score": PEOPLE.age, "futime": PEOPLE.days, "event": WORDS},
         {"pid": PEOPLE.index, "rfstime": PEOPLE.days, "cens_status_x": WORDS},
         {"bi_date": "1950-01-01", "dg_date": PEOPLE.start, "ex_date": PEOPLE.end, "Status": WORDS},
+        {"v1": PEOPLE.days, "sex": PEOPLE.male + 1, "stat": PEOPLE.index % 2, "z": WORDS},
+        {
+            "vital_status": WORDS,
+            "days_to_death": PEOPLE.days.where(PEOPLE.died),
+            "days_to_last_followup": PEOPLE.days.mask(PEOPLE.died),
+        },
         {"a": PEOPLE.end, "b": PEOPLE.start, "Outcome": WORDS},
         {"dodm": PEOPLE.start, "dodth": DEATHS, "dox": PEOPLE.end},
         {"dx": PEOPLE.start, "dod": DEATHS, "lastcontact": PEOPLE.end.mask(PEOPLE.died)},

@@ -2,7 +2,7 @@ import datetime
 from dataclasses import replace
 
 from reporter.analyses.common.exits import CURE, DEATH
-from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER
+from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER, REFERENCE_OLD_AGES
 from reporter.analyses.common.population_rates import REFERENCE, REFERENCE_FILE
 from reporter.analyses.decrement import TAIL_YEARS
 from reporter.analyses.period import ELIMINATION, OPEN_INTERVAL
@@ -218,6 +218,14 @@ DECLARATION = Declaration(
                     also_alone=True,
                 ),
                 Field(
+                    "Time last seen",
+                    Holds.NUMBER,
+                    "For the living, where Time is given only for the dead.",
+                    False,
+                    Blank.UNKNOWN,
+                    in_template=False,
+                ),
+                Field(
                     "Entry time",
                     Holds.NUMBER,
                     "For a patient who came under observation late: when, counted as Time is.",
@@ -333,6 +341,7 @@ DECLARATION = Declaration(
         ELIMINATION,
         OPEN_INTERVAL,
         RATE_PER,
+        REFERENCE_OLD_AGES,
         radix=1000,
         layout="bulletin",
     ),

@@ -12,7 +12,7 @@ Order = Literal["day first", "month first"]
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_TIME = r"(?:[ t]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z|[-+]\d\d:?\d\d)?)?"
+_TIME = r"(?:[ t:]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z|[-+]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)日?{_TIME}", re.A)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.A)
 _COMPACT = re.compile(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)", re.A)

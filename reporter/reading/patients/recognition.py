@@ -72,6 +72,6 @@ def _rows_of_names(grid: Grid) -> list[int]:
             continue
         if figures * 5 <= len(texts) and not (found and figures):
             found += [row] if len(set(texts)) > 0.7 * len(texts) else []
-        elif found:
+        elif found and not texts[0].startswith("#"):  # comments may stand between two headers
             break
     return found

@@ -38,7 +38,7 @@ def units_of(head: Block) -> dict[str, str]:
 def remarks(block: Block, numbers: Mapping[str, Floats]) -> tuple[Mask, dict[Aside, Mask]]:
     """The rows that are empty, and those of each other kind. Columns are in the sheet's order."""
     empty, header, note = np.zeros((3, len(block.rows)), bool)
-    total = _totals(block)
+    total = _totals(block, numbers)
     unread = np.flatnonzero(np.all([np.isnan(column) for column in numbers.values()], axis=0))
     part = block.take(unread)
     header[unread] = repeated_headers(part)
@@ -62,9 +62,9 @@ def _unless_a_rule(cell: object) -> object:
     return None if isinstance(cell, str) and not cell.strip("-=_+ ") else cell
 
 
-def _totals(block: Block) -> Mask:
+def _totals(block: Block, numbers: Mapping[str, Floats]) -> Mask:
     """Total in the first column, or under the IDs. It could also be a patient's label, as in a
-    total gastrectomy, and there the row must lack what every patient has."""
+    total gastrectomy, and there the row must lack what every patient has, or hold a sum."""
     found = np.zeros(len(block.rows), bool)
     required = [name for name, declared in block.fields.items() if declared.required]
     for at, (name, cells) in enumerate(block.columns.items()):
@@ -72,7 +72,12 @@ def _totals(block: Block) -> Mask:
         if (identifies or at == 0) and (marked := cells.among(_TOTALS)).any():
             if not identifies and block.holds(name) is Holds.LABEL:
                 lacks = [block.columns[n].coded.where(_is_blank_or_total) for n in required]
-                marked &= np.any(lacks, axis=0)
+                sums = [
+                    values > 2 * np.nan_to_num(values[~marked]).max()
+                    for column, values in numbers.items()
+                    if block.holds(column) is Holds.NUMBER and marked.sum() == 1 < len(marked) / 4
+                ]
+                marked &= np.any([*lacks, *sums], axis=0)
             found |= marked
     return found
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from reporter.analyses.register.declaration import STUDY_END, STUDY_START, TIME_UNIT
 from reporter.analyses.register.inputs.outcomes import BLANK, DIED
+from reporter.analyses.register.inputs.recognition import DEATH, END, LAST_SEEN, START, TIME_SEEN
 from reporter.domain.notices import Message, message, which
 from reporter.domain.questions import Found, Question
 from reporter.methods.arrays import Floats, Indices, Mask
@@ -15,11 +16,12 @@ from reporter.methods.durations import calendar_time, years_between
 from reporter.reading.cells.bands import OLDEST_AGE
 from reporter.reading.patients.dates import day_of
 from reporter.reading.patients.lists import Batch, PatientList
+from reporter.reading.patients.values import is_missing
 from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
+__all__ = ["START"]
 MONTHS_IN = {"years": 12, "months": 1, "weeks": 7 * 12 / 365.25, "days": 12 / 365.25}
-START, END, DEATH, LAST_SEEN = "Start date", "End date", "Death date", "Last seen"
 # What databases write for a day that is not known, and from when for one that has not come.
 UNKNOWN_DAYS = [
     day_of(datetime.date(*day))
@@ -95,6 +97,7 @@ class FollowUp:
                 "is blank, where a date is needed. Fill it in.",
             )
         if self.timed:
+            self._fill_times(batch, outcome)
             return self._from_times(batch, age), None
         end = self._ends(batch, outcome)
         return np.where(np.isnan(end), np.inf, months_between(numbers[START], end)), end
@@ -220,6 +223,17 @@ class FollowUp:
             batch.faults.append(
                 Fault(living, column, why, reason, True, lambda _: which(STUDY_END), 0.05)
             )
+
+    def _fill_times(self, batch: Batch, outcome: Indices) -> None:
+        """Some exports keep the times of the living in a column of their own."""
+        if (seen := batch.numbers.get(TIME_SEEN)) is None:
+            return
+        blank = batch.raw.columns["Time"].coded.where(is_missing)
+        living = blank & (outcome == 0) & ~np.isnan(seen)
+        scale = MONTHS_IN[self.patients.unit(TIME_SEEN) or self.unit] / MONTHS_IN[self.unit]
+        batch.numbers["Time"] = np.where(living, seen * scale, batch.numbers["Time"])
+        for fault in (fault for fault in batch.faults if fault.column == "Time"):
+            fault.rows[living] = False
 
     def _from_times(self, batch: Batch, age: Floats | None) -> Floats:
         times = np.nan_to_num(batch.numbers["Time"])

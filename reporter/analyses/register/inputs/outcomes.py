@@ -169,9 +169,10 @@ def _question(outcomes: Outcomes, patients: PatientList, _: list[Found]) -> Ques
         return Question("Outcome", patients.recognised.spare, of_column=True)
     codes = sorted(outcomes.seen, key=natural_order)
     usual: dict[str, str] = {}
-    if not re.search("cens|aliv", patients.head.headers["Outcome"], re.I):
+    if not re.search("cens|aliv", header := patients.head.headers["Outcome"], re.I):
         usual = {"0": CENSORED}
-        if list(map(same_code, codes)) in (["0", "1"], ["1", "2"]):
+        of_death = not re.search("relaps|recur|progress|[pdre]fs", header, re.I)
+        if of_death and list(map(same_code, codes)) in (["0", "1"], ["1", "2"]):
             usual = dict(zip(map(same_code, codes), (CENSORED, DEATH)))
 
     def suggestion(code: str) -> str:

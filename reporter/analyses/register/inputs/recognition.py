@@ -21,7 +21,7 @@ START, END, DEATH, LAST_SEEN, BIRTH = (
     "Last seen",
     "Birth date",
 )
-TIME, OUTCOME = "Time", "Outcome"
+TIME, TIME_SEEN, OUTCOME = "Time", "Time last seen", "Outcome"
 # Names, without their spaces and units, that can mean nothing else.
 _PLAIN = {
     TIME: r"(overall)?(surv(ival)?|os|fu|followup)(time)?|time(todeath|toevent)?"
@@ -35,7 +35,8 @@ _OVERALL = "overall survival"
 _HINTS = {
     _OVERALL: r"^os|^surv|overall|dea[dt]|died|vital",
     TIME: r"time|surv|follow|^fu|^os|dur|length|^t$|^$|时间",
-    OUTCOME: r"stat|event|outcome|result|dea[dt]|died|cens|vital|alive|fail|xst|^os$|状态",
+    OUTCOME: r"stat|event|outcome|result|dea[dt]|died|cens"
+    r"|vital|alive|fail|xst|relaps|recur|^os$|状态",
     START: r"diag|dx|dg|start|entry|enrol|rand|accept|admi|onset|begin|notif|regist|index|surg|诊",
     END: r"exit|^ex|^dox|end|stop|outcome|discharge|cens|^fu|终止",
     LAST_SEEN: r"last|contact|seen|follow|随访",
@@ -45,6 +46,7 @@ _HINTS = {
     "Year": r"^$|diag|dx|dg",
     "ID": r"id$|^id|^(patient|subject|case|person|mrn)(no|nr|number)?$",
 }
+_OUTCOME_WORDS = re.compile(r"\b(dead|died|death|deceased|alive|living|censored)\b|死亡|存活", re.I)
 _MOST_OUTCOMES = 12
 _YEARS_TO_BE_BORN = 15
 
@@ -89,6 +91,20 @@ class _Column:
     @property
     def middle(self) -> float:
         return float(np.nanmedian(self.years))
+
+    @property
+    def holds_outcomes(self) -> bool:
+        return 2 * sum(bool(_OUTCOME_WORDS.search(str(c))) for c in self.given) > len(self._cells)
+
+    @property
+    def holds_measures(self) -> bool:
+        """Many different numbers, which are no ages and do not just count the rows."""
+        named = self.hints_at("Age") or self.hints_at("ID")
+        return (
+            len(set(self.numbers)) > _MOST_OUTCOMES
+            and not named
+            and self.numbers != sorted(self.numbers)
+        )
 
     def could_be(self, field: str) -> bool:
         distinct = len(set(self.given))
@@ -149,6 +165,12 @@ class _Search:
         if field == TIME:
             found += [c for c in self.spare(field) if c.unit and c.could_be(field)]
             found = [c for c in found if not c.hints_at("Age") and not c.could_be("Year")]
+        if field == OUTCOME:
+            found = [
+                c for c in self.spare(field) if c.could_be(field) and c.holds_outcomes
+            ] or found
+        if field == TIME and not found:
+            found = [c for c in self.spare(field) if c.holds_measures]
         if field in (TIME, OUTCOME):  # a patient has both, so a column with gaps is neither
             found = [c for c in found if c.is_full] or found
             found = [c for c in found if c.hints_at(_OVERALL)] or found
@@ -186,6 +208,10 @@ def recognise(glimpses: Sequence[Glimpse]) -> list[Guess]:
     if len(entries) == 1 and entries[0].unit:
         search.take("Entry time", entries, sure=True, needed=False)
     _find_times(search)
+    if any(c.field == TIME and c.hints_at(DEATH) and not c.is_full for c in search.columns):
+        seen = [c for c in search.spare(TIME) if c.hints_at(LAST_SEEN) and c.numbers]
+        if seen and not search.has(TIME_SEEN):
+            search.take(TIME_SEEN, seen)
     if not search.has(OUTCOME) and not search.has(DEATH):
         plain, died = search.plain(OUTCOME), search.hinted(DEATH)
         if died and not plain:

@@ -14,16 +14,14 @@ from reporter.analyses.register.declaration import (
     WHOLE_YEARS,
 )
 from reporter.analyses.register.inputs.follow_up import (
-    DEATH,
-    LAST_SEEN,
     MONTHS_IN,
-    START,
     UNKNOWN_DAYS,
     FollowUp,
     by_days,
     months_between,
 )
 from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, outcomes_of
+from reporter.analyses.register.inputs.recognition import BIRTH, DEATH, LAST_SEEN, START
 from reporter.domain.notices import message, which
 from reporter.domain.questions import OPEN, Found, Question
 from reporter.methods.arrays import Floats, Indices, Mask
@@ -38,7 +36,6 @@ from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
 __all__ = ["DIED"]
-BIRTH = "Birth date"
 _USUAL_SEXES = {"1": "male", "2": "female"}  # ISO/IEC 5218, in which 9 is not known
 _NO_SEX = ("u", "9")
 
