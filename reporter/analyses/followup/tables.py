@@ -5,7 +5,7 @@ import pandas as pd
 
 from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, count
 from reporter.analyses.followup.inputs import COUNTED
-from reporter.analyses.period import AGE, Life, by_age
+from reporter.analyses.period import AGE, CAUSES_TOPIC, LIFE_TOPIC, Life, by_age
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods.arrays import divide, run_down
 from reporter.methods.life_table import probability
@@ -52,7 +52,9 @@ def _exposure(frame: pd.DataFrame, causes: list[str]) -> Table:
     )
     title = "Person-years at risk"
     chart = Chart(("person_years",), "Person-years by age", "Person-years", bars=True)
-    return Table("exposure", title, frame, (GROUP, AGE), columns, "Exposure", chart=chart)
+    return Table(
+        "exposure", title, frame, (GROUP, AGE), columns, "Exposure", topic=LIFE_TOPIC, chart=chart
+    )
 
 
 def _cause_deaths(life: Life) -> Table:
@@ -77,4 +79,13 @@ def _cause_deaths(life: Life) -> Table:
     )
     title, keys = "Four counts of deaths from a cause, per 1,000", (GROUP, CAUSE, AGE)
     chart = Chart(("by_share",), "Deaths from each cause", "Of 1,000")
-    return Table("cause_deaths", title, by_cause(frames), keys, columns, "Four counts", chart=chart)
+    return Table(
+        "cause_deaths",
+        title,
+        by_cause(frames),
+        keys,
+        columns,
+        "Four counts",
+        topic=CAUSES_TOPIC,
+        chart=chart,
+    )

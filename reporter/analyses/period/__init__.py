@@ -30,16 +30,18 @@ from reporter.analyses.period.inputs import (
     read_mortality,
 )
 from reporter.analyses.period.spreadsheet import spreadsheet
-from reporter.analyses.period.tables import AGE, by_age, tables
+from reporter.analyses.period.tables import AGE, CAUSES_TOPIC, LIFE_TOPIC, by_age, tables
 from reporter.reading.study import Study
 
 __all__ = [
     "AGE",
     "CAUSES",
+    "CAUSES_TOPIC",
     "COUNTS",
     "DECLARATION",
     "ELIMINATION",
     "EXTRA_SHEETS",
+    "LIFE_TOPIC",
     "MOST_CAUSES_WORKED",
     "OPEN_INTERVAL",
     "SETTINGS",

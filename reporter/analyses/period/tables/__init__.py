@@ -2,11 +2,18 @@
 
 from reporter.analyses.period.estimate import Model
 from reporter.analyses.period.tables.comparison import comparison_tables
-from reporter.analyses.period.tables.life import AGE, by_age, cause_tables, life_table
+from reporter.analyses.period.tables.life import (
+    AGE,
+    CAUSES_TOPIC,
+    LIFE_TOPIC,
+    by_age,
+    cause_tables,
+    life_table,
+)
 from reporter.analyses.period.tables.summary import summary_table
 from reporter.document.table import Table
 
-__all__ = ["AGE", "by_age", "tables"]
+__all__ = ["AGE", "CAUSES_TOPIC", "LIFE_TOPIC", "by_age", "tables"]
 
 
 def tables(model: Model) -> list[Table]:

@@ -48,7 +48,7 @@ def comparison_tables(model: Model, reference: Reference) -> list[Table]:
                 chart=Chart(("contribution",), "The gap by age and cause", "Years", bars=True),
             )
         )
-    return found
+    return [table.but(topic="Comparison") for table in found]
 
 
 def _against(life: Life, reference: Reference) -> dict[str, Floats]:

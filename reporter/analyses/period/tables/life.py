@@ -29,7 +29,7 @@ _HELPERS = (
     *("band", "width", "open", "fitted", "row", "last_row", "deaths", "person_years"),
     *("given_a", "given_l", "given_L", "male_share"),
 )
-CAUSES_TOPIC = "Causes of death"
+LIFE_TOPIC, CAUSES_TOPIC = "Life table", "Causes of death"
 _MOST_CAUSES_ACROSS = 4
 
 
@@ -109,7 +109,16 @@ def life_table(life: Life, table_id: str = "life_table", title: str = "Life tabl
         fitted = "The rate is from Kannisto's curve, and was not observed."
         columns.append(Column("fitted", "Fitted", Kind.TEXT, meaning=fitted, safe=True))
     chart = Chart(("l",), "Survivors by age", f"Of {radix_text(life.settings[RADIX])}")
-    return Table(table_id, title, frame, (GROUP, AGE), tuple(columns), sheet=title, chart=chart)
+    return Table(
+        table_id,
+        title,
+        frame,
+        (GROUP, AGE),
+        tuple(columns),
+        sheet=title,
+        topic=LIFE_TOPIC,
+        chart=chart,
+    )
 
 
 def _counts_within(life: Life) -> pd.DataFrame:
@@ -188,4 +197,13 @@ def _without(settings: Settings, frame: pd.DataFrame) -> Table:
     )
     title, keys = "Life tables with a cause eliminated", (GROUP, CAUSE, AGE)
     chart = Chart(("gain",), "Gain in life expectancy", "Years")
-    return Table("eliminated", title, frame, keys, columns, "Cause eliminated", chart=chart)
+    return Table(
+        "eliminated",
+        title,
+        frame,
+        keys,
+        columns,
+        "Cause eliminated",
+        topic=CAUSES_TOPIC,
+        chart=chart,
+    )
