@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from reporter.document.figure import Diagram, Figure, HeatMap, Panel, Plot, Ranking
+from reporter.document.roles import Role
+from reporter.writers.charts import counts, rankings
+from reporter.writers.charts.svg import LINE, SIZE
 from reporter.writers.fonts import shortened, text_width
 
-SIZE = 7.8
-LINE = 9.6
 PANEL_GAP = 14.0
 KEY_WIDTH = 24.0  # of a legend's sample of a line, with the space after it
-_WIDEST_PLOT = 380.0
+_WIDEST_PLOT, _WIDEST_MAIN_PLOT = 380.0, 440.0
 
 
 def names_of(panel: Panel) -> list[str]:
@@ -31,12 +33,13 @@ class Arrangement:
     def fits_half(self) -> bool:
         panel = self.figure.panels[0]
         simple = isinstance(panel, Plot) and len(names_of(panel)) <= 6 and len(panel.at_risk) <= 1
-        return len(self.figure.panels) == 1 and simple
+        return len(self.figure.panels) == 1 and simple and self.figure.role is not Role.MAIN
 
     @property
     def width(self) -> float:
         lone_plot = len(self.figure.panels) == 1 and isinstance(self.figure.panels[0], Plot)
-        return min(self.room, _WIDEST_PLOT) if lone_plot else self.room
+        widest = _WIDEST_MAIN_PLOT if self.figure.role is Role.MAIN else _WIDEST_PLOT
+        return min(self.room, widest) if lone_plot else self.room
 
     @property
     def across(self) -> int:
@@ -45,11 +48,22 @@ class Arrangement:
             1 if isinstance(self.figure.panels[0], Diagram) else 2 if count == 4 else min(count, 3)
         )
 
-    @property
-    def panel_width(self) -> float:
-        return (self.width - PANEL_GAP * (self.across - 1)) / self.across
+    @cached_property
+    def shared_labels(self) -> float:
+        """The width of the labels that rankings side by side have in common, if they do."""
+        first, *others = self.figure.panels
+        if not isinstance(first, Ranking) or not all(
+            isinstance(other, Ranking) and rankings.lines_of(other) == rankings.lines_of(first)
+            for other in others
+        ):
+            return 0
+        return rankings.label_width(first, self.width * (0.27 if others else 0.42))
 
     @property
+    def panel_width(self) -> float:
+        return (self.width - self.shared_labels - PANEL_GAP * (self.across - 1)) / self.across
+
+    @cached_property
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for panel in self.figure.panels for name in names_of(panel)))
 
@@ -68,7 +82,7 @@ class Arrangement:
             widest <= self.panel_width * 0.23 and not bars
         )
 
-    @property
+    @cached_property
     def legend(self) -> list[list[tuple[str, str]]]:
         """Lines of names, each with the text that stands for it."""
         if self.labels_directly or len(self.names) < 2:
@@ -90,15 +104,16 @@ class Arrangement:
         if isinstance(panel, Diagram):
             return panel.height + title
         if isinstance(panel, Ranking):
-            return len(panel.labels) * 10.5 * min(max(self.stretch, 0.88), 1.2) + 34 + title
-        plot = (
-            min(max(self.panel_width * 0.6, 112), 200 if isinstance(panel, HeatMap) else 165)
-            * self.stretch
-        )
-        at_risk = len(panel.at_risk) if isinstance(panel, Plot) else 0
-        return plot + 32 + title + (at_risk + 1.4) * LINE * bool(at_risk)
+            return (
+                len(rankings.lines_of(panel)) * 10.5 * min(max(self.stretch, 0.88), 1.2)
+                + 34
+                + title
+            )
+        is_large = isinstance(panel, HeatMap) or self.figure.role is Role.MAIN
+        plot = min(max(self.panel_width * 0.6, 112), 200 if is_large else 165) * self.stretch
+        return plot + 32 + title + (counts.height(panel) if isinstance(panel, Plot) else 0)
 
-    @property
+    @cached_property
     def row_heights(self) -> list[float]:
         panels = self.figure.panels
         rows = range(math.ceil(len(panels) / self.across))

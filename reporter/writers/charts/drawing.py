@@ -4,17 +4,19 @@ from markupsafe import Markup
 
 from reporter.document.figure import Diagram, HeatMap, Plot
 from reporter.document.style import NumberStyle
-from reporter.writers.charts import panels, plots
-from reporter.writers.charts.arrangement import KEY_WIDTH, LINE, PANEL_GAP, SIZE, Arrangement
+from reporter.writers.charts import panels, plots, rankings
+from reporter.writers.charts.arrangement import KEY_WIDTH, PANEL_GAP, Arrangement
+from reporter.writers.charts.description import description
 from reporter.writers.charts.sketch import Box, Sketch
-from reporter.writers.fonts import shortened, text_width
+from reporter.writers.charts.svg import LINE, SIZE
+from reporter.writers.fonts import FAMILIES, shortened, text_width
 
 
-def draw(shown: Arrangement, style: NumberStyle) -> Markup:
+def draw(shown: Arrangement, style: NumberStyle, families: str = FAMILIES) -> Markup:
     sketch = Sketch(shown.width, shown.drawing_height, style)
     _draw_panels(sketch, shown)
     _draw_legend(sketch, shown)
-    return sketch.svg()
+    return sketch.svg(description(shown.figure), families)
 
 
 def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
@@ -23,7 +25,7 @@ def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
     for at, panel in enumerate(shown.figure.panels):
         row, column = divmod(at, shown.across)
         top = sum(shown.row_heights[:row]) + 8 * row
-        left = column * (shown.panel_width + PANEL_GAP)
+        left = shown.shared_labels + column * (shown.panel_width + PANEL_GAP)
         if panel.title:
             title = shortened(panel.title, SIZE * 1.12, shown.panel_width)
             sketch.text(left + shown.panel_width / 2, top + 5, title, face="bold")
@@ -34,8 +36,12 @@ def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
             panels.draw_diagram(sketch, box, panel)
         elif isinstance(panel, HeatMap):
             panels.draw_heat_map(sketch, box, panel, shared[panel.legend])
+        elif shown.shared_labels:
+            labels = 0 if column else shown.shared_labels
+            rankings.draw(sketch, box.inset(-labels, 0, 0, 0), panel, shared[panel.x.label], labels)
         else:
-            panels.draw_ranking(sketch, box, panel, shared[panel.x.label])
+            labels = rankings.label_width(panel, box.width * 0.42)
+            rankings.draw(sketch, box, panel, shared[panel.x.label], labels)
 
 
 def _draw_legend(sketch: Sketch, shown: Arrangement) -> None:

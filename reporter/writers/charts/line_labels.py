@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reporter.document.figure import Floats, Plot, Series
-from reporter.writers.charts.arrangement import SIZE
 from reporter.writers.charts.sketch import Frame, Sketch
+from reporter.writers.charts.svg import SIZE
 from reporter.writers.fonts import text_width
 
 

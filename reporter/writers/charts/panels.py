@@ -1,37 +1,13 @@
-"""Rankings, heat maps and diagrams."""
+"""Heat maps and diagrams."""
 
 import numpy as np
 
-from reporter.document.figure import Axis, Diagram, Floats, HeatMap, Ranking
-from reporter.writers.charts.arrangement import SIZE
-from reporter.writers.charts.sketch import GRID, Box, Frame, Scale, Sketch, scale_for
-from reporter.writers.charts.svg import mixed
+from reporter.document.figure import Axis, Diagram, Floats, HeatMap
+from reporter.writers.charts.sketch import Box, Frame, Scale, Sketch, scale_for
+from reporter.writers.charts.svg import INK, mixed
 from reporter.writers.fonts import shortened, text_width
 
-_INK = "#14304f"
 _DIAGRAM_SIZE = 7.2
-
-
-def draw_ranking(sketch: Sketch, room: Box, ranking: Ranking, values: Floats) -> None:
-    count = len(ranking.labels)
-    labels = [shortened(label, SIZE, room.width * 0.42) for label in ranking.labels]
-    box = room.inset(max((text_width(label, SIZE) for label in labels), default=0) + 8, 2, 10, 27)
-    frame = Frame(
-        box,
-        scale_for(ranking.x, values, max(int(box.width / 42), 3), sketch.style),
-        Scale(count - 0.3, -0.7, False, ()),
-    )
-    for tick, _ in frame.x_scale.ticks:
-        sketch.line(frame.x([tick] * 2), [box.top, box.bottom], 0.3, GRID)
-    if ranking.rule is not None:
-        sketch.line(frame.x([ranking.rule] * 2), [box.top, box.bottom], 0.6, dashes=(3, 2))
-    y = frame.y(np.arange(count))
-    ends = np.column_stack([frame.x(ranking.lower), frame.x(ranking.upper), np.full(count, np.nan)])
-    sketch.line(ends.ravel(), np.repeat(y, 3), 0.8, _INK)
-    sketch.markers(frame.x(ranking.values), y, _INK, radius=1.8)
-    for label, level in zip(labels, y):
-        sketch.text(box.left - 6, level, label, "right")
-    sketch.x_axis(frame, ranking.x.label, room)
 
 
 def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> None:
@@ -49,13 +25,8 @@ def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> N
         starts = [0, *(np.flatnonzero(np.diff(np.nan_to_num(cells, nan=-1))) + 1)]
         for start, stop in zip(starts, [*starts[1:], len(cells)]):
             if not np.isnan(cells[start]):
-                colour = mixed(_INK, 0.97 * (1 - cells[start]))
-                sketch.shape(
-                    [x[start], x[stop], x[stop], x[start]],
-                    [y[row], y[row], y[row + 1], y[row + 1]],
-                    colour,
-                    colour,
-                )
+                colour = mixed(INK, 0.97 * (1 - cells[start]))
+                sketch.rectangle(x[start], y[row], x[stop], y[row + 1], colour, colour)
     for series in heat.lines:
         sketch.line(frame.x(series.x), frame.y(series.y), 1.6, "white")
         sketch.line(frame.x(series.x), frame.y(series.y), 0.6, dashes=(4, 2))
@@ -63,13 +34,8 @@ def draw_heat_map(sketch: Sketch, room: Box, heat: HeatMap, values: Floats) -> N
     sketch.x_axis(frame, heat.x.label, room)
     left, edges = box.right + 8, np.linspace(box.bottom, box.top, 41)
     for at in range(40):
-        colour = mixed(_INK, 0.97 * (1 - (at + 0.5) / 40))
-        sketch.shape(
-            [left, left + 7, left + 7, left],
-            [edges[at], edges[at], edges[at + 1], edges[at + 1]],
-            colour,
-            colour,
-        )
+        colour = mixed(INK, 0.97 * (1 - (at + 0.5) / 40))
+        sketch.rectangle(left, edges[at], left + 7, edges[at + 1], colour, colour)
     for value, text in shades.ticks:
         sketch.text(left + 10, box.bottom - float(shades.share(value)) * box.height, text, "left")
     sketch.text(room.right - 6, (box.top + box.bottom) / 2, heat.legend, upright=True)
@@ -85,7 +51,7 @@ def draw_diagram(sketch: Sketch, room: Box, diagram: Diagram) -> None:
             frame.y([point[1] for point in shape.points]),
         )
         if shape.closed:
-            sketch.shape(x, y, mixed(_INK, 1 - shape.shade) if shape.shade else "none", "black")
+            sketch.shape(x, y, mixed(INK, 1 - shape.shade) if shape.shade else "none", "black")
         else:
             sketch.line(x, y, 0.5, dashes=(2, 1.5) if shape.dashed else ())
         if shape.arrow:

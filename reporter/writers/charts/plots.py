@@ -2,16 +2,18 @@
 too."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from reporter.document.figure import Floats, HeatMap, Panel, Plot, Ranking, Series
-from reporter.writers.charts import line_labels
-from reporter.writers.charts.arrangement import KEY_WIDTH, LINE, SIZE
-from reporter.writers.charts.sketch import Box, Frame, Sketch, scale_for
-from reporter.writers.charts.svg import Dashes, mixed
-from reporter.writers.fonts import shortened, text_width
+from reporter.document.style import NumberStyle
+from reporter.writers.charts import counts, line_labels, lines, rankings
+from reporter.writers.charts.arrangement import KEY_WIDTH
+from reporter.writers.charts.lines import Pen
+from reporter.writers.charts.sketch import Box, Frame, Scale, Sketch, scale_for
+from reporter.writers.charts.svg import SIZE, mixed
+from reporter.writers.fonts import text_width
 
 _COLOURS = ("#14304f", "#b34a12", "#23705f", "#7a4c96", "#7d6c0c", "#555555")
 _DASHES = ((), (5, 2), (1.1, 1.6), (5.5, 1.7, 1.1, 1.7), (9, 3), (2.8, 1.6))
@@ -30,47 +32,19 @@ _FILLS = (
     "#1d5245",
 )
 _EDGE = "#222222"
-_MOST_MARKED_POINTS = 30
 
 
-@dataclass(frozen=True)
-class _Pen:
-    colour: str
-    fill: str
-    dashes: Dashes
-    width: float
-    marker: int
-
-
-def _pen(plot: Plot, series: Series, names: list[str]) -> _Pen:
+def _pen(plot: Plot, series: Series, names: list[str]) -> Pen:
     if plot.graded:
         at = [other.label for other in plot.series].index(series.label)
         colour = mixed(_COLOURS[0], 0.55 * (1 - at / max(len(plot.series) - 1, 1)))
-        return _Pen(colour, colour, _DASHES[at % 2], 0.95, 0)
-    at = (
-        series.style
-        if series.style is not None
-        else names.index(series.label)
-        if series.label
-        else 0
-    )
-    return _Pen(_COLOURS[at % 6], _FILLS[at % len(_FILLS)], _DASHES[(at + at // 6) % 6], 1.15, at)
-
-
-def _stroke(
-    sketch: Sketch, x: Floats, y: Floats, series: Series, pen: _Pen, marked: slice = slice(None)
-) -> None:
-    """A point with no neighbour to be joined to is always marked."""
-    if series.kind != "points":
-        sketch.line(x, y, pen.width, pen.colour, pen.dashes)
-    every = series.kind == "points" or (
-        series.kind == "marked" and len(series.x) <= _MOST_MARKED_POINTS
-    )
-    gaps = np.pad(np.isnan(y), 1, constant_values=True)
-    shown = np.where(every | (gaps[:-2] & gaps[2:]), y, np.nan)
-    sketch.markers(
-        x[marked], shown[marked], pen.colour, pen.marker, 1.7 if series.kind == "points" else 1.35
-    )
+        pen = Pen(colour, colour, _DASHES[at % 2], 0.95, 0)
+    else:
+        at = names.index(series.label) if series.label else 0
+        at = at if series.style is None else series.style
+        pen = Pen(_COLOURS[at % 6], _FILLS[at % 12], _DASHES[(at + at // 6) % 6], 1.15, at)
+    dashes_mean_projected = any(other.projected_from is not None for other in plot.series)
+    return replace(pen, dashes=()) if dashes_mean_projected else pen
 
 
 def _stacked(plot: Plot) -> list[tuple[Floats, Floats]]:
@@ -108,17 +82,7 @@ def shared_ranges(panels: Sequence[Panel]) -> dict[str, Floats]:
         if isinstance(panel, Plot):
             label, values = panel.y.label, _values(panel)
         elif isinstance(panel, Ranking):
-            label, values = (
-                panel.x.label,
-                np.concatenate(
-                    [
-                        panel.values,
-                        panel.lower,
-                        panel.upper,
-                        [] if panel.rule is None else [panel.rule],
-                    ]
-                ),
-            )
+            label, values = panel.x.label, rankings.extent(panel)
         elif isinstance(panel, HeatMap):
             label, values = panel.legend, panel.values.ravel()
         else:
@@ -133,160 +97,89 @@ def draw_plot(
     direct = direct and len(names) > 1
     # On a logarithmic scale a family of curves runs close and parallel, with no room between.
     on_curves = plot.graded and not plot.y.log
-    below = 26 + (len(plot.at_risk) + 1.4) * LINE * bool(plot.at_risk)
-    y_scale = scale_for(
-        plot.y, shared[plot.y.label], max(int((room.height - below) / 22), 4), sketch.style
-    )
-    left = y_scale.widest_tick + 22
-    if len(plot.at_risk) > 1:
-        left = max(
-            left,
-            min(max(text_width(series.label, SIZE) for series in plot.at_risk), room.width * 0.27)
-            + 18,
-        )
-    right = (
-        max(text_width(series.label, SIZE) for series in plot.series) + 9
-        if direct and plot.series and not on_curves
-        else 8
-    )
-    box = room.inset(left, 5, right, below)
-    xs = np.concatenate([np.empty(0), *(series.x for series in plot.series)])
-    x_axis, step = plot.x, _bar_step(xs)
-    if any(series.kind == "bars" for series in plot.series) or plot.x.ticks:
-        x_axis = replace(x_axis, limits=(xs.min() - step * 0.6, xs.max() + step * 0.6))
-    rounded = x_axis.limits[1] is None and (
-        x_axis.years or any(series.kind == "points" for series in plot.series)
-    )
-    frame = Frame(
-        box,
-        scale_for(
-            x_axis, xs, max(int(box.width / (34 if x_axis.years else 26)), 5), sketch.style, rounded
-        ),
-        y_scale,
-    )
+    frame = _frame(room, plot, shared[plot.y.label], direct and not on_curves, sketch.style)
+    pens = [_pen(plot, series, names) for series in plot.series]
     sketch.y_axis(frame, plot.y.label, room)
-    for series in plot.series:
-        _draw_limits(sketch, frame, plot, series, names)
-    for series, edges in zip(plot.series, _stacked(plot)):
-        _draw_series(sketch, frame, plot, series, edges, names, step)
+    for series, pen in zip(plot.series, pens):
+        lines.draw_limits(sketch, frame, series, pen)
+    for series, edges, pen in zip(plot.series, _stacked(plot), pens):
+        if series.kind in ("area", "bars"):
+            _draw_filled(sketch, frame, series, edges, pen, _bar_step(plot))
+        else:
+            lines.draw_line(sketch, frame, series, pen)
     if plot.rule is not None:
-        sketch.line([box.left, box.right], frame.y([plot.rule] * 2), 0.5)
+        sketch.line([frame.box.left, frame.box.right], frame.y([plot.rule] * 2), 0.5)
     sketch.x_axis(frame, plot.x.label, room)
     if on_curves:
         line_labels.where_clear(sketch, frame, plot)
     elif direct:
         colours = (
-            "black" if s.kind == "area" or plot.graded else _pen(plot, s, names).colour
-            for s in plot.series
+            "black" if series.kind == "area" or plot.graded else pen.colour
+            for series, pen in zip(plot.series, pens)
         )
         middles = ((low + high) / 2 for low, high in _stacked(plot))
         line_labels.at_ends(sketch, frame, list(zip(plot.series, middles, colours)))
-    if plot.at_risk:
-        _draw_at_risk(sketch, frame, room, plot.at_risk)
+    counts.draw(sketch, frame, room, plot)
 
 
-def _bar_step(xs: Floats) -> float:
-    steps = np.diff(np.unique(xs))
+def _frame(room: Box, plot: Plot, values: Floats, named_at_ends: bool, style: NumberStyle) -> Frame:
+    below = 26 + counts.height(plot)
+    y_scale = scale_for(plot.y, values, max(int((room.height - below) / 22), 4), style)
+    left, right = counts.margins(plot, room, style)
+    if named_at_ends and plot.series:
+        right = max(text_width(series.label, SIZE) for series in plot.series) + 9
+    box = room.inset(max(left, y_scale.widest_tick + 22), 5, max(right, 8), below)
+    return Frame(box, _x_scale(plot, box.width, style), y_scale)
+
+
+def _x_scale(plot: Plot, width: float, style: NumberStyle) -> Scale:
+    axis, xs = plot.x, _all_x(plot.series)
+    kinds = {series.kind for series in plot.series}
+    if "bars" in kinds or axis.ticks:
+        margin = _bar_step(plot) * 0.6
+        axis = replace(axis, limits=(xs.min() - margin, xs.max() + margin))
+    rounded = axis.limits[1] is None and (axis.years or "points" in kinds)
+    scale = scale_for(axis, xs, max(int(width / (34 if axis.years else 26)), 5), style, rounded)
+    times = np.unique(_all_x(plot.at_risk))
+    times = times[(times >= scale.low) & (times <= scale.high + 1e-9)]
+    if len(times) > 1 and ("steps" in kinds or any(row.counted for row in plot.at_risk)):
+        return replace(scale, ticks=[(time, style.short(time, grouped=True)) for time in times])
+    return scale
+
+
+def _all_x(series: Sequence[Series]) -> Floats:
+    return np.concatenate([np.empty(0), *(one.x for one in series)])
+
+
+def _bar_step(plot: Plot) -> float:
+    steps = np.diff(np.unique(_all_x(plot.series)))
     return float(steps.min()) if len(steps) else 1.0
 
 
-def _draw_limits(
-    sketch: Sketch, frame: Frame, plot: Plot, series: Series, names: list[str]
-) -> None:
-    if series.lower is None or series.upper is None:
-        return
-    colour = _pen(plot, series, names).colour
-    x = frame.x(series.x)
-    lower, upper = (
-        np.clip(
-            frame.y(np.where(np.isnan(bound), series.y, bound)), frame.box.top, frame.box.bottom
-        )
-        for bound in (series.lower, series.upper)
-    )
-    lower = np.where(
-        np.isnan(lower) & ~np.isnan(upper), frame.box.bottom, lower
-    )  # 0 on a log scale
-    known = ~np.isnan(x + lower + upper)
-    if series.kind == "line" and known.sum() > 1:
-        sketch.shape(
-            [*x[known], *x[known][::-1]], [*lower[known], *upper[known][::-1]], colour, opacity=0.13
-        )
-    elif known.any():
-        gaps = np.full(known.sum(), np.nan)
-        sketch.line(
-            np.repeat(x[known], 3),
-            np.column_stack([lower[known], upper[known], gaps]).ravel(),
-            0.6,
-            colour,
-        )
-
-
-def _draw_series(
+def _draw_filled(
     sketch: Sketch,
     frame: Frame,
-    plot: Plot,
     series: Series,
     edges: tuple[Floats, Floats],
-    names: list[str],
+    pen: Pen,
     step: float,
 ) -> None:
     x, (low, high) = frame.x(series.x), (frame.y(edge) for edge in edges)
     if series.kind == "area":
-        sketch.shape([*x, *x[::-1]], [*high, *low[::-1]], _pen(plot, series, names).fill, _EDGE)
-    elif series.kind == "bars":
-        half = min(float(frame.x(step) - frame.x(0)) * 0.38, 22)
-        for middle, bottom, top in zip(x, low, high):
-            if abs(top - bottom) > 0.05:
-                sketch.shape(
-                    [middle - half, middle + half, middle + half, middle - half],
-                    [bottom, bottom, top, top],
-                    _pen(plot, series, names).fill,
-                    _EDGE if half > 2.5 else "#9aa7b5",
-                )
-    else:
-        inside = (high >= frame.box.top - 1) & (high <= frame.box.bottom + 1)
-        _stroke(sketch, x, np.where(inside, high, np.nan), series, _pen(plot, series, names))
+        sketch.shape([*x, *x[::-1]], [*high, *low[::-1]], pen.fill, _EDGE)
+        return
+    half = min(float(frame.x(step) - frame.x(0)) * 0.38, 22)
+    for middle, bottom, top in zip(x, low, high):
+        if abs(top - bottom) > 0.05:
+            edge = _EDGE if half > 2.5 else "#9aa7b5"
+            sketch.rectangle(middle - half, bottom, middle + half, top, pen.fill, edge)
 
 
 def draw_key(
     sketch: Sketch, x: float, y: float, plot: Plot, series: Series, names: list[str]
 ) -> None:
-    end = x + KEY_WIDTH - 5
+    end, pen = x + KEY_WIDTH - 5, _pen(plot, series, names)
     if series.kind in ("area", "bars"):
-        sketch.shape(
-            [x + 6, end, end, x + 6],
-            [y - 3, y - 3, y + 3, y + 3],
-            _pen(plot, series, names).fill,
-            _EDGE,
-        )
+        sketch.rectangle(x + 6, y - 3, end, y + 3, pen.fill, _EDGE)
     else:
-        _stroke(
-            sketch,
-            np.linspace(x, end, 3),
-            np.full(3, y),
-            series,
-            _pen(plot, series, names),
-            slice(1, 2),
-        )
-
-
-def _draw_at_risk(sketch: Sketch, frame: Frame, room: Box, rows: Sequence[Series]) -> None:
-    y = frame.box.bottom + 26 + LINE * 0.7
-    sketch.text(room.left, y, "Number at risk", "left", "italic")
-    for series in rows:
-        y += LINE
-        if len(rows) > 1:
-            sketch.text(
-                room.left, y, shortened(series.label, SIZE, frame.box.left - room.left - 16), "left"
-            )
-        pitch = (
-            max(text_width(sketch.style.number(value), SIZE) for other in rows for value in other.y)
-            + 4
-        )
-        free_from = 0.0
-        for tick, _ in frame.x_scale.ticks:
-            found, x = series.y[np.isclose(series.x, tick)], float(frame.x(tick))
-            if x >= free_from:
-                free_from = x + pitch
-                if len(found):
-                    sketch.text(x, y, sketch.style.number(found[0]))
+        lines.stroke(sketch, np.linspace(x, end, 3), np.full(3, y), series, pen, slice(1, 2))

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from reporter.document.figure import Axis, Floats
 from reporter.document.style import NumberStyle
-from reporter.writers.charts.arrangement import SIZE
-from reporter.writers.charts.svg import Canvas
+from reporter.writers.charts.svg import SIZE, Canvas
 from reporter.writers.fonts import shortened, text_width
 
 _LONGEST_TICK = 44
@@ -66,7 +65,10 @@ def scale_for(
     known = values[np.isfinite(values) & ((values > 0) | (not axis.log))]
     low, high = (float(known.min()), float(known.max())) if len(known) else (1.0, 1.0)
     if axis.log:
-        return _log_scale(low, high, most_ticks, style)
+        scale = _log_scale(low, high, most_ticks, style)
+        inside = [tick for tick in scale.ticks if low <= tick[0] <= high]
+        return Scale(low, high, True, inside) if axis.tight and len(inside) > 1 else scale
+    rounded = rounded and not axis.tight
     low, high = (
         found if given is None else given for found, given in zip((low, high), axis.limits)
     )
@@ -101,16 +103,21 @@ def scale_for(
 
 
 def _log_scale(low: float, high: float, most_ticks: int, style: NumberStyle) -> Scale:
-    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
-    for multiples in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,)):
+    def spanning(*multiples: float) -> list[float]:
+        powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
         candidates = [multiple * 10.0**power for power in powers for multiple in multiples]
         first = max(tick for tick in candidates if tick <= low * (1 + 1e-9))
         last = min(tick for tick in candidates if tick >= high * (1 - 1e-9) and tick > first)
-        ticks = [tick for tick in candidates if first <= tick <= last]
-        if len(ticks) <= most_ticks + 1:
-            break
+        return [tick for tick in candidates if first <= tick <= last]
+
+    ends = ticks = spanning(1, 1.5, 2, 3, 5, 7)
+    if len(ticks) > most_ticks + 1:
+        ends = ticks = spanning(1, 2, 5)
+    if len(ticks) > most_ticks + 1:
+        ticks = [tick for tick in spanning(1) if ends[0] <= tick <= ends[-1]]
+        ticks = ticks if len(ticks) > 1 else ends
     shown = ticks[:: math.ceil(len(ticks) / (most_ticks + 1))]
-    return Scale(first, last, True, [(tick, style.short(tick, 9, grouped=True)) for tick in shown])
+    return Scale(ends[0], ends[-1], True, [(t, style.short(t, 9, grouped=True)) for t in shown])
 
 
 @dataclass(frozen=True)

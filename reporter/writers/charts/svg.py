@@ -4,9 +4,10 @@ import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
-from reporter.writers.charts.arrangement import SIZE
-from reporter.writers.fonts import FAMILIES, text_width
+from reporter.writers.fonts import text_width
 
+SIZE, LINE = 7.8, 9.6  # of text
+INK = "#14304f"
 Dashes = tuple[float, ...]
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 _FACES = {"plain": "", "bold": ' font-weight="bold"', "italic": ' font-style="italic"'}
@@ -73,6 +74,9 @@ class Canvas:
             outline and f"{outline}Z", look + (f' fill-opacity="{opacity}"' if opacity < 1 else "")
         )
 
+    def rectangle(self, x: float, y: float, to_x: float, to_y: float, fill: str, edge: str) -> None:
+        self.shape([x, to_x, to_x, x], [y, y, to_y, to_y], fill, edge)
+
     def markers(
         self, x: ArrayLike, y: ArrayLike, colour: str, kind: int = 0, radius: float = 1.4
     ) -> None:
@@ -107,10 +111,11 @@ class Canvas:
             f'fill="{colour}"{_FACES[face]}>{escape(text)}</text>'
         )
 
-    def svg(self) -> Markup:
+    def svg(self, description: str, families: str) -> Markup:
         paths = [*self._paths, *([('fill="white"', self._backings)] if self._backings else [])]
         drawn = "".join(f'<path {look} d="{"".join(outlines)}"/>' for look, outlines in paths)
         return Markup(
-            f'<svg xmlns="http://www.w3.org/2000/svg" {self._size} font-family="{FAMILIES}" '
-            f'stroke-linejoin="round">{drawn}{"".join(self._texts)}</svg>'
+            f'<svg xmlns="http://www.w3.org/2000/svg" {self._size} font-family="{families}" '
+            f'stroke-linejoin="round" role="img"><title>{escape(description)}</title>'
+            f"{drawn}{''.join(self._texts)}</svg>"
         )

@@ -77,9 +77,7 @@ class Wording:
 
     def name(self, group: str) -> str:
         """A label made fit for a sentence, whatever it is: 'the Stage 1 group'."""
-        if self.found.labels_are_names or "group" in group.casefold():
-            return group
-        return f"the {group} group"
+        return self.report.naming.phrase(group, self.found.labels_are_names)
 
     def n(self, value: float | Estimate, decimals: int = 0, scale: float = 1) -> str:
         return self.style.number(_known(value) * scale, decimals)
@@ -127,7 +125,7 @@ class Wording:
             return f"{self.pct(value - 1, 0)} higher than"
         if value > 0.995:
             return "practically the same as"
-        if value > 0.005 or value == 0:
+        if value > 0.005:
             return f"{self.pct(1 - value, 0)} lower than"
         return "over 99% lower than"
 
