@@ -23,6 +23,9 @@ class Layout:
     size: float = 9.6
     leading: float = 11.8
     table_size: float = 8.2
+    title_size: float = 17
+    caption_size: float = 8.6
+    capital_title: bool = False
     roman_tables: bool = False
     capital_headings: bool = False
     capital_captions: bool = False
@@ -48,6 +51,8 @@ LAYOUTS = {
             NumberStyle(THIN_SPACE, missing="–"),
             capital_headings=True,
             capital_captions=True,
+            title_size=18,
+            caption_size=7.8,
             figure_caption_above=True,
             summary="across",
         ),
@@ -55,6 +60,8 @@ LAYOUTS = {
             "lancet",
             NumberStyle(",", "·", leading_zero=False, missing=".."),
             margin=66,
+            title_size=14.5,
+            capital_title=True,
             roman_tables=True,
             summary="last",
             numbered_columns=True,
@@ -67,6 +74,9 @@ LAYOUTS = {
             size=10.4,
             leading=13,
             table_size=8.6,
+            title_size=14,
+            caption_size=9,
+            capital_title=True,
             capital_headings=True,
             caption_on_one_line=True,
         ),
@@ -95,7 +105,7 @@ class Page:
 
     @property
     def height(self) -> float:
-        return PAPERS[self.paper][1] - TOP_MARGIN - BOTTOM_MARGIN
+        return self.height_of(landscape=False)
 
     @property
     def half_width(self) -> float:
@@ -114,6 +124,5 @@ class Page:
         """A landscape page has three columns; this is their worth in the usual ones."""
         return (self.landscape_width - 2 * GUTTER) / self.column_width * 0.97
 
-    @property
-    def landscape_height(self) -> float:
-        return PAPERS[self.paper][0] - TOP_MARGIN - BOTTOM_MARGIN
+    def height_of(self, landscape: bool) -> float:
+        return PAPERS[self.paper][0 if landscape else 1] - TOP_MARGIN - BOTTOM_MARGIN

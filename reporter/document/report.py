@@ -1,5 +1,6 @@
 """A whole report. It is plain data: a writer cannot call back into an analysis."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,24 @@ from reporter.domain.naming import Naming
 from reporter.domain.notices import Notice
 
 Exhibit = Table | Figure
+
+
+def family_of(exhibit_id: str) -> str:
+    """forces_0, forces_1 and so on are all called "forces"."""
+    return re.sub(r"_?\d+$", "", exhibit_id)
+
+
+def exhibits_named(name: str, exhibits: Sequence[Exhibit], whole: bool = False) -> list[str]:
+    """The ids that a user means by an id, a title or, unless `whole`, how one title begins."""
+
+    def key(words: str) -> str:
+        return re.sub(r"[\W_]+", "", words.casefold())
+
+    wanted = key(name)
+    by_id = [one.id for one in exhibits if wanted in (key(one.id), key(family_of(one.id)))]
+    by_title = [one.id for one in exhibits if key(one.title) == wanted]
+    begun = [one.id for one in exhibits if wanted and key(one.title).startswith(wanted)]
+    return by_id or by_title or (begun if len(begun) == 1 and not whole else [])
 
 
 @dataclass(frozen=True)
@@ -39,6 +58,9 @@ class Look:
     logo: Path | None = None
     template_folder: Path | None = None
     length: Length = Length.STANDARD
+    left_out: frozenset[str] = frozenset()  # ids of exhibits
+    included: frozenset[str] = frozenset()
+    settings_listed: tuple[str, ...] = ()  # with the provenance
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from enum import Enum
 
 from reporter.document.report import Exhibit
 from reporter.document.table import Table
+from reporter.domain.notices import Message
 
 
 class Face(Enum):
@@ -78,6 +79,7 @@ class Section:
 class Manuscript:
     summary: tuple[Block, ...]  # for a layout that sets it under the title
     sections: tuple[Section, ...]
+    notices: tuple[Message, ...] = ()  # for the author
 
 
 def all_runs(runs: Runs) -> Iterator[Run]:

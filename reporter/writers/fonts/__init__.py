@@ -52,9 +52,10 @@ def longest_word(text: str, size: float) -> float:
     return max((text_width(word.strip(), size) for word in _BREAKS.findall(text)), default=0)
 
 
+@lru_cache(maxsize=1 << 12)
 def wrapped(
     text: str, size: float, width: float, bold: bool = False, indent: float = 0
-) -> list[str]:
+) -> tuple[str, ...]:
     """The lines of a paragraph. Hyphenation and kerning are ignored, so they are never too few."""
     lines, used = [""], indent
     for word in _BREAKS.findall(text):
@@ -71,7 +72,7 @@ def wrapped(
             if pieces == 1
             else text_width(lines[-1], size, bold)
         )
-    return [line.rstrip() for line in lines]
+    return tuple(line.rstrip() for line in lines)
 
 
 def shortened(text: str, size: float, width: float) -> str:

@@ -1,17 +1,18 @@
 """A template's markup, as typed sections."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from html.parser import HTMLParser
 
 from reporter.document import text
-from reporter.document.text import Block, Face, Run, Runs, Section, Tagged
+from reporter.document.text import Face, Run, Runs, Section, Tagged
 
 CITATION = "x-cite"  # the tag that stands where a citation was made, with its place in the record
+AS_TYPED = "as-typed"  # the class of a paragraph whose spaces are the author's own
 VOID_TAGS = {"br", "col", "hr", "img", "input", "link", "meta", "source", "wbr"}
 _FACES = {face.value: face for face in Face}
-Cited = Callable[[int], text.Numbered]
+Cited = Sequence[text.Numbered | None]  # by place in the record
 
 
 @dataclass
@@ -50,29 +51,30 @@ class _Parser(HTMLParser):
 
 
 def sections_of(source: str, cited: Cited) -> list[Section]:
-    """Without empty paragraphs, or headings over nothing."""
-    sections: list[Section] = []
-    blocks: list[Block] = []
-    elements = [child for child in _Parser(source).open[0].children if not isinstance(child, str)]
-    parts = [(element, _block(element, cited)) for element in elements]
-    for element, block in reversed(parts):
+    """Without empty paragraphs."""
+    sections = [Section((), 2, (), ())]
+    for element in _Parser(str(source)).open[0].children:
+        if isinstance(element, str):
+            continue
+        block = _block(element, cited)
         if element.tag in ("h2", "h3"):
-            level = int(element.tag[1])
-            if blocks or (sections and sections[0].level > level):
-                sections.insert(0, Section(block.runs, level, element.classes, tuple(blocks)))
-            blocks = []
+            sections.append(Section(block.runs, int(element.tag[1]), element.classes, ()))
         elif block.runs or element.tag != "p":
-            blocks.insert(0, block)
-    return [Section((), 2, (), tuple(blocks)), *sections] if blocks else sections
+            sections[-1] = replace(sections[-1], blocks=(*sections[-1].blocks, block))
+    return sections
 
 
 def _block(element: _Element, cited: Cited) -> text.Paragraph | text.Formula | Tagged:
-    if element.classes == ("formula",):
-        (inner,) = _runs(element, cited)
-        return text.Formula(inner.runs if isinstance(inner, Tagged) else (inner,))
     runs = _runs(element, cited)
+    if element.classes == ("formula",):
+        match runs:
+            case (Tagged("span", (), inner),):
+                return text.Formula(inner)
+        return text.Formula(runs)
     if element.tag == "p" and set(element.attributes) <= {"class"}:
-        return text.Paragraph(_closed_up(runs), element.classes)
+        return text.Paragraph(
+            runs if AS_TYPED in element.classes else _closed_up(runs), element.classes
+        )
     return Tagged(element.tag, tuple(element.attributes.items()), runs)
 
 
@@ -82,7 +84,7 @@ def _runs(element: _Element, cited: Cited) -> Runs:
 
 def _run(element: _Element, cited: Cited) -> Run:
     if element.tag == CITATION:
-        return cited(int(element.attributes["at"] or 0))
+        return cited[int(element.attributes["at"] or 0)] or ""
     runs = _runs(element, cited)
     if element.tag in _FACES and not element.attributes:
         return text.Styled(_FACES[element.tag], runs)

@@ -1,12 +1,14 @@
 """Finding the templates, the user's before ours, and saying where one of theirs is at fault."""
 
+import codecs
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import jinja2
+from jinja2.loaders import split_template_path
 from jinja2.sandbox import SandboxedEnvironment
 
 from reporter.domain.notices import InputError, refusal
@@ -15,12 +17,31 @@ from reporter.domain.version import PRODUCT, VERSION
 from reporter.domain.words import listed
 
 
+def text_of(path: Path) -> str:
+    """A user's file, in whichever encoding Notepad saved it."""
+    held = path.read_bytes()
+    if held.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return held.decode("utf-16", errors="replace")
+    try:
+        return held.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return held.decode("cp1252", errors="replace")
+
+
+def _own_template(folder: Path, name: str) -> tuple[str, str, Callable[[], bool]] | None:
+    path = folder.joinpath(*split_template_path(name))
+    if not path.is_file():
+        return None
+    source = text_of(path)
+    return source, str(path), lambda: path.is_file() and text_of(path) == source
+
+
 @lru_cache(maxsize=8)
 def environment(folder: Path | None) -> jinja2.Environment:
     """A user's templates come first, and can reach ours as "default/<name>"."""
     ours = jinja2.FileSystemLoader(resource_folder("templates"))
     loaders = [
-        *([jinja2.FileSystemLoader(folder)] if folder else []),
+        *([jinja2.FunctionLoader(partial(_own_template, folder))] if folder else []),
         ours,
         jinja2.PrefixLoader({"default": ours}),
     ]

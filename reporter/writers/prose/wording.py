@@ -5,17 +5,16 @@ A template that asks for a number or an exhibit which is not there is at fault, 
 
 import datetime
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from string import digits
 
 from markupsafe import Markup
 
-from reporter.document.report import Findings, Report
+from reporter.document.report import Findings, Report, family_of
 from reporter.document.roles import Length
 from reporter.document.style import NumberStyle, is_missing
 from reporter.domain.estimate import Estimate
 from reporter.domain.words import listed
+from reporter.writers.prose.citations import Citations
 
 _SINGULAR = {"are": "is", "die": "dies", "leave": "leaves", "reach": "reaches"}
 
@@ -29,43 +28,41 @@ def _known(value: float | Estimate | None) -> float:
 
 @dataclass(frozen=True)
 class Wording:
-    """`cite` gives an exhibit's name in the text, or None if it is not printed."""
-
     report: Report
     found: Findings
     style: NumberStyle
-    cite: Callable[[str], str | None] = lambda _: None
+    citations: Citations
     prefix: str = ""
 
     def part(self, found: Findings, prefix: str = "") -> "Wording":
         """For another analysis's macros, whose exhibits have ids after `prefix`."""
         return replace(self, found=found, prefix=prefix)
 
-    def _citations(self, exhibit_ids: tuple[str, ...]) -> list[str]:
-        names = [self.prefix + name for name in exhibit_ids]
-        for name in names:
-            if not {name, name.rstrip(digits).removesuffix("_")} & {*self.report.exhibit_ids}:
-                raise LookupError(f'there is no table or figure "{name}"')
-        return [cited for name in names if (cited := self.cite(name))]
+    def _ids(self, names: tuple[str, ...]) -> list[str]:
+        ids = [self.prefix + name for name in names]
+        for one in ids:
+            if {one, family_of(one)}.isdisjoint(self.report.exhibit_ids):
+                raise LookupError(f'there is no table or figure "{one}"')
+        return ids
+
+    def _cited(self, names: tuple[str, ...]) -> Markup:
+        cited = list(filter(None, map(self.citations.cite, self._ids(names))))
+        return Markup(listed(cited, most=len(cited)))
 
     def prints(self, *exhibit_ids: str) -> bool:
-        """Whether any of them is printed."""
-        return bool(self._citations(exhibit_ids))
+        """Whether any of them is printed, once it is cited."""
+        return any(one in self.citations.printable for one in self._ids(exhibit_ids))
 
     def ref(self, *exhibit_ids: str) -> Markup:
         """'Table 1 and Fig. 2', of those that are printed."""
-        cited = self._citations(exhibit_ids)
-        if not cited:
+        if not self.prints(*exhibit_ids):
             raise LookupError(f"{listed(exhibit_ids)} is cited, but is not printed")
-        return Markup(listed(cited, most=len(cited)))
+        return self._cited(exhibit_ids)
 
     def see(self, *exhibit_ids: str) -> Markup:
         """' (Table 1 and Fig. 2)', or nothing if none of them is printed."""
-        return (
-            Markup(" ({})").format(self.ref(*exhibit_ids))
-            if self.prints(*exhibit_ids)
-            else Markup()
-        )
+        cited = self._cited(exhibit_ids)
+        return cited and Markup(" ({})").format(cited)
 
     @property
     def brief(self) -> bool:

@@ -2,14 +2,15 @@
 
 import itertools
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markupsafe import Markup, escape
 
 from reporter.document.layout import Layout
 from reporter.document.style import NumberStyle, is_missing
-from reporter.document.table import Column, Kind, Table
+from reporter.document.table import HIDDEN, Column, Kind, Table
 from reporter.document.wide import WideColumn, spread, stub_keys
+from reporter.domain.estimate import has_limits, limit_names
 
 _FIGURE_SPACE = "\u2007"
 _SYMBOL = re.compile(r"([_^])(?:\{([^}]*)\}|(\w))")
@@ -72,9 +73,7 @@ def _texts(
 
 
 def _limit_texts(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
-    lower, upper = (
-        _texts(table, wide, style, f"{wide.column.name}_{side}") for side in ("lower", "upper")
-    )
+    lower, upper = (_texts(table, wide, style, name) for name in limit_names(wide.column.name))
     longest = max(map(len, upper), default=0)
     return [
         f"{low}\u00a0to\u00a0{(high or style.missing).rjust(longest, _FIGURE_SPACE)}"
@@ -120,44 +119,12 @@ def printed_columns(
     lone = bool(table.across) and len(varying) == 1 and not varying[0].limits
     letters: dict[str, str] = {}
     for wide in wide_columns:
-        column = wide.column
-        unit = "%" if column.kind is Kind.PERCENT else column.unit
-        under = _words_above(table, wide, style)
-        above = (*under, *filter(None, [column.spanner]))
-        path = (*above, column.label)
-        if lone and under:
-            path, unit, column = (
-                (column.label + (f" ({unit})" if unit else ""), *under),
-                "",
-                column.but(symbol=""),
-            )
-        made = PrintedColumn(
-            column,
-            path,
-            _texts(table, wide, style),
-            _foot(table, wide, style),
-            wide.under[:1] if not lone else wide.under,
-            unit=unit,
-        )
-        made.block = made.block or column.name
+        made = _estimate_column(table, wide, style, lone)
         _add_notes(table, wide, made, letters)
-        if column.brace:
-            made.braces = [
-                table.frame[column.brace].iloc[at] if at >= 0 else None for at in wide.positions
-            ]
-        printed.append(made)
-        if column.limits and table.frame[f"{column.name}_lower"].notna().any():
-            limits = _limit_texts(table, wide, style)
-            printed.append(
-                PrintedColumn(
-                    column,
-                    (*above, f"{level} limits"),
-                    limits,
-                    [""] * len(labels),
-                    made.block,
-                    is_limits=True,
-                )
-            )
+        if wide.column.limits and has_limits(table.frame, wide.column.name):
+            printed += _with_limits(made, _limit_texts(table, wide, style), level)
+        else:
+            printed.append(made)
     if (
         layout.numbered_columns
         and not table.across
@@ -166,6 +133,64 @@ def printed_columns(
         _number(printed, layout.shows_how)
     _mark_repeats(printed, sections)
     return printed, sections, [(letter, note) for note, letter in letters.items()]
+
+
+def _estimate_column(
+    table: Table, wide: WideColumn, style: NumberStyle, lone: bool
+) -> PrintedColumn:
+    """A `lone` column is the only one under the keys that go across, and so heads them."""
+    column, under = wide.column, _words_above(table, wide, style)
+    unit = "%" if column.kind is Kind.PERCENT else column.unit
+    path = (*under, *filter(None, [column.spanner]), column.label)
+    if lone and under:
+        path = (*filter(None, [_with_unit(column.label, unit)]), *under)
+        unit, column = "", column.but(symbol="")
+    if column.in_brackets or column.otherwise:
+        cells = [_with_brackets(table, column, at, style) for at in wide.positions]
+    else:
+        cells = _texts(table, wide, style)
+    block = (wide.under if lone else wide.under[:1]) or column.name
+    made = PrintedColumn(column, path, cells, _foot(table, wide, style), block, unit=unit)
+    if column.brace:
+        braces = table.frame[column.brace].tolist()
+        made.braces = [braces[at] if at >= 0 else None for at in wide.positions]
+    return made
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _with_brackets(table: Table, column: Column, at: int, style: NumberStyle) -> str:
+    """'52 (38%)' or '63 (56–69)'. A hidden count has no brackets."""
+    row = table.frame.iloc[at] if at >= 0 else {}
+    if is_missing(row.get(column.name)):
+        other = column.otherwise
+        return _with_brackets(table, other, at, style) if other else style.missing
+    shown = style.cell(row[column.name], column)
+    values = [row.get(part.name) for part in column.in_brackets]
+    if isinstance(row[column.name], str) or not values or any(map(is_missing, values)):
+        return shown
+    parts = [
+        style.cell(value, part) + ("%" if part.kind is Kind.PERCENT else "")
+        for value, part in zip(values, column.in_brackets)
+    ]
+    if HIDDEN in values:
+        return shown
+    joint = " to " if any(part.startswith("−") for part in parts) else "–"
+    return f"{shown} ({joint.join(parts)})"
+
+
+def _with_limits(estimate: PrintedColumn, cells: list[str], level: str) -> list[PrintedColumn]:
+    """An estimate and its limits stand under one head, which says whose the limits are."""
+    *above, label = estimate.path
+    column, blanks = estimate.column, [""] * len(estimate.foot)
+    whose = _with_unit(label or estimate.plain_symbol, estimate.unit)
+    path = (*above, whose, f"{level} limits")
+    return [
+        replace(estimate, path=(*above, whose, "Estimate"), unit=""),
+        PrintedColumn(column, path, cells, blanks, estimate.block, is_limits=True),
+    ]
 
 
 def _words_above(table: Table, wide: WideColumn, style: NumberStyle) -> tuple[str, ...]:

@@ -9,12 +9,14 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 
 from reporter.document.layout import Page
+from reporter.document.roles import Role
 from reporter.writers.typeset.figures import FittedFigure
+from reporter.writers.typeset.measures import GAP
 from reporter.writers.typeset.tables import FittedTable
 
 Fitted = FittedTable | FittedFigure
-GAP = 15.0
 _MOST_STRETCH = 1.2
+_FLATTEST_MAIN = (0.65, 0.55, 0.45)  # to stay on the first page
 _FEWEST_LINES = 9  # for text to start below tables and figures
 
 
@@ -43,8 +45,8 @@ class Band:
         table = max((f.height for f in self.floats if isinstance(f, FittedTable)), default=None)
 
         def fitted(figure: FittedFigure) -> FittedFigure:
-            too_tall = table is not None and replace(figure, stretch=stretch).height > table
-            return replace(figure, stretch=min(stretch, 0.85) if too_tall else stretch)
+            too_tall = table is not None and figure.stretched(stretch).height > table
+            return figure.stretched(min(stretch, 0.85) if too_tall else stretch)
 
         return Band([fitted(f) if isinstance(f, FittedFigure) else f for f in self.floats])
 
@@ -67,9 +69,29 @@ class PagePlan:
     def floats(self) -> list[Fitted]:
         return [shown for part in self.parts if isinstance(part, Band) for shown in part.floats]
 
+    @property
+    def texts(self) -> list[Text]:
+        return [text for part in self.parts if isinstance(part, list) for text in part]
+
+    def left(self, page: Page) -> float:
+        """The height that one more part could take."""
+        layout = page.layout
+        # Two columns never balance exactly: a heading or a formula moves over whole.
+        slack = 1.4 * layout.leading if layout.columns == 2 else 0
+        columns = page.landscape_columns if self.landscape else layout.columns
+        heights = (
+            part.height
+            if isinstance(part, Band)
+            else sum(text.height for text in part) / columns + slack
+            for part in self.parts
+        )
+        return self.room - sum(heights) - GAP * len(self.parts)
+
     def with_text(self, unit: list[Text]) -> "PagePlan":
         """Text joins the page's block, above the bands that it named. The annex comes after
         them."""
+        if not any(text.html for text in unit):
+            return replace(self, parts=list(self.parts))
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
         if not blocks or (unit[0].starts_annex and blocks[-1] + 1 < len(self.parts)):
             return replace(self, parts=[*self.parts, unit])
@@ -80,52 +102,42 @@ class PagePlan:
         return replace(self, parts=parts)
 
 
-def compose(page: Page, texts: list[Text], title_height: float, spare: float) -> list[PagePlan]:
-    """Each page keeps `spare` points free. Figures start a little flatter if that saves a page,
-    and flatter still if the page saved would be nearly empty."""
+@dataclass(frozen=True)
+class Manner:
+    """One way to compose the pages."""
 
-    def attempt(*stretches: float) -> list[PagePlan]:
-        return _Composer(page, texts, stretches, spare).compose(title_height)
-
-    best = min(attempt(1, 0.9, 0.8), attempt(0.8), key=len)
-    if not best[-1].floats:
-        best = min(best, attempt(0.65), key=len)
-    return best
+    stretches: tuple[float, ...]  # of a figure's usual height, tried in turn
+    spare: float  # the height to keep free on each page
+    patient: bool  # text waits, rather than run more than a page ahead of its exhibits
 
 
-class _Composer:
-    def __init__(
-        self, page: Page, texts: list[Text], stretches: tuple[float, ...], spare: float
-    ) -> None:
-        self._spare = spare
-        self._page = page
-        self._stretches = stretches
+class Composer:
+    def __init__(self, page: Page, texts: list[Text], manner: Manner) -> None:
+        self._page, self._manner = page, manner
         self._texts = deque(texts)
         self._waiting: list[Fitted] = []
 
-    def compose(self, title_height: float) -> list[PagePlan]:
-        plans = [self._fill(PagePlan(self._page.height - title_height - self._spare), first=True)]
+    def compose(self, head_height: float) -> list[PagePlan]:
+        page, spare = self._page, self._manner.spare
+        plans = [self._fill(PagePlan(page.height - head_height - spare))]
         while self._texts or self._waiting:
             turned = any(shown.landscape for shown in self._next_in_line())
-            room = self._page.landscape_height if turned else self._page.height
-            plans.append(self._fill(PagePlan(room - self._spare, turned)))
+            plans.append(self._fill(PagePlan(page.height_of(turned) - spare, turned)))
+            if not plans[-1].parts:
+                self._overfill(plans[-1])
         for plan in plans:
-            self._spread(plan, 1 if plan is plans[-1] else _MOST_STRETCH)
+            self._spread(plan, 1 if plan is plans[-1] and len(plans) > 1 else _MOST_STRETCH)
         return plans
 
+    def _overfill(self, plan: PagePlan) -> None:
+        """With what is too tall for any page."""
+        if self._waiting:
+            self._place(plan, Band([self._waiting[0]]), [self._waiting[0]])
+        else:
+            self._take_text(plan, [self._texts[0]])
+
     def _left(self, plan: PagePlan) -> float:
-        """The height that one more part could take."""
-        layout = self._page.layout
-        # Two columns never balance exactly: a heading or a formula moves over whole.
-        slack = 1.4 * layout.leading if layout.columns == 2 else 0
-        columns = self._page.landscape_columns if plan.landscape else layout.columns
-        heights = (
-            part.height
-            if isinstance(part, Band)
-            else sum(text.height for text in part) / columns + slack
-            for part in plan.parts
-        )
-        return plan.room - sum(heights) - GAP * len(plan.parts)
+        return plan.left(self._page)
 
     def _next_in_line(self, waiting: list[Fitted] | None = None) -> list[Fitted]:
         """Tables keep their order, and so do figures, but either may pass the other."""
@@ -136,28 +148,33 @@ class _Composer:
             shown for shown in self._waiting if any(shown is first for first in firsts.values())
         ]
 
-    def _fill(self, plan: PagePlan, first: bool = False) -> PagePlan:
-        while True:
-            if self._awaits_partner() and not plan.landscape and self._add_text(plan):
-                continue
-            if self._add_band(plan):
-                continue
-            annex_too_soon = self._waiting and self._texts and self._texts[0].in_annex
-            if plan.takes_text and not annex_too_soon and self._add_text(plan):
-                continue
-            if self._add_cut_table(plan):
-                continue
-            last = plan.parts[-1] if plan.parts else None
-            filling = isinstance(last, list) and last[-1].in_annex
-            if last and (filling or self._left(plan) > plan.room / 3.5) and self._add_text(plan):
-                continue
-            break
-        if not plan.parts and not first:  # too tall for any page: let it run over
-            if self._waiting:
-                self._place(plan, Band([self._waiting[0]]), [self._waiting[0]])
-            else:
-                self._take_text(plan, [self._texts[0]])
+    def _fill(self, plan: PagePlan) -> PagePlan:
+        while (
+            (self._awaits_partner() and not plan.landscape and self._add_text(plan))
+            or self._add_band(plan)
+            or (plan.takes_text and not self._runs_ahead() and self._add_text(plan))
+            or self._add_cut_table(plan)
+            or (plan.parts and not self._manner.patient and self._add_text(plan))
+        ):
+            pass
         return plan
+
+    def _runs_ahead(self) -> bool:
+        """Whether the next text would leave the waiting exhibits too far behind."""
+        unit = self._next_unit()
+        if not (self._waiting and unit):
+            return False
+        coming = [shown for text in unit for shown in text.floats]
+        backlog = sum(shown.height + GAP for shown in (*self._waiting, *coming[:-1]))
+        return unit[0].starts_annex or (bool(coming) and backlog > self._page.height * 0.7)
+
+    def _next_unit(self) -> list[Text]:
+        unit = []
+        for text in self._texts:
+            unit.append(text)
+            if not text.leads_on:
+                break
+        return unit
 
     def _awaits_partner(self) -> bool:
         """A narrow float waits a paragraph or two for another to stand beside."""
@@ -167,11 +184,7 @@ class _Composer:
         return bool(coming) and coming[0].fits_half
 
     def _add_text(self, plan: PagePlan) -> bool:
-        unit: list[Text] = []
-        for text in self._texts:
-            unit.append(text)
-            if not text.leads_on:
-                break
+        unit = self._next_unit()
         if not unit or self._left(plan.with_text(unit)) + GAP < 0:
             return False
         opens_block = len(plan.with_text(unit).parts) > len(plan.parts) > 0
@@ -191,21 +204,17 @@ class _Composer:
             if shown.landscape != plan.landscape and not (plan.landscape and plan.parts):
                 continue
             for members in self._with_partners(shown):
-                band = Band(
-                    [member.within(self._page.half_width) for member in members]
-                    if len(members) > 1
-                    else members
-                )
-                for stretch in self._stretches:
+                band = Band([member.halved for member in members] if len(members) > 1 else members)
+                flattest = _FLATTEST_MAIN if shown.role is Role.MAIN else ()
+                for stretch in (*self._manner.stretches, *flattest):
                     if band.stretched(stretch).height <= self._left(plan):
                         self._place(plan, band.stretched(stretch), members)
                         return True
         return False
 
     def _with_partners(self, shown: Fitted) -> list[list[Fitted]]:
-        half = self._page.half_width
         others = self._next_in_line([other for other in self._waiting if other is not shown])
-        heights = {id(f): f.within(half).height for f in (shown, *others) if f.fits_half}
+        heights = {id(f): f.halved.height for f in (shown, *others) if f.fits_half}
         alike = [
             o
             for o in others
@@ -220,15 +229,11 @@ class _Composer:
         for shown in self._next_in_line():
             if not isinstance(shown, FittedTable) or shown.landscape != plan.landscape:
                 continue
-            left, whole_page = (
-                self._left(plan),
-                self._page.landscape_height if plan.landscape else self._page.height,
-            )
-            worth_it = (
-                left > whole_page / 6
-                if shown.height > whole_page - self._spare
-                else left > whole_page / 4.5 and len(shown.rows) > 20
-            )
+            left, whole_page = self._left(plan), self._page.height_of(plan.landscape)
+            if shown.height > whole_page - self._manner.spare - GAP:
+                worth_it = left > whole_page / 6
+            else:
+                worth_it = left > whole_page / 4.5 and len(shown.rows) > 14
             if worth_it and (pieces := shown.cut(left)):
                 plan.parts.append(Band([pieces[0]]))
                 self._waiting = [

@@ -12,6 +12,7 @@ from reporter.document.table import Table
 from reporter.document.text import Block, Formula, Numbered, Paragraph, Run, Runs, Section, Tagged
 from reporter.writers.fonts import wrapped
 from reporter.writers.prose.markup import VOID_TAGS
+from reporter.writers.typeset import measures
 from reporter.writers.typeset.figures import FittedFigure
 from reporter.writers.typeset.pages import Fitted, Text
 from reporter.writers.typeset.tables import fit_table
@@ -63,8 +64,9 @@ def texts_of(sections: Sequence[Section], page: Page, level: str) -> list[Text]:
         before = None
         for block in section.blocks:
             if isinstance(block, Numbered):
+                texts = texts or [Text(Markup(), 0)]
                 floats = (*texts[-1].floats, *_fitted(block, page, level))
-                texts[-1] = replace(texts[-1], floats=floats)
+                texts[-1] = replace(texts[-1], floats=floats, leads_on=False)
                 continue
             introduced = isinstance(block, Formula) and not isinstance(before, Formula)
             if before and (introduced or "together" in section.classes):
@@ -84,7 +86,8 @@ def _heading_height(section: Section, page: Page) -> float:
     layout, words = page.layout, text.plain(section.heading)
     words = words.upper() if layout.capital_headings and section.level == 2 else words
     lines = len(wrapped(words, layout.size * 1.05, page.column_width, bold=True))
-    return (lines + (1.5 if section.level == 2 else 1)) * layout.leading
+    around = measures.OVER_HEADING[section.level] + measures.UNDER_HEADING[section.level]
+    return (lines + around) * layout.leading
 
 
 def _height(block: Paragraph | Formula | Tagged, page: Page) -> float:
@@ -92,7 +95,8 @@ def _height(block: Paragraph | Formula | Tagged, page: Page) -> float:
     words = text.plain(block.runs)
     if isinstance(block, Formula):
         has_fraction = any(isinstance(run, text.Fraction) for run in text.all_runs(block.runs))
-        return leading * (2.9 if has_fraction else 1.7)
+        return leading * ((2.2 if has_fraction else 1) + 2 * measures.AROUND_FORMULA)
     if isinstance(block, Paragraph) and "small" in block.classes:
-        return len(wrapped(words, size * 0.88, width - 10)) * leading * 0.88 + 2
-    return len(wrapped(words, size, width, indent=size * 1.2)) * leading
+        lines = len(wrapped(words, size * measures.SMALL, width - measures.BULLET_WIDTH))
+        return lines * leading * measures.SMALL + measures.UNDER_SMALL
+    return len(wrapped(words, size, width, indent=size * measures.INDENT)) * leading

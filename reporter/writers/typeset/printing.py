@@ -1,12 +1,14 @@
 """Writing the report as HTML, and printing that to PDF."""
 
 import contextlib
+import gc
 import io
 import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, cast
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
@@ -14,57 +16,69 @@ from reporter.document.report import Report
 from reporter.domain.notices import Message, message
 from reporter.writers import fonts
 from reporter.writers.typeset import browser
-from reporter.writers.typeset.assembly import assemble, data_address
+from reporter.writers.typeset.assembly import assemble
+from reporter.writers.typeset.embedding import data_address
+from reporter.writers.typeset.planning import fitting_manuscript, planned
 
-_SPARE = (8.0, 40.0, 110.0)  # points left free on each page, try by try
+_SLOW_SUBSETTING = message(
+    "The PDF is complete, but would be made faster with the library HarfBuzz-Subset on this "
+    "computer (libharfbuzz-subset0 on Debian and Ubuntu). This has nothing to do with your data."
+)
 
 
 def write_html(report: Report, path: Path) -> list[Message]:
     """One file that stands alone. It flows freely, since the reader's fonts are not known."""
-    path.write_text(assemble(report, font_address=None, spare=None).html, encoding="utf-8")
-    return []
+    written = fitting_manuscript(report)
+    path.write_text(assemble(report, written), encoding="utf-8")
+    return list(written.notices)
 
 
 def write_pdf(report: Report, path: Path) -> list[Message]:
     """Returns what the user should know of the printing."""
+    written, folder = fitting_manuscript(report), report.look.template_folder
     weasyprint = _load_weasyprint()
     if weasyprint is None:
         program = browser.find()
-        browser.print_page(
-            program,
-            assemble(report, data_address, None if report.look.template_folder else _SPARE[1]).html,
-            path,
-        )
-        return [
-            message(
-                "WeasyPrint could not load, so the PDF was printed with {name}.", name=program.stem
-            )
-        ]
-    folder = report.look.template_folder
-    fetcher = _fetcher(weasyprint, folder)
-    base = (folder.resolve().as_uri() + "/") if folder else "file:///"
-    for spare in (*_SPARE, None):
-        with _complaints() as complaints:
-            page = assemble(report, Path.as_uri, spare)
-            from weasyprint.text.fonts import FontConfiguration
-
-            document = weasyprint.HTML(string=page.html, base_url=base, url_fetcher=fetcher).render(
-                font_config=FontConfiguration()
-            )
-            # A fallback font or a user's styles can make a page run over; then plan more loosely.
-            if page.pages in (None, len(document.pages)):
-                document.write_pdf(path)
-                break
-    return _notices(complaints)
+        plans = None if folder else planned(report, written, loosely=True)
+        browser.print_page(program, assemble(report, written, plans, data_address), path)
+        told = "WeasyPrint could not load, so the PDF was printed with {name}."
+        return [*written.notices, message(told, name=program.stem)]
+    plans = planned(report, written)
+    with _complaints() as complaints, _without_collecting():
+        document = _laid_out(weasyprint, assemble(report, written, plans, Path.as_uri), folder)
+        if len(document.pages) != len(plans):  # as with a user's larger type
+            document = _laid_out(weasyprint, assemble(report, written, None, Path.as_uri), folder)
+        document.write_pdf(path, pdf_tags=True)
+    return [*written.notices, *_notices(complaints)]
 
 
-def _load_weasyprint() -> Any:
+def _laid_out(weasyprint: ModuleType, html: str, folder: Path | None) -> Any:
+    from weasyprint.text.fonts import FontConfiguration
+
+    base = f"{folder.resolve().as_uri()}/" if folder else "file:///"
+    page = weasyprint.HTML(string=html, base_url=base, url_fetcher=_fetcher(weasyprint, folder))
+    return page.render(font_config=FontConfiguration())
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A layout makes a great many objects and keeps them all, so looking for garbage is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _load_weasyprint() -> ModuleType | None:
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             import weasyprint  # it prints a long message when Pango is missing
     except (ImportError, OSError):
         return None
-    return weasyprint
+    return cast(ModuleType, weasyprint)
 
 
 def _fetcher(weasyprint: Any, folder: Path | None) -> Any:
@@ -105,17 +119,13 @@ def _complaints() -> Iterator[list[str]]:
 
 
 def _notices(complaints: list[str]) -> list[Message]:
-    lacking = {
-        found[1]
-        for text in complaints
-        if (found := re.search(r"\.notdef.*?U\+([0-9A-F]+)", text, re.S))
-    }
-    others = [
-        message("In printing: {what}", what=text[:200])
-        for text in dict.fromkeys(complaints)
-        if ".notdef" not in text
-    ]
-    return [
-        *([fonts.missing_font_notice({chr(int(code, 16)) for code in lacking})] if lacking else []),
-        *others,
-    ]
+    """WeasyPrint's log, in our words where we know what it means."""
+    lacking, notices = set(), []
+    for text in dict.fromkeys(complaints):
+        if found := re.search(r"\.notdef.*?U\+([0-9A-F]+)", text, re.S):
+            lacking.add(chr(int(found[1], 16)))
+        elif "HarfBuzz-Subset" in text:
+            notices += [] if _SLOW_SUBSETTING in notices else [_SLOW_SUBSETTING]
+        elif ".notdef" not in text:
+            notices.append(message("In printing: {what}", what=text[:200]))
+    return [fonts.missing_font_notice(lacking), *notices] if lacking else notices

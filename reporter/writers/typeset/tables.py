@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from reporter.document.layout import Page
+from reporter.document.roles import Role
 from reporter.document.table import Kind, Table
 from reporter.writers.fonts import longest_word, text_width, wrapped
+from reporter.writers.typeset import measures
+from reporter.writers.typeset.captions import caption_height, notes_height
 from reporter.writers.typeset.columns import Head, PrintedColumn, head_rows, printed_columns
 
 _PADDING = 8.0  # both sides of a cell together
 _WIDEST_TEXT = 170.0
 _SMALLEST_SIZE = 7.2
-CAPTION_SIZE, CAPTION_LEADING = 8.6, 10.8
-NOTE_SIZE, NOTE_LEADING = 7.6, 9.4
+_ENDS = 2 * (measures.END_PADDING - measures.CELL_PADDING + measures.THICK_RULE)
+_AROUND_HEAD = 2 * measures.HEAD_PADDING + measures.THIN_RULE
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class FittedTable:
     size: float
     rows: range
     room: float  # the width that it may take
+    role: Role
     continued: bool = False
     landscape: bool = False
     kind = "table"
@@ -58,7 +62,7 @@ class FittedTable:
     def is_whole(self) -> bool:
         return self.rows.stop == len(self.sections)
 
-    @property
+    @cached_property
     def has_half_lines(self) -> bool:
         return any(column.column.between for column in self.columns)
 
@@ -66,7 +70,7 @@ class FittedTable:
     def _needs(self) -> list[tuple[float, float, float]]:
         return [_needs(column, self.size) for column in self.columns]
 
-    @property
+    @cached_property
     def least_width(self) -> float:
         return sum(least for _, least, _ in self._needs)
 
@@ -76,6 +80,7 @@ class FittedTable:
             self.least_width * 1.08 <= self.page.half_width
             and len(self.sections) <= 26
             and not self.continued
+            and self.is_whole
         )
 
     @cached_property
@@ -102,18 +107,11 @@ class FittedTable:
         return head_rows(self.columns)
 
     @property
-    def caption_lines(self) -> int:
+    def _caption_height(self) -> float:
         layout = self.page.layout
-        title = self.title + " (continued)" * self.continued
-        text = f"Table {self.number}. {title}" if layout.caption_on_one_line else title
-        return len(
-            wrapped(
-                text.upper() if layout.capital_captions else text,
-                CAPTION_SIZE,
-                self.width,
-                bold=True,
-            )
-        ) + (not layout.caption_on_one_line)
+        title = f"{self.title} (continued)" if self.continued else self.title
+        apart = not layout.caption_on_one_line
+        return caption_height(f"Table {self.number}", title, apart, layout, self.width)
 
     @cached_property
     def head_height(self) -> float:
@@ -129,15 +127,17 @@ class FittedTable:
                     len(wrapped(f"({column.unit})", self.size, width)) if column.unit else 0
                 )
             heights[level + head.rows - 1] += max(
-                lines * self.leading + 6 - sum(heights[level : level + head.rows]), 0
+                lines * self.leading + _AROUND_HEAD - sum(heights[level : level + head.rows]), 0
             )
         if self.columns[0].number:
             hows = (
                 len(wrapped(c.how, self.size, width - 3)) if c.how else 0
                 for c, width in zip(self.columns, self.widths)
             )
-            heights.append((1 + max(hows)) * self.leading + 4)
-        return sum(heights) + self.caption_lines * CAPTION_LEADING + 5
+            heights.append(
+                (1 + max(hows)) * self.leading + 2 * measures.NUMBER_PADDING + measures.THIN_RULE
+            )
+        return sum(heights) + self._caption_height
 
     def _text(self, column: PrintedColumn, row: int) -> str:
         return "" if row in column.repeats and row != self.rows.start else column.cells[row]
@@ -148,17 +148,15 @@ class FittedTable:
             (len(wrapped(text, self.size, width - _PADDING + 0.5)) for text, width in texts),
             default=1,
         )
-        return lines * self.leading + (2.6 if self.has_half_lines else 1.6)
+        padding = measures.HALVED_CELL_PADDING if self.has_half_lines else measures.CELL_PADDING
+        return lines * self.leading + 2 * padding
 
     def _section_height(self, row: int) -> float:
-        starts = self.sections[row] and (
-            row == self.rows.start or self.sections[row] != self.sections[row - 1]
-        )
-        return (
-            len(wrapped(self.sections[row], self.size, self.width - _PADDING)) * self.leading + 5
-            if starts
-            else 0
-        )
+        section = self.sections[row]
+        if not section or (row != self.rows.start and section == self.sections[row - 1]):
+            return 0
+        lines = len(wrapped(section, self.size, self.width - _PADDING))
+        return lines * self.leading + measures.OVER_SECTION + measures.UNDER_SECTION
 
     @cached_property
     def _heights(self) -> list[float]:
@@ -169,30 +167,26 @@ class FittedTable:
         return any(c.column.between and c.cells[self.rows[-1]] for c in self.columns)
 
     @property
-    def foot_height(self) -> float:
-        notes = sum(
-            len(wrapped(f"{letter} {text}", NOTE_SIZE, self.width)) for letter, text in self.notes
-        )
-        return len(self.columns[0].foot) * (self.leading + 6) + (
-            notes * NOTE_LEADING + 4 if notes else 0
-        )
+    def _total_height(self) -> float:
+        return self.leading + 2 * measures.HEAD_PADDING + measures.THIN_RULE
 
-    @property
+    @cached_property
     def height(self) -> float:
-        return (
-            self.head_height
-            + sum(self._heights)
-            + 6
-            + self._hangs * self.leading * 0.6
-            + (self.foot_height if self.is_whole else 0)
-        )
+        height = self.head_height + sum(self._heights) + _ENDS
+        if self._hangs:
+            height += self.leading * 0.6
+        if self.is_whole:
+            height += len(self.columns[0].foot) * self._total_height
+            height += notes_height((f"{letter} {text}" for letter, text in self.notes), self.width)
+        return height
 
-    def within(self, room: float) -> "FittedTable":
-        return replace(self, room=room)
+    @cached_property
+    def halved(self) -> "FittedTable":
+        return replace(self, room=self.page.half_width)
 
     def cut(self, height: float) -> tuple["FittedTable", "FittedTable"] | None:
         """The rows that fit, and the rest; None if either would be too few to be worth a head."""
-        room = height - self.head_height - 6 - self.leading
+        room = height - self.head_height - _ENDS - self.leading
         count = min(
             sum(total <= room for total in itertools.accumulate(self._heights)), len(self.rows) - 4
         )
@@ -224,7 +218,7 @@ class FittedTable:
                 Cell(c.foot[at], "text" if c.is_text else "stub" if c.is_stub else f"r{indent}")
                 for c, indent in zip(self.columns, self.indents)
             )
-            lines.append(Line(list(cells), self.leading + 6, "total"))
+            lines.append(Line(list(cells), self._total_height, "total"))
         return lines
 
     def _cell(self, at: int, row: int) -> Cell | None:
@@ -308,6 +302,7 @@ def fit_table(table: Table, number: str, page: Page, level: str) -> list[FittedT
         layout.table_size,
         range(len(sections)),
         page.width,
+        table.role,
     )
     smaller = replace(whole, size=_SMALLEST_SIZE)
     if whole.least_width <= page.width:

@@ -1,0 +1,78 @@
+"""The author's own sections, from the Report sheet: where each stands, and its text as markup."""
+
+import re
+
+from markupsafe import Markup, escape
+
+from reporter.document.report import Report, exhibits_named
+from reporter.document.roles import Length
+from reporter.domain.notices import Message, message
+from reporter.writers.prose.citations import Citations
+from reporter.writers.prose.markup import AS_TYPED
+
+_PLACES = {
+    "summary": r"summary|abstract",
+    "opening": r"introduction|background|aims?|objectives?|foreword|preface",
+    "methods": r"((materials?|patients|subjects|data) (and|&) )?methods?",
+    "results": r"results?",
+    "discussion": r"discussion|conclusions?|limitations|recommendations",
+    "closing": r"acknowledge?ments?|references|bibliography|funding|conflicts? of interests?",
+}
+# Where a section of another name goes, after one that stands in the place of ours.
+_NEXT = {"summary": "opening", "methods": "after methods", "results": "discussion"}
+_IN_BRACKETS = re.compile(r"\[([^\W\d][^\[\]]{2,})\]")
+
+
+class AuthorText:
+    """A section whose name we do not know follows the one above it on the sheet."""
+
+    def __init__(self, report: Report, citations: Citations) -> None:
+        self._report, self._citations = report, citations
+        self._places: dict[str, dict[str, list[Markup]]] = {}
+        self.notices: list[Message] = []
+        places: dict[str, tuple[str, str]] = {}
+        following, unprinted = "discussion", []
+        for name, text in report.author_text:
+            key = " ".join(name.casefold().split()).strip(".:")
+            known = (place for place, names in _PLACES.items() if re.fullmatch(names, key))
+            place, heading = places.setdefault(key, (next(known, following), name))
+            following = _NEXT.get(place, place)
+            if report.look.length is Length.BRIEF and place != "summary":
+                unprinted.append(heading)
+                continue
+            paragraphs = self._places.setdefault(place, {}).setdefault(heading, [])
+            paragraphs += [self._paragraph(line, place) for line in text.splitlines()]
+        if unprinted:
+            told = "A brief report has no room for your {names}. Set Length to standard for that."
+            self.notices.append(message(told, names=unprinted))
+
+    def text(self, place: str) -> Markup:
+        """Its paragraphs, for a heading of ours."""
+        sections = self._places.get(place, {}).values()
+        return Markup().join(paragraph for section in sections for paragraph in section)
+
+    def sections(self, place: str) -> Markup:
+        return Markup().join(
+            Markup("<h2>{}</h2>{}").format(heading, Markup().join(paragraphs))
+            for heading, paragraphs in self._places.get(place, {}).items()
+        )
+
+    def _paragraph(self, line: str, place: str) -> Markup:
+        pieces = _IN_BRACKETS.split(line.strip())
+        inner = Markup().join(
+            self._citation(piece) if at % 2 else escape(piece) for at, piece in enumerate(pieces)
+        )
+        classes = f"{AS_TYPED} small" if place == "closing" else AS_TYPED
+        return Markup('<p class="{}">{}</p>').format(classes, inner)
+
+    def _citation(self, name: str) -> Markup:
+        """[curves] cites that exhibit. Whatever else is in brackets stays as it was typed."""
+        named = exhibits_named(name, list(self._report.exhibits.values()), whole=True)
+        if named:
+            self._citations.include(named[0])
+        if named and (cited := self._citations.cite(named[0])):
+            return cited
+        if named or name.casefold().replace(" ", "_") in self._report.exhibit_ids:
+            told = "The Report sheet cites [{name}], which is not printed, so it stays as typed."
+            self.notices.append(message(told, name=name))
+        return escape(f"[{name}]")
