@@ -22,6 +22,7 @@ from reporter.reading.patients.opening import open_patients
 from reporter.reading.patients.recognition import recognise
 from reporter.reading.settings.common import ANALYSIS, DATA_FILE, REFERENCE_GROUP, Settings
 from reporter.reading.settings.entries import Entry, read_pairs
+from reporter.reading.settings.report import REPORT_SHEET, author_text
 from reporter.reading.tables.data import Data
 from reporter.reading.tables.loading import OWN_SHEETS, extra_sheet, main_sheet, named_file
 from reporter.reading.tables.reading import Reading
@@ -79,6 +80,7 @@ class Study:
     # Sheets are cut to these beforehand; a patient list is cut after it has been counted.
     part: Part | None = None
     hidden_groups: frozenset[str] = frozenset()
+    author_text: tuple[tuple[str, str], ...] = ()
 
     @property
     def main(self) -> Data:
@@ -150,6 +152,8 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
         if data := extra_sheet(file, None if found in used else found, extra, reading, main):
             study.sheets[extra.name] = data
         used.add(found)
+    if len(file.names) > 1 and (own := file.find(REPORT_SHEET)):
+        study = replace(study, author_text=author_text(file.grid(own), log) or ())
     if not study.patients and not (main and len(main.frame)):
         log.stop_if_problems()
     _tell_of_absent_headers(renames, seen, log)

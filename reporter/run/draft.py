@@ -7,6 +7,7 @@ from reporter.analyses.common.findings import Shown
 from reporter.analyses.common.results import Results
 from reporter.analyses.common.spreadsheet import formulas_of
 from reporter.document.report import Findings, Report
+from reporter.domain.notices import Message
 
 _DATA_FORMATS = {"json", "csv"}
 
@@ -14,7 +15,8 @@ _DATA_FORMATS = {"json", "csv"}
 @dataclass(frozen=True)
 class Draft:
     report: Report
-    results: Results[Findings | None]
+    results: Results[Findings]
+    understood: tuple[Message, ...] = ()  # said back to the user; it has counts, so is in no file
 
     def finished(self, formats: Collection[str]) -> Report:
         report, results = self.report, self.results
@@ -23,7 +25,7 @@ class Draft:
         shown = Shown(report.tables, report.confidence, overlapping=bool(report.part))
         report = replace(
             report,
-            findings=results.findings(shown) or report.findings,
+            findings=results.findings(shown),
             exhibit_ids=results.exhibit_ids,
         )
         if not {*_DATA_FORMATS, "xlsx"}.issuperset(formats):

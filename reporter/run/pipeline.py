@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from reporter.reading.study import Request, Study, read_study
 from reporter.reading.tables.data import Data
 from reporter.run import parts
 from reporter.run.draft import Draft
+from reporter.run.editing import edited
 from reporter.run.hiding import hide_counts
 
 Source = Path | Mapping[str, Any]
@@ -61,21 +63,28 @@ def _evidence(book: InputFile, study: Study | None, error: InputError) -> dict[s
 def drafts(source: Source, request: Request) -> list[Draft]:
     """One report, or one for each part of a split."""
     with opened(source, request) as study:
-        look = _look(study)
-        if study.settings[common.RATE_DECIMALS]:
-            study.log.warn(
-                "The setting Rate decimals rounds the rates before they are used, which changes "
-                "the results. Leave it blank unless you are checking a calculation done by hand."
-            )
-        read_warnings = study.log.warnings
-        results = _analyse(study)
-        if not request.split_by:
-            return [_draft(study, results, look, read_warnings)]
+        return drafts_of(study, request)
+
+
+def drafts_of(study: Study, request: Request) -> list[Draft]:
+    look = _look(study)
+    if study.settings[common.RATE_DECIMALS]:
+        study.log.warn(
+            "The setting Rate decimals rounds the rates before they are used, which changes "
+            "the results. Leave it blank unless you are checking a calculation done by hand."
+        )
+    read_warnings = study.log.warnings
+    results = _analyse(study)
+    look = edited(look, study, results)
+    made: list[Draft | None]
+    if request.split_by:
         labels = parts.labels(study)
         made = [_part(study, label, labels, look, read_warnings) for label in labels]
-        if not any(made):
-            raise refusal(_NOTHING_TO_SHOW)
-        return [draft for draft in made if draft]
+    else:
+        made = [_draft(study, results, look, read_warnings)]
+    if not any(made):
+        raise refusal(_NOTHING_TO_SHOW)
+    return [replace(draft, understood=tuple(study.log.understood)) for draft in made if draft]
 
 
 def _analyse(study: Study) -> Results[Findings]:
@@ -135,10 +144,11 @@ def _draft(
         source=study.source,
         checksum=study.checksum,
         look=look,
+        author_text=study.author_text,
         naming=Naming(tuple((study.patients or study.main).group_by), study.group_labels()),
         part=study.part.label if study.part else "",
     )
-    return hide_counts(Draft(report, results), below) if below else Draft(report, results)
+    return hide_counts(Draft(report, results), below, study) if below else Draft(report, results)
 
 
 def _look(study: Study) -> Look:

@@ -14,6 +14,7 @@ from reporter.reading.cells.raw import UnreadableError, as_text, quoted
 from reporter.reading.settings import values
 from reporter.reading.settings.conditions import Condition, parse_conditions
 from reporter.reading.settings.entries import Entry
+from reporter.reading.settings.report import INCLUDE, LEAVE_OUT, LENGTH
 
 T = TypeVar("T")
 LAYOUTS = ("bulletin", "lancet", "actuarial", "worksheet")
@@ -171,7 +172,7 @@ def with_common(*own: AnySetting, radix: float | None, layout: str) -> tuple[Any
         *own,
         CONFIDENCE,
         *table,
-        *under(Heading.REPORT, *look),
+        *under(Heading.REPORT, LENGTH, LEAVE_OUT, INCLUDE, *look),
         *under(Heading.DATA, DECIMAL_MARK, ENCODING),
         *under(Heading.FILE, FORMAT),
     )

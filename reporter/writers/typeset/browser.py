@@ -156,11 +156,3 @@ def _end(process: subprocess.Popen[bytes]) -> None:
             subprocess.run(tree, capture_output=True, check=False)
     process.kill()
     process.wait()
-
-
-def find() -> Path:
-    return next(iter(installed()), Path())
-
-
-def print_page(program: Path, html: str, target: Path) -> None:
-    print_html(html, target)

@@ -38,11 +38,10 @@ def write_pdf(report: Report, path: Path) -> list[Message]:
     written, folder = fitting_manuscript(report), report.look.template_folder
     weasyprint = _load_weasyprint()
     if weasyprint is None:
-        program = browser.find()
         plans = None if folder else planned(report, written, loosely=True)
-        browser.print_page(program, assemble(report, written, plans, data_address), path)
+        name = browser.print_html(assemble(report, written, plans, data_address), path)
         told = "WeasyPrint could not load, so the PDF was printed with {name}."
-        return [*written.notices, message(told, name=program.stem)]
+        return [*written.notices, message(told, name=name)]
     plans = planned(report, written)
     with _complaints() as complaints, _without_collecting():
         document = _laid_out(weasyprint, assemble(report, written, plans, Path.as_uri), folder)
