@@ -17,7 +17,7 @@ from reporter.document.formulas import INPUT
 from reporter.document.table import Answer, Lookup, Table
 
 _MOST_ARGUMENTS = 255
-_USUAL_AGE = 65
+_USUAL_AGE, _OLD_AGE = 65, 85
 _PROJECTED = "Ages not yet reached are projected: they hold only if the projection does."
 _UNPROJECTED = (
     "Only the ages at which the generation has been seen are shown. For those still to come, set "
@@ -123,6 +123,7 @@ def _all_causes(lives: Lives, table: Table) -> Lookup:
         first = own.loc[(own["age"] - _USUAL_AGE).abs().idxmin()]
     else:  # the generation that was seen for longest
         first = own[own["birth"] == own["birth"].value_counts(sort=False).idxmax()].iloc[0]
+    ages = cells["age"][(cells["group"] == first["group"]) & (cells["birth"] == first["birth"])]
     answers = [Answer("Still alive", "l"), Answer("Has died", "l", "lost")]
     has_e = cells["e"].notna().any()
     return Lookup(
@@ -136,6 +137,7 @@ def _all_causes(lives: Lives, table: Table) -> Lookup:
         caution=_PROJECTED if projects else _UNPROJECTED,
         people="people",
         opens_at=(first["group"], first["birth"], first["age"]),
+        ahead=ages[ages >= _OLD_AGE].min() if first["age"] < _OLD_AGE <= ages.max() else None,
         marked="projected" if projects else "",
     )
 

@@ -6,7 +6,7 @@ from reporter.analyses.common.columns import GROUP, radix_decimals
 from reporter.analyses.generation.declaration import LEE_CARTER, NO_PROJECTION
 from reporter.analyses.generation.estimate.lives import Lives
 from reporter.analyses.generation.tables.columns import AGE, BIRTH, PERIOD, chosen, plain, safe
-from reporter.document.table import Audience, Column, Kind, Table
+from reporter.document.table import Audience, Chart, Column, Kind, Table
 from reporter.domain.words import radix_text
 
 _MOST_GENERATIONS = 5
@@ -113,8 +113,7 @@ def _summary(lives: Lives) -> Table:
             *_compared(lives),
             *_so_far_columns(),
         ),
-        sheet="Generations in brief",
-        audience=Audience.CLINICIAN,
+        sheet="Each generation",
     )
 
 
@@ -140,14 +139,25 @@ def _expectancy(lives: Lives) -> Table:
         births = chosen(known["birth"][at_age], _MOST_GENERATIONS, last=True)
         kept |= at_age & known["birth"].isin(births)
     frame = known[kept].assign(order=lambda rows: rows["group"].factorize()[0])
+    frame = frame.sort_values(["order", "age", "birth"])
     return Table(
         "cohort_expectancy",
         "Life expectancy of chosen generations",
-        frame.sort_values(["order", "age", "birth"]),
+        frame,
         (GROUP, _FROM_AGE, BIRTH),
         (PERIOD.but(meaning="In which that age was reached."), *_compared(lives)),
         sheet="Chosen generations",
+        chart=_chart(frame) if len(frame) else None,
     )
+
+
+def _chart(frame: pd.DataFrame) -> Chart:
+    """Of the first group, from the first age."""
+    group, age = frame[["group", "age"]].iloc[0]
+    projected = ", partly projected" if frame["projected_share"].any() else ""
+    whose = f": {group}" if frame["group"].nunique() > 1 else ""
+    title = f"Life expectancy at age {age:g}{projected}{whose}"
+    return Chart(("e", "period_e"), title, "Years", first_run=True)
 
 
 def _so_far(lives: Lives) -> Table:
@@ -187,7 +197,16 @@ def _projection(lives: Lives) -> list[Table]:
             _years("error", "Error", "Projected less observed."),
         )
         title = "The projection, tested on the last years"
-        made.append(Table("projection_test", title, lives.test, (GROUP, PERIOD), columns, "Test"))
+        made.append(
+            Table(
+                "projection_test",
+                title,
+                lives.test,
+                (GROUP, PERIOD),
+                columns,
+                "Test of the projection",
+            )
+        )
     if lives.by_age is not None and lives.index is not None:
         constants = (
             Column("a", "Mean log rate", Kind.NUMBER, 4, "a, in ln m = a + b·k.", "a_x"),
@@ -198,7 +217,12 @@ def _projection(lives: Lives) -> list[Table]:
         age = AGE.but(shown_as="")
         made += [
             Table(
-                "lee_carter", "Lee-Carter, by age", lives.by_age, (GROUP, age), constants, "By age"
+                "lee_carter",
+                "Lee-Carter, by age",
+                lives.by_age,
+                (GROUP, age),
+                constants,
+                "Lee-Carter by age",
             ),
             Table(
                 "lee_carter_index",
@@ -206,7 +230,7 @@ def _projection(lives: Lives) -> list[Table]:
                 lives.index,
                 (GROUP, PERIOD),
                 (k,),
-                "Index",
+                "Lee-Carter index",
             ),
         ]
     return made
