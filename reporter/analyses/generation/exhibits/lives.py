@@ -46,8 +46,8 @@ def _marked(column: Column, rows: str, note: str) -> Column:
 
 def _partly_projected(lives: Lives) -> str:
     if lives.projection == LEE_CARTER:
-        return "Partly projected, by Lee and Carter's method; its limits are prediction limits."
-    return "Partly projected, with the last period's rates held."
+        return "Partly projected, by Lee and Carter’s method; its limits are prediction limits."
+    return "Partly projected, with the last period’s rates held."
 
 
 def _with_limits_if_any(table: Table, name: str, **changes: object) -> Column:
@@ -75,11 +75,11 @@ def _at(age: float) -> str:
 
 def _side_by_side(lives: Lives, table: Table) -> Table:
     frame = table.frame.assign(rests=table.frame["projected_share"] > 0)
-    e = _with_limits_if_any(table, "e", label="The generation's", decimals=1)
+    e = _with_limits_if_any(table, "e", label="The generation’s", decimals=1)
     columns = [
         _marked(e, "rests", _partly_projected(lives)) if frame["rests"].any() else e,
         *table.pick("period"),
-        table.column("period_e", label="The period table's", limits=False, decimals=1),
+        table.column("period_e", label="The period table’s", limits=False, decimals=1),
         table.column("gain", limits=False, decimals=1),
         *(table.pick("projected_share", decimals=0) if frame["rests"].any() else ()),
     ]
@@ -180,7 +180,7 @@ def _expectancy(lives: Lives, chosen_ones: Table) -> Figure | None:
     )
     note = sentences(
         "The period table is that of the year in which each generation reached the age.",
-        "Where a generation's line is dashed, it is partly projected." if projected else "",
+        "Where a generation’s line is dashed, it is partly projected." if projected else "",
         f"Shading shows the {limits}." if has_limits(shown, "e") else "",
     )
     title = "Life expectancy of each generation, beside that of the period table"

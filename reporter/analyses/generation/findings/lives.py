@@ -63,6 +63,7 @@ class LifeFindings:
     leading: tuple[
         tuple[Outlook, Outlook | None], ...
     ]  # by group: an early generation, and maybe the last
+    alike: bool  # every group's are of the same generations, so they need naming only once
     at_later_age: tuple[Outlook, ...]
     ranged: Outlook | None  # of many groups, the generation and age to which `range` belongs
     ranged_so_far: SoFar | None  # the same, if it is a range of the share alive
@@ -103,6 +104,7 @@ def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindi
         fitted=bool(lives.cells["fitted"].any()),
         youngest=youngest,
         leading=tuple(leading),
+        alike=len({(one.birth, one.period, one.projected_share > 0) for one, _ in leading}) == 1,
         at_later_age=tuple(later) if described or not leading else (),
         ranged=_outlook(compared[0]) if compared else None,
         ranged_so_far=_so_far(compared[0]) if compared else None,
