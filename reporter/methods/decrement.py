@@ -16,9 +16,10 @@ from reporter.methods.arrays import (
     round_half_up,
     run_down,
 )
-from reporter.methods.limits import Limits, chi_square_p, log_limits
+from reporter.methods.limits import Limits, chi_square_p, count_ratio_limits, log_limits
 
 TAIL_LIMIT = 0.1
+FEW_EXITS = 10
 CONSTANT_FORCE, YEAR_END, HALF_YEAR = "constant force", "year-end", "half-year"
 
 
@@ -86,7 +87,7 @@ def independent_rate(
     else:
         rate = 1 - np.maximum(1 - divide(exits, active), 0) ** divide(own, exits, 0)
         rate = np.where(divide(exits, active) > 1 - 1e-12, own > 0, rate)
-    return np.where(active > 0, np.minimum(rate, 1), np.nan)
+    return np.where(active > 0, np.where(rate > 1 - 1e-12, 1, rate), np.nan)
 
 
 @dataclass(frozen=True)
@@ -129,28 +130,46 @@ def person_time(
 
 
 def mantel_haenszel(
-    events: Floats, time: Floats, reference: int, level: float
+    events: Floats, time: Floats, reference: Indices, level: float
 ) -> tuple[Floats, Limits]:
-    """Each group's force over the reference group's, with steps as strata, and Greenland and
-    Robins's limits. It assumes one ratio for all steps."""
+    """Each group's force over its reference's, with steps as strata. It assumes one ratio for all.
+
+    The limits are Greenland and Robins's. With few exits in either group they are those of a
+    ratio of two counts, which hold when one of them is 0.
+    """
     events, time = np.nan_to_num(events), np.nan_to_num(time)
-    both = time + time[reference]
-    top = divide(events * time[reference], both, 0).sum(axis=1)
-    bottom = divide(events[reference] * time, both, 0).sum(axis=1)
-    spread = divide((events + events[reference]) * time * time[reference], both**2, 0).sum(axis=1)
+    weight = divide(time, time + time[reference], 0)
+    shared = (time > 0) & (time[reference] > 0)
+    own, other = (np.where(shared, part, 0) for part in (events, events[reference]))
+    top, bottom = (own * (1 - weight)).sum(axis=1), (other * weight).sum(axis=1)
+    spread = ((own + other) * weight * (1 - weight)).sum(axis=1)
     ratio = divide(top, bottom)
-    return ratio, log_limits(ratio, divide(spread, top * bottom), level)
+    expected = ((own + other) * weight).sum(axis=1)
+    own, other = own.sum(axis=1), other.sum(axis=1)
+    times = np.where(
+        ratio > 0, divide(own, other * ratio), divide(expected, own + other - expected)
+    )
+    usual = log_limits(ratio, divide(spread, top * bottom), level)
+    return ratio, _if_few(own, other, times, usual, level)
 
 
 def force_ratio(
-    remaining: Floats, variance: Floats, reference: int, level: float
+    remaining: tuple[Floats, Floats], variances: tuple[Floats, Floats], level: float
 ) -> tuple[Floats, Limits]:
-    """Iversen's k = ln(remaining share)/ln(the reference's); `variance` is that of each
-    logarithm."""
-    force = finite(-log(remaining)) + 0.0
-    k = divide(force, force[reference])
-    relative = divide(variance, force**2)
-    return k, log_limits(k, relative + relative[reference], level)
+    """Iversen's k = ln(remaining share)/ln(the reference's). Each pair holds the groups' and
+    their references'; the variances are those of the logarithms."""
+    force, other = (finite(-log(share)) + 0.0 for share in remaining)
+    exits, others = divide(force**2, variances[0]), divide(other**2, variances[1])
+    k = divide(force, other)
+    usual = log_limits(k, divide(1, exits) + divide(1, others), level)
+    return k, _if_few(exits, others, divide(exits, others * k), usual, level)
+
+
+def _if_few(exits: Floats, others: Floats, times: Floats, usual: Limits, level: float) -> Limits:
+    """`times` is the ratio of the two times at risk."""
+    lower, upper = (divide(limit, times) for limit in count_ratio_limits(exits, others, level))
+    few = np.minimum(exits, others) < FEW_EXITS
+    return np.where(few, lower, usual[0]), np.where(few, upper, usual[1])
 
 
 def homogeneity(

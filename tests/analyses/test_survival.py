@@ -82,14 +82,6 @@ def test_groups_are_compared_at_the_horizon_that_they_share():
     assert warned(result, "compared at 2 years")
 
 
-def test_log_rank_joins_intervals_that_only_one_group_divides():
-    coarse = "Group,From,To,Entering,Deaths\nA,0,2,100,30\nA,2,4,,20\nB,0,2,90,40\nB,2,4,,25"
-    fine = coarse.replace("A,0,2,100,30", "A,0,1,100,18\nA,1,2,,12")
-    assert value(run("survival", Intervals=fine), "tests", "statistic") == approx(
-        value(run("survival", Intervals=coarse), "tests", "statistic")
-    )
-
-
 def test_an_interval_with_nobody_at_risk_has_no_estimate():
     result = run("survival", Intervals="From,To,Entering,Deaths,Withdrawn\n0,1,10,2,8\n1,2,,0,0")
     assert np.isnan(value(result, "life_table", "survival", start=1))

@@ -9,19 +9,22 @@ from numpy.typing import NDArray
 from reporter.analyses.common.matching import in_groups_of
 from reporter.analyses.common.spreadsheet import Row, added
 from reporter.document.formulas import INPUT
-from reporter.domain.schema import Blank, Field, Holds, Many, Sheet
+from reporter.domain.schema import Blank, Field, Heading, Holds, Many, Sheet
 from reporter.methods.arrays import Floats, Indices
 from reporter.reading.cells.labels import same_label
 from reporter.reading.settings import values
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
-DASHES = values.choice(
-    "Dashes mean",
-    "What dashes at the end of a row of survivors stand for.",
-    "none left",
-    "not observed",
-    default=None,
+DASHES = replace(
+    values.choice(
+        "Dashes mean",
+        "What dashes at the end of a row of survivors stand for.",
+        "none left",
+        "not observed",
+        default=None,
+    ),
+    heading=Heading.DATA,
 )
 PATIENTS = Field("Patients", Holds.PEOPLE, "The number of patients at the start.")
 ALIVE = Field(
@@ -241,9 +244,9 @@ def _check_survivors(data: Data, alive: Floats, headers: NDArray[np.object_]) ->
     if unseen.all():
         data.log.refuse(data.name, None, "No row has survivors on an anniversary. Fill them in.")
     elif unseen.any():
-        data.log.warn(
+        data.log.remark(
             "Rows with no anniversary yet add nothing: {cells}.",
-            cells=", ".join(data.cells(unseen, "Patients")),
+            cells=data.cells(unseen, "Patients"),
         )
 
 
@@ -302,7 +305,7 @@ def _with_losses(cohorts: Cohorts, losses: Data) -> Cohorts:
     if unobserved.any():
         losses.log.warn(
             "Losses in a year that was not observed whole were left out: {cells}.",
-            cells=", ".join(losses.cells(unobserved, "Year")),
+            cells=losses.cells(unobserved, "Year"),
         )
     frame = pd.DataFrame({"group": losses.frame["group"], "step": step, "withdrawn": withdrawn})
     return replace(cohorts, losses=frame[gone.notna()])

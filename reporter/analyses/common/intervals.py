@@ -1,5 +1,7 @@
 """Sheets that have one row for each interval of time since the start."""
 
+import math
+
 import pandas as pd
 
 from reporter.domain.schema import Blank, Field, Holds, Pooling
@@ -16,7 +18,7 @@ LATE_ENTRY = (
     Field(
         "Late entrants",
         Holds.EVENTS,
-        "Came under observation during the interval. Needs Person-time.",
+        "Came under observation during the interval. Needs Person-time or Exposed to risk.",
         False,
         Blank.ZERO,
         in_template=False,
@@ -30,10 +32,19 @@ LATE_ENTRY = (
         in_template=False,
         pooling=Pooling.ADDED,
     ),
+    Field(
+        "Exposed to risk",
+        Holds.NUMBER,
+        "The number by which the interval's exits are divided, if you have worked it out.",
+        False,
+        Blank.UNKNOWN,
+        in_template=False,
+        pooling=Pooling.ADDED,
+    ),
 )
 
 
-def check_intervals(data: Data, end: pd.Series) -> None:
+def check_intervals(data: Data, end: pd.Series, exits: pd.Series) -> None:
     """Intervals must follow one another, and late entry needs the time at risk."""
     start = data.frame["From"]
     if data.has("To"):
@@ -55,16 +66,23 @@ def check_intervals(data: Data, end: pd.Series) -> None:
             "ends.",
             end=previous,
         )
-    if data.has("Late entrants") and not data.has("Person-time"):
+    data.refuse(
+        data.get("Exposed to risk", math.nan) < exits - 1e-6,
+        "Exposed to risk",
+        "is fewer than the {exits} who leave in this row. Correct it, or leave it blank.",
+        exits=exits,
+    )
+    unmeasured = data.get("Exposed to risk", math.nan).isna() & (data.get("Late entrants") > 0)
+    if unmeasured.any() and not data.has("Person-time"):
         data.refuse_header(
             "Late entrants", "needs the time at risk as well. Add the column Person-time."
         )
     late = previous.isna() & (start > 0)
     if late.any() and data.whole:
-        data.log.warn(
+        data.log.doubt(
             "The first interval does not start at 0 ({cells}), so the results hold for those who "
             "reach its start.",
-            cells=", ".join(data.cells(late, "From")),
+            cells=data.cells(late, "From"),
         )
 
 

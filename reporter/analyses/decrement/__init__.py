@@ -36,10 +36,10 @@ def build(study: Study, counts: Counts) -> Results[DecrementFindings]:
         "The prognosis of patients, by decrement tables",
         list(made.values()),
         headline="outcomes",
-        headline_columns=("horizon", "share", "final"),
+        headline_columns=("horizon", "by_then") if model.mixed else ("horizon", "share", "final"),
         sizes=dict(zip(model.groups, model.sizes)) if model.real else {},
         exhibit_ids=EXHIBIT_IDS,
-        exhibits=partial(exhibits, model, made),
+        exhibits=partial(exhibits, estimates, made),
         findings=partial(findings, estimates),
         spreadsheet=partial(spreadsheet, model, made),
     )

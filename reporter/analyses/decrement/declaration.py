@@ -1,14 +1,16 @@
+from dataclasses import replace
+
 from reporter.analyses.common.exits import CURE, DEATH
 from reporter.analyses.common.intervals import LATE_ENTRY, WITHDRAWN
-from reporter.domain.schema import Declaration, Field, Holds, Many, Pooling, Setting, Sheet
+from reporter.domain.schema import Declaration, Field, Heading, Holds, Many, Pooling, Setting, Sheet
 from reporter.methods.decrement import CONSTANT_FORCE, HALF_YEAR, YEAR_END
 from reporter.reading.settings import values
 from reporter.reading.settings.common import with_common
 
 RATES = values.choice(
     "Rates",
-    "How each cause's own rate is found. Choose year-end if a cure is recorded only for those "
-    "alive at the end of the year.",
+    "How each cause's own rate is found. Choose year-end if other exits are recorded only for "
+    "those alive at the end of the year.",
     CONSTANT_FORCE,
     YEAR_END,
     HALF_YEAR,
@@ -30,6 +32,7 @@ HORIZON: Setting[float | None] = Setting(
     values.years,
     None,
     default_text="as far as the data go",
+    heading=Heading.FIRST,
 )
 TAIL_YEARS = Setting(
     "Tail years",
@@ -45,15 +48,18 @@ RELAPSE_GROUP = Setting(
     "",
     names_a_group=True,
 )
-STANDARDIZED = values.yes_or_no(
-    "Counts are standardized",
-    "Choose yes if the counts come from a finished table, such as one out of 10,000. There are "
-    "then no confidence limits.",
+STANDARDIZED = replace(
+    values.yes_or_no(
+        "Counts are standardized",
+        "Choose yes if the counts come from a finished table, such as one out of 10,000. There are "
+        "then no confidence limits.",
+    ),
+    heading=Heading.DATA,
 )
 
 _EXITS = (
     Field("Cures", Holds.EVENTS, "Cured in that time.", required=False),
-    Field("Deaths", Holds.EVENTS, "Died in that time, before being cured.", required=False),
+    Field("Deaths", Holds.EVENTS, "Died in that time, before any other exit.", required=False),
     Field(
         "Exits: <name>",
         Holds.EVENTS,
@@ -86,7 +92,7 @@ DECLARATION = Declaration(
                 Field(
                     "Active",
                     Holds.PEOPLE,
-                    "Still ill at the start of the year; the new cases where Year is the Cohort.",
+                    "Active at the start of the year; the new cases where Year is the Cohort.",
                     carried_over=True,
                 ),
                 *_EXITS,
@@ -111,7 +117,7 @@ DECLARATION = Declaration(
                 Field(
                     "Active",
                     Holds.PEOPLE,
-                    "Still ill at the start of the year; the new cases in band 0.",
+                    "Still active at the start of the year; the new cases in band 0.",
                     carried_over=True,
                 ),
                 *_EXITS,
@@ -144,7 +150,7 @@ DECLARATION = Declaration(
                 Field(
                     "Active",
                     Holds.PEOPLE,
-                    "Still ill and under observation at its start.",
+                    "Still active and under observation at its start.",
                     carried_over=True,
                 ),
                 *_EXITS,

@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass
 
-from reporter.analyses.common.exits import Exit, exit_by
-from reporter.analyses.common.findings import Across, Contrast, Shown, across, ordered
+import numpy as np
+
+from reporter.analyses.common.exits import CURE, DEATH, Exit, exit_by, remaining_label
+from reporter.analyses.common.findings import Across, Contrast, Crossing, Shown, across, ordered
 from reporter.analyses.decrement.declaration import RATES
-from reporter.analyses.decrement.estimate import UNLIKE_BELOW, Estimates
+from reporter.analyses.decrement.estimate import Estimates, unlike
 from reporter.analyses.decrement.estimate.model import Model
 from reporter.document.report import Findings
-from reporter.domain.estimate import Estimate
+from reporter.domain.estimate import Estimate, limit_names
+from reporter.domain.groups import few
+from reporter.methods import courses
 from reporter.methods.decrement import HALF_YEAR, YEAR_END
+from reporter.methods.limits import log_log_limits
 
-_MOST_TOLD, _MOST_COMPARED = 4, 3
+_MOST_TOLD, _MOST_COMPARED = 4, 2
 
 
 @dataclass(frozen=True)
@@ -20,9 +25,37 @@ class Outlook:
 
     group: str
     shares: tuple[tuple[Exit, Estimate], ...]
-    untold: float | None  # the share whose exit is not estimated; None if the shares are final
+    untold: float | None  # the share whose exit is not told; None if that is nobody
     active: float | None  # the share still active at the horizon
     halved_at: float | None
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A group's force of one exit, over that of the group it is compared with."""
+
+    exit: Exit
+    contrast: Contrast
+    crossing: Crossing | None  # of the two partial curves
+
+
+@dataclass(frozen=True)
+class NoExits:
+    """Of two groups, one had no such exit. Its rate may still be `at_most` times the other's."""
+
+    exit: Exit
+    group: str
+    other: str
+    at_most: float
+    clear: bool
+
+
+@dataclass(frozen=True)
+class Peak:
+    exit: Exit
+    start: float
+    end: float
+    rate: float | None  # None if the intervals differ in length, and their rates mislead
 
 
 @dataclass(frozen=True)
@@ -35,9 +68,21 @@ class Pooling:
 
 
 @dataclass(frozen=True)
+class Relapsed:
+    group: str
+    relapsed: float
+    still_active: float
+    all_active: float
+
+
+@dataclass(frozen=True)
 class DecrementFindings(Findings):
     exits: tuple[Exit, ...]
     competing: bool
+    deaths: bool
+    cure_and_death: bool
+    remaining: str  # what those are called who have not left
+    origin: float
     horizon: float
     radix: float
     tail_years: float
@@ -48,105 +93,153 @@ class DecrementFindings(Findings):
     pooled: bool
     half_withdrawn: bool
     pooling: Pooling | None
+    final: bool  # the shares include the exits after the horizon
+    shared_out: bool  # and there are some
     outlooks: tuple[Outlook, ...]
     ranges: tuple[tuple[Exit, Across], ...]  # in place of outlooks, if the groups are many
-    some_untold: bool
-    some_shared_out: bool
-    reference: str
-    peaks: tuple[tuple[Exit, float, float, float], ...]  # the reference's highest rate, from, to
-    alone: tuple[tuple[Exit, float], ...]  # the reference's share left if one cause alone acted
+    reference: str  # the group whose own rates are told
+    peaks: tuple[Peak, ...]
+    alone: tuple[tuple[Exit, float], ...]  # the share left if one cause alone acted
     pair: bool
-    ratios: tuple[tuple[Exit, Contrast], ...]
-    relapses: tuple[str, float, float, float] | None  # group, relapsed, of them active, all active
+    ratios: tuple[Ratio, ...]
+    no_exits: tuple[NoExits, ...]
+    relapses: Relapsed | None
 
 
 def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
-    model, reference = estimates.model, estimates.reference
+    model, pairs = estimates.model, estimates.comparisons
     exits = {cause: exit_by(cause, model.causes) for cause in model.causes}
-    told = len(model.groups) <= _MOST_TOLD
-    final = shown.rows("outcomes", final=True)
+    reference = model.groups[pairs.own.argmax()] if pairs.paired else pairs.reference
+    told, compared = len(model.groups) <= _MOST_TOLD, len(pairs.against) <= _MOST_COMPARED
     at_horizon = shown.rows("decrements", group=reference, end=model.horizon)
     return DecrementFindings(
         tuple(model.groups),
         exits=tuple(exits.values()),
         competing=len(exits) > 1,
+        deaths=DEATH in exits,
+        cure_and_death=CURE in exits and DEATH in exits,
+        remaining=remaining_label(model.causes).lower(),
+        origin=model.origin,
         horizon=model.horizon,
         radix=model.radix,
-        tail_years=model.tail_years,
+        tail_years=min(model.tail_years, model.horizon - model.origin),
         real=model.real,
         by_band=model.counts.by_band,
         year_end=model.settings[RATES] == YEAR_END,
         half_year=model.settings[RATES] == HALF_YEAR,
         pooled=model.pooled,
-        half_withdrawn=model.counts.steps["Withdrawn"].any() and not model.counts.late_entry,
-        pooling=_pooling(shown),
-        outlooks=tuple(
-            found for group in model.groups if told and (found := _outlook(model, shown, group))
-        ),
-        ranges=tuple(
-            (exit, spread)
-            for cause, exit in exits.items()
-            if not told and (spread := across(shown.rows("outcomes", cause=cause), "share"))
-        ),
-        some_untold=bool(shown.rows("outcomes", final=False)),
-        some_shared_out=any(row.number("still_active") for row in final),
+        half_withdrawn=bool(model.counts.steps["Withdrawn"].any()) and model.counts.half_withdrawn,
+        pooling=_pooling(estimates, shown),
+        final=model.all_final,
+        shared_out=model.all_final and bool((model.left_at_horizon > 0).any()),
+        outlooks=_outlooks(model, shown) if told else (),
+        ranges=() if told else _ranges(estimates, shown),
         reference=reference,
-        peaks=tuple(peak for exit in exits.values() if (peak := _peak(shown, reference, exit))),
+        peaks=_peaks(model, shown, reference),
         alone=tuple(
             (exits[row.text("cause")], left / model.radix)
             for row in at_horizon
             if (left := row.number("partial")) is not None
         ),
-        pair=len(model.groups) == 2,
-        ratios=tuple(
-            (exits[row.text("cause")], Contrast(row.group, ratio, 1))
-            for row in (shown.rows("comparison") if len(model.groups) <= _MOST_COMPARED else ())
-            if (ratio := row.estimate("rate_ratio" if model.real else "k"))
-        ),
-        relapses=_relapses(shown),
+        pair=len(pairs.against) == 1,
+        ratios=_ratios(estimates, shown) if compared else (),
+        no_exits=_no_exits(estimates, shown) if compared else (),
+        relapses=_relapses(shown, reference),
     )
 
 
-def _outlook(model: Model, shown: Shown, group: str) -> Outlook | None:
-    rows = shown.rows("outcomes", group=group)
-    shares = tuple(
-        (exit_by(row.text("cause"), model.causes), share)
-        for row in rows
-        if (share := row.estimate("share"))
-    )
-    if len(shares) < len(rows):
+def _outlooks(model: Model, shown: Shown) -> tuple[Outlook, ...]:
+    found = []
+    for group in model.steps.where(model.reach > 0):
+        rows = shown.rows("outcomes", group=group)
+        shares = tuple(
+            (exit_by(row.text("cause"), model.causes), share)
+            for row in rows
+            if (share := row.estimate(model.compared_share))
+        )
+        if len(shares) < len(rows):
+            continue
+        untold = None if model.all_final else max(1 - sum(one.value for _, one in shares), 0)
+        left = rows[0].number("still_active")
+        halved = (
+            row.key("start")
+            for row in shown.rows("gross", group=group)
+            if 0 < row.key("active") < model.radix / 2 and row.key("start") < model.horizon
+        )
+        active = None if left is None else left / model.radix
+        found.append(Outlook(group, shares, untold, active, next(halved, None)))
+    return tuple(found)
+
+
+def _ranges(estimates: Estimates, shown: Shown) -> tuple[tuple[Exit, Across], ...]:
+    model, found = estimates.model, []
+    for cause in model.causes:
+        rows = shown.rows("outcomes", cause=cause)
+        own = [row for row in rows if row.group not in estimates.comparisons.among_all]
+        if spread := across(own, model.compared_share):
+            found.append((exit_by(cause, model.causes), spread))
+    return tuple(found)
+
+
+def _ratios(estimates: Estimates, shown: Shown) -> tuple[Ratio, ...]:
+    model, found = estimates.model, []
+    for row in shown.rows("comparison"):
+        ratio, cause = row.estimate("rate_ratio" if model.real else "k"), row.text("cause")
+        if ratio and (ratio.value or not model.real):
+            contrast = Contrast(row.group, ratio, 1, estimates.comparisons.against[row.group])
+            crossing = _crossing(model, cause, contrast) if model.real else None
+            found.append(Ratio(exit_by(cause, model.causes), contrast, crossing))
+    return tuple(found)
+
+
+def _no_exits(estimates: Estimates, shown: Shown) -> tuple[NoExits, ...]:
+    found = []
+    for row in shown.rows("comparison"):
+        exit = exit_by(row.text("cause"), estimates.model.causes)
+        other, ratio = estimates.comparisons.against[row.group], row.number("rate_ratio")
+        lower, upper = map(row.number, limit_names("rate_ratio"))
+        if ratio == 0 and upper:
+            found.append(NoExits(exit, row.group, other, upper, upper < 1))
+        elif ratio is None and lower:
+            found.append(NoExits(exit, other, row.group, 1 / lower, lower > 1))
+    return tuple(found)
+
+
+def _crossing(model: Model, cause: str, contrast: Contrast) -> Crossing | None:
+    names, at = (contrast.group, contrast.against), model.causes.index(cause)
+    rows = [model.groups.index(name) for name in names]
+    left = np.where(model.shared, model.partial.survivors[:, :, at] / model.radix, np.nan)[rows]
+    limits = log_log_limits(left, left**2 * model.log_variance[rows, :, at], model.level)
+    if (found := courses.crossing(left, limits, np.ones((2, 2), bool))) is None:
         return None
-    active = rows[0].number("still_active")
-    halved = (
-        row.key("start")
-        for row in shown.rows("gross", group=group)
-        if row.key("active") < model.radix / 2 and row.key("start") < model.horizon
-    )
-    return Outlook(
-        group,
-        shares,
-        untold=None if rows[0].key("final") else 1 - sum(share.value for _, share in shares),
-        active=None if active is None else active / model.radix,
-        halved_at=next(halved, None),
-    )
+    first, second, before, after = found
+    return Crossing(names[first], names[second], *model.end[rows[0], [before, after]])
 
 
-def _peak(shown: Shown, group: str, exit: Exit) -> tuple[Exit, float, float, float] | None:
-    rates = ordered(shown.rows("decrements", group=group, cause=exit.cause), "rate")
-    if len(rates) < 2 or rates[-1].key("rate") == rates[-2].key("rate"):
+def _peaks(model: Model, shown: Shown, group: str) -> tuple[Peak, ...]:
+    if not shown.has("decrements", "rate") or not few(model.groups):
+        return ()
+    row, found = model.groups.index(group), []
+    for at, (cause, pool) in enumerate(zip(model.causes, model.pools)):
+        events, time = (
+            np.bincount(pool, np.nan_to_num(part[row, :, at])) for part in model.events_and_time
+        )
+        if (step := courses.peak(events, time, model.level if model.real else None)) is not None:
+            start, end = model.start[row, step], model.end[row, (pool == step) & model.inside[row]]
+            rate = model.partial.rate[row, step, at] if model.even else None
+            found.append(Peak(exit_by(cause, model.causes), start, end.max(), rate))
+    return tuple(found)
+
+
+def _pooling(estimates: Estimates, shown: Shown) -> Pooling | None:
+    if not (tests := ordered(shown.rows("tests"), "p_value")) or not estimates.homogeneity:
         return None
-    return exit, rates[-1].key("rate"), rates[-1].key("start"), rates[-1].key("end")
+    differ = unlike(estimates.homogeneity[2], estimates.model.level).any()
+    return Pooling(tests[0].group, tests[0].key("p_value"), bool(differ))
 
 
-def _pooling(shown: Shown) -> Pooling | None:
-    if not (tests := ordered(shown.rows("tests"), "p_value")):
-        return None
-    p_value = tests[0].key("p_value")
-    return Pooling(tests[0].group, p_value, p_value < UNLIKE_BELOW)
-
-
-def _relapses(shown: Shown) -> tuple[str, float, float, float] | None:
-    row = shown.row("relapses")
+def _relapses(shown: Shown, group: str) -> Relapsed | None:
+    row = shown.row("relapses", group=group)
     if (total := row.number("total_active")) is None:
         return None
-    return row.group, row.key("relapsed"), row.key("still_active"), total
+    return Relapsed(group, row.key("relapsed"), row.key("still_active"), total)

@@ -12,14 +12,18 @@ from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 from reporter.reading.tables.headers import normal
 
-RESERVED_NAMES = ("group", "year", "start", "new", "end", "withdrawn")
+RESERVED_NAMES = ("group", "year", "start", "new", "end", "withdrawn", "fewest")
 
 
 @dataclass(frozen=True)
 class Counts:
-    """`causes` maps each cause to its column, in `steps` and in `cohorts` alike."""
+    """`causes` maps each cause to its column, in `steps` and in `cohorts` alike.
 
-    steps: pd.DataFrame  # group, start, end, Active, Withdrawn, exits, [Person-time]; or bands
+    `steps` has group, start, end, Active, Withdrawn and the exits. With late entry it also has
+    Late entrants, and Person-time or exposed (the n of q = exits/n, NaN where it is not given).
+    """
+
+    steps: pd.DataFrame
     causes: dict[str, str]
     by_band: bool  # steps are calendar-year bands, still to be split at the anniversary
     sheet: str = ""
@@ -31,6 +35,11 @@ class Counts:
     @property
     def late_entry(self) -> bool:
         return "Person-time" in self.steps
+
+    @property
+    def half_withdrawn(self) -> bool:
+        """Whether the withdrawn count as at risk for half their interval."""
+        return not self.late_entry and "exposed" not in self.steps
 
 
 def read_counts(study: Study) -> Counts:
@@ -50,7 +59,7 @@ def read_counts(study: Study) -> Counts:
             why = "Splits goes with Cohorts or Bands; Durations needs none. Empty this sheet."
             study.log.refuse(study.sheets["Splits"].name, None, why)
         _warn_unless_continuous(data, data.before(left))
-        return Counts(_durations(data, frame), causes, False, data.sheet.name)
+        return Counts(_durations(data, frame, causes), causes, False, data.sheet.name)
     cohorts = None
     if data.sheet.name == "Cohorts":
         _check_cohorts(data, left)
@@ -79,29 +88,30 @@ def _causes(data: Data) -> dict[str, str]:
     return causes
 
 
-def _durations(data: Data, frame: pd.DataFrame) -> pd.DataFrame:
+def _durations(data: Data, frame: pd.DataFrame, causes: dict[str, str]) -> pd.DataFrame:
     start = frame["From"]
     following = start.groupby(frame["group"], sort=False).shift(-1)
     width = (following - start).fillna(start - data.before(start)).fillna(1)
     end = frame["To"] if data.has("To") else start + width
-    check_intervals(data, end)
+    check_intervals(data, end, frame[list(causes.values())].sum(axis=1))
     uneven = width > width.groupby(frame["group"]).transform("min") + 1e-9
     if uneven.any() and not data.has("To"):
         data.log.warn(
             "The intervals are not equally long ({cells}), and the last was taken to be as long "
             "as the one before. If a row is not missing, add the column To.",
-            cells=", ".join(data.cells(uneven, "From")),
+            cells=data.cells(uneven, "From"),
         )
+    frame = frame.rename(columns={"Exposed to risk": "exposed"})
     return frame.assign(start=start, end=end).reset_index(drop=True)
 
 
 def _warn_unless_continuous(data: Data, expected: pd.Series) -> None:
     off = (data.frame["Active"] - expected).abs() > 0.5
     if off.any() and data.whole:
-        data.log.warn(
+        data.log.doubt(
             "Active is not what the row before it leaves ({cells}). Each row's rates rest on its "
             "own counts. Check for a typing error, or for patients to enter as Withdrawn.",
-            cells=", ".join(data.cells(off, "Active")),
+            cells=data.cells(off, "Active"),
         )
 
 
@@ -127,7 +137,7 @@ def _check_cohorts(data: Data, left: pd.Series) -> None:
     if (skipped := same_cohort & ~follows).any():
         data.log.warn(
             "A cohort skips a calendar year before {cells}. Is a row missing?",
-            cells=", ".join(data.cells(skipped, "Year")),
+            cells=data.cells(skipped, "Year"),
         )
 
 

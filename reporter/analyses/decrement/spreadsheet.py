@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from functools import partial
 
+import pandas as pd
+
 from reporter.analyses.common.columns import GROUP
-from reporter.analyses.common.exits import DEATH, state_label
+from reporter.analyses.common.exits import CURE, DEATH, remaining_label, state_label
 from reporter.analyses.common.intervals import late_at_risk
 from reporter.analyses.common.spreadsheet import (
     Row,
@@ -55,16 +57,23 @@ def _width(row: Row) -> str:
     return constant(row.value("end") - row.value("start"))
 
 
+def _given(counts: Counts, row: Row) -> Row:
+    key = "Band" if counts.by_band else "From"
+    return row.find(INPUT + counts.sheet, "group", **{key: row.value("start")})
+
+
 def _counts(counts: Counts) -> Rules:
     def given(column: str, row: Row) -> str:
         """Summed over the cohorts, where there are any."""
         sheet, cohorts, start = INPUT + counts.sheet, counts.cohorts, row.value("start")
         if cohorts is None or not counts.by_band:
-            return row.find(sheet, "group", **{"Band" if counts.by_band else "From": start})[column]
+            return _given(counts, row)[column]
         mine = (cohorts["group"] == row.value("group")) & (cohorts["Band"] == start)
         return added([row.find(sheet, row=index)[column] for index in cohorts.index[mine]])
 
     def exposed(row: Row) -> str:
+        if "exposed" in counts.steps and pd.notna(_given(counts, row).value("Exposed to risk")):
+            return given("Exposed to risk", row)
         if not counts.late_entry:
             return f"{row['active']}-{row['withdrawn']}/2"
         return late_at_risk(_all(row, "counts", "exits", "start"), row["person_time"], _width(row))
@@ -148,8 +157,7 @@ def _decrements(model: Model) -> Rules:
     decimals = model.settings[RATE_DECIMALS]
 
     def force(row: Row) -> str:
-        in_interval = f"-LN(1-{row['rate']})"
-        return in_interval if _width(row) == "1" else f"{in_interval}/{_width(row)}"
+        return f'IF({row["rate"]}>1-1E-12,"",-LN(1-{row["rate"]})/{_width(row)})'
 
     def cumulative(row: Row) -> str:
         return f"{row.previous['cumulative']}+{row['exits']}" if row.previous else row["exits"]
@@ -203,8 +211,10 @@ def _outcomes(model: Model) -> Rules:
 
 
 def _behind_lookup(causes: list[str]) -> Rules:
-    def so_far(cause: str, row: Row) -> str:
-        return row.find("decrements", "group", cause=cause, end=row.value("start"))["cumulative"]
+    def so_far(cause: str, row: Row) -> str | None:
+        rows = row.select("decrements", "group", cause=cause)
+        past = [one for one in rows if one.value("end") <= row.value("start") + 1e-9]
+        return past[-1]["cumulative"] if past else None
 
     return {
         "active": lambda row: row.find("gross", "group", "start")["active"],
@@ -227,19 +237,29 @@ def _lookup(model: Model, tables: Mapping[str, Table]) -> Lookup:
         frame,
         (GROUP, gross.column("start")),
         (*drawn, Column("observed", "Patients observed from then", Kind.COUNT)),
-        chart=Chart(tuple(one.name for one in drawn), "What becomes of new patients", out_of),
+        chart=Chart(
+            tuple(one.name for one in drawn),
+            "What becomes of new patients",
+            out_of,
+            top=model.radix,
+        ),
     )
-    gained = (Answer(column.label, column.name, "gained") for column in exits)
+    gained = (
+        Answer(column.label, column.name, "gained", good=cause == CURE)
+        for column, cause in zip(exits, model.causes)
+    )
+    remaining = remaining_label(model.causes)
     unknown = (
         "The counts are standardized, so the number of patients behind these figures is not known."
     )
     return Lookup(
         behind,
-        question="What is the outlook for a patient who is still ill?",
-        reached="Years already ill",
+        question=f"What is the outlook for a patient who is {remaining.lower()}?",
+        reached="Years already ill" if CURE in model.causes else "Years already passed",
         later="Years since start",
         base="active",
         facts=("observed",) if model.real else (),
-        answers=(*gained, Answer("Still ill", "active")),
+        answers=(*gained, Answer(remaining, "active")),
         caution="" if model.real else unknown,
+        ahead=model.horizon,
     )

@@ -29,7 +29,7 @@ def build(study: Study, counts: Intervals) -> Results[SurvivalFindings]:
         headline_columns=("patients", "horizon", "survival", "restricted_mean"),
         sizes=dict(zip(model.shape.names, model.patients)),
         exhibit_ids=EXHIBIT_IDS,
-        exhibits=partial(exhibits, model, made),
+        exhibits=partial(exhibits, model, made, bool(study.settings[REPORT_AT])),
         findings=partial(findings, model),
-        spreadsheet=partial(spreadsheet, study.settings, counts, made["life_table"]),
+        spreadsheet=partial(spreadsheet, study.settings, model, made["life_table"]),
     )

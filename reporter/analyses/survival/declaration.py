@@ -2,7 +2,16 @@ from dataclasses import replace
 
 from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
 from reporter.analyses.common.intervals import LATE_ENTRY, WITHDRAWN
-from reporter.domain.schema import Blank, Declaration, Field, Holds, Pooling, Setting, Sheet
+from reporter.domain.schema import (
+    Blank,
+    Declaration,
+    Field,
+    Heading,
+    Holds,
+    Pooling,
+    Setting,
+    Sheet,
+)
 from reporter.reading.settings import values
 from reporter.reading.settings.common import with_common
 
@@ -12,14 +21,12 @@ REPORT_AT: Setting[tuple[float, ...]] = Setting(
     values.numbers,
     (),
     default_text="1, 5 and the end",
+    heading=Heading.FIRST,
 )
-TIME_UNIT = values.choice(
-    "Time unit",
-    "The unit of From and To, or of the anniversaries.",
-    "years",
-    "months",
-    "weeks",
-    "days",
+IN_A_YEAR = {"years": 1, "months": 12, "weeks": 53, "days": 366}  # at most
+TIME_UNIT = replace(
+    values.choice("Time unit", "The unit of From and To, or of the anniversaries.", *IN_A_YEAR),
+    heading=Heading.FIRST,
 )
 _COHORT = Field(
     "Cohort",

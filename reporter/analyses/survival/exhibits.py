@@ -1,6 +1,8 @@
 """Hill's tables, and the survival curves."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -22,9 +24,10 @@ from reporter.analyses.common.exhibits import (
 from reporter.analyses.survival.estimate import Model
 from reporter.document.figure import Axis, Figure, Plot
 from reporter.document.report import Exhibit
+from reporter.document.roles import Role
 from reporter.document.table import Column, Kind, Table
 from reporter.domain.groups import few
-from reporter.domain.words import duration, ordinal, plain_number
+from reporter.domain.words import duration, ordinal, plain_number, sentences
 
 EXHIBIT_IDS = (
     "anniversaries",
@@ -36,30 +39,43 @@ EXHIBIT_IDS = (
     "curves",
     "ranking",
 )
+_MOST_WORKED = 4  # groups whose working tables are printed at the standard length
 
 
-def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+def exhibits(model: Model, tables: Mapping[str, Table], times_asked: bool) -> list[Exhibit]:
     summary, unit, cohorts = tables["summary"], model.counts.unit, model.counts.cohorts
-    at = duration(model.horizon, unit)
+    groups, at = len(model.shape.names), duration(model.horizon, unit)
+    brief = _brief(summary, at)
+    if not few(model.shape.names):
+        own = summary.but(frame=summary.frame[model.comparisons.own])
+        panel = ranking(own, "survival", Axis(f"Alive after {at} (%)"), scale=100)
+        title, note = f"Groups ranked by survival after {at}", ranking_note(own, "survival")
+        return printable(
+            ranked(brief.but(frame=own.frame), "survival"),
+            Figure("ranking", title, [panel], note, safe=True, role=Role.MAIN),
+        )
+    life_table, exposure = _life_tables(tables["life_table"], unit)
+    working = [
+        table.but(role=Role.WORKING, full_only=groups > _MOST_WORKED)
+        for table in (*(_cohort_tables(cohorts, unit) if cohorts else ()), life_table, exposure)
+    ]
+    figure, at_times = _curves(model, tables["life_table"]), _side_by_side(tables["survival_at"])
+    if model.table.q.shape[1] == 1:  # a curve of two points and a table of one row add nothing
+        spare = [replace(one, role=Role.SPARE) for one in (figure, at_times, *working)]
+        return printable(brief.but(role=Role.MAIN), *spare)
+    if groups == 1:
+        brief, working[-2] = brief.but(role=Role.SPARE), life_table
+    if not times_asked and (groups == 1 or at_times.frame["time"].nunique() == 1):
+        at_times = at_times.but(role=Role.SPARE)
+    return printable(figure, brief, at_times, *working)
+
+
+def _brief(summary: Table, at: str) -> Table:
     names = ["patients", "deaths", "survival", "restricted_mean"]
     if summary.frame["median"].notna().any():
         names.append("median")
     title = f"Survival and average time lived in the first {at.removeprefix('1 ')}"
-    brief = summary.but(id="brief", title=title, columns=summary.pick(*names))
-    if not few(model.shape.names):
-        panel = ranking(summary, "survival", Axis(f"Alive after {at} (%)"), scale=100)
-        title, note = f"Groups ranked by survival after {at}", ranking_note(summary, "survival")
-        return printable(
-            ranked(brief, "survival"), Figure("ranking", title, [panel], note, safe=True)
-        )
-    several = len(model.shape.names) > 1
-    return printable(
-        *(_cohort_tables(cohorts, unit) if cohorts else ()),
-        *_life_tables(tables["life_table"], unit),
-        brief if several else None,
-        _side_by_side(tables["survival_at"]) if several else None,
-        _curves(tables["life_table"], unit),
-    )
+    return summary.but(id="brief", title=title, columns=summary.pick(*names))
 
 
 def _cohort_tables(cohorts: Cohorts, unit: str) -> list[Table]:
@@ -121,7 +137,7 @@ def _life_tables(table: Table, unit: str) -> list[Table]:
     )
     closed = pd.concat([frame, closing]).sort_index(kind="stable")
     factor, unit = (12, "months") if unit == "years" and in_months(frame["end"]) else (1, unit)
-    late = ("entered", "person_time") if "entered" in frame else ()
+    late = [name for name in ("entered", "person_time") if name in frame]
     withdrawn = ("withdrawn",) if frame["withdrawn"].any() else ()
     return [
         ungrouped(
@@ -153,23 +169,36 @@ def _life_tables(table: Table, unit: str) -> list[Table]:
 
 
 def _side_by_side(table: Table) -> Table:
-    return table.but(
-        id="side_by_side",
-        title="Survivors out of 100 patients in each group",
-        across=("group",),
-        columns=table.pick("survival", label="Alive"),
+    several = table.frame["group"].nunique() > 1
+    return ungrouped(
+        table.but(
+            id="side_by_side",
+            title="Survivors out of 100 patients" + (" in each group" if several else ""),
+            across=("group",),
+            columns=table.pick("survival", label="Alive"),
+        )
     )
 
 
-def _curves(table: Table, unit: str) -> Figure:
-    frame = table.frame
-    groups, origin = frame["group"].nunique(), float(frame["start"].min())
-    shaded = groups <= MOST_SHADED
+def _curves(model: Model, table: Table) -> Figure:
+    frame, groups, starts = table.frame, len(model.shape.names), model.table.times[:, 0]
+    shaded, coarse = groups <= MOST_SHADED, bool(model.table.coarse.any())
+    kind: Literal["line", "marked"] = "marked" if coarse else "line"
+    lines = [
+        curves(rows, "group", "end", "survival", 100, (start, 100), shaded, kind)[0]
+        for start, (_, rows) in zip(starts, frame.groupby("group", sort=False))
+    ]
     plot = Plot(
-        Axis(f"{unit.capitalize()} after start", limits=(origin, None)),
+        Axis(
+            f"{model.counts.unit.capitalize()} after start", limits=(starts.min(), None), tight=True
+        ),
         Axis("Alive (%)", limits=(0, 100)),
-        curves(frame, "group", "end", "survival", 100, (origin, 100), limits=shaded),
+        lines,
         at_risk=curves(frame, "group", "start", "entering"),
     )
+    note = sentences(
+        SHADING_NOTE if shaded else "",
+        "Survival is known at the points; the lines only join them." if coarse else "",
+    )
     title = "Survival curves" if groups > 1 else "Survival curve"
-    return Figure("curves", title, [plot], SHADING_NOTE if shaded else "", safe=True)
+    return Figure("curves", title, [plot], note, safe=True, role=Role.MAIN)

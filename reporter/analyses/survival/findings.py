@@ -1,86 +1,172 @@
 """What may be said of survival."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from reporter.analyses.common.findings import (
     Across,
     Contrast,
+    Crossing,
+    Record,
     Shown,
-    Stated,
     Tested,
     across,
     contrasts,
-    ordered,
 )
-from reporter.analyses.survival.estimate import Model
+from reporter.analyses.survival.estimate import LOG_RANK, Model
 from reporter.document.report import Findings
 from reporter.domain.estimate import Estimate
+from reporter.domain.groups import few
+from reporter.methods import actuarial, courses
 
-_MOST_IN_SUMMARY, _MOST_IN_RESULTS, _MOST_COMPARED = 4, 2, 6
+_MOST_IN_SUMMARY, _MOST_COMPARED = 4, 6
+
+
+@dataclass(frozen=True)
+class Alive:
+    """A group's survival at the horizon. Where none died, or all, it has one limit at most."""
+
+    group: str
+    share: Estimate
+    none_died: bool
+    all_died: bool
+    bound: float | None
 
 
 @dataclass(frozen=True)
 class Course:
     """The course of the only group."""
 
-    survival: Estimate
     time_lived: Estimate | None
-    median: Estimate | None
     some_remain: bool
-    deadliest: tuple[float, float] | None  # the interval with the highest hazard
+    median: Estimate | None
+    median_within: tuple[float, float] | None  # the interval, if too coarse to place it in
+    deadliest: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The log-rank test."""
+
+    tested: Tested
+    simulated: bool
+    left_out: tuple[str, ...]
+    complete: bool  # it compares every group with every other
+    same_intervals: bool
 
 
 @dataclass(frozen=True)
 class SurvivalFindings(Findings):
     unit: str
+    origin: float
     horizon: float
     patients: float | None
     deaths: float | None
     pooled_cohorts: bool
     late_entry: bool
+    by_person_time: bool
+    exposure_given: bool
     withdrawals: bool
-    survival: Across | None
-    in_results: tuple[Stated, ...]
+    coarse: bool
+    alive: tuple[Alive, ...]
+    range: Across | None  # in place of `alive`, if the groups are many
+    unknown_in: tuple[str, ...]  # groups without a figure that could stand beside the others'
+    lived: Across | None
     course: Course | None
-    reference: str
     differences: tuple[Contrast, ...]
-    log_rank: Tested | None
+    pair: bool
+    may_be_picked: bool  # one of several differences is clear, and nothing else supports it
+    log_rank: Curves | None
+    crossing: Crossing | None
 
 
 def findings(model: Model, shown: Shown) -> SurvivalFindings:
-    groups, summary = tuple(model.shape.names), shown.rows("summary")
-    survival = across(summary, "survival", _MOST_IN_SUMMARY)
+    groups, summary, counts = tuple(model.shape.names), shown.rows("summary"), model.counts
+    starts, against = model.table.times[:, 0], model.comparisons.against
+    known = [
+        row
+        for row, start in zip(summary, starts)
+        if start == starts.min() and row.number("survival") is not None
+    ]
+    told = len(known) <= _MOST_IN_SUMMARY
+    own = [row for row in known if row.group not in model.comparisons.among_all]
     compared = shown.rows("comparison") if len(groups) <= _MOST_COMPARED else []
+    differences = tuple(
+        replace(one, against=against[one.group]) for one in contrasts(compared, "difference")
+    )
+    log_rank, crossing = _log_rank(model, shown), _crossing(model)
+    supported = crossing or (log_rank and log_rank.tested.significant)
     return SurvivalFindings(
         groups,
-        unit=model.counts.unit,
+        unit=counts.unit,
+        origin=float(starts.min()),
         horizon=model.horizon,
         patients=shown.total(summary, "patients"),
         deaths=shown.total(summary, "deaths"),
-        pooled_cohorts=model.counts.pooled_cohorts,
-        late_entry=model.counts.late_entry,
-        withdrawals=bool(model.counts.frame["withdrawn"].sum()),
-        survival=survival,
-        in_results=survival.each if survival and len(survival.each) <= _MOST_IN_RESULTS else (),
-        course=_course(shown) if len(groups) == 1 else None,
-        reference=model.reference,
-        differences=contrasts(compared, "difference"),
-        log_rank=shown.tested(shown.row("tests")),
+        pooled_cohorts=counts.pooled_cohorts,
+        late_entry=counts.late_entry,
+        by_person_time=counts.by_person_time,
+        exposure_given="exposed" in counts.frame,
+        withdrawals=bool(counts.frame["withdrawn"].sum()),
+        coarse=bool(model.table.coarse.any()),
+        alive=tuple(map(_alive, known)) if told else (),
+        range=None if told else across(own, "survival"),
+        unknown_in=tuple(sorted(set(groups) - {row.group for row in known})),
+        lived=across(own, "restricted_mean"),
+        course=_course(model, shown) if len(groups) == 1 and known else None,
+        differences=differences,
+        pair=len(groups) == 2,
+        may_be_picked=len(differences) > 1 and not supported and any(d.clear for d in differences),
+        log_rank=log_rank,
+        crossing=crossing,
     )
 
 
-def _course(shown: Shown) -> Course | None:
-    row = shown.row("summary")
-    if (survival := row.estimate("survival")) is None:
-        return None
-    hazards = ordered(shown.rows("life_table"), "hazard")
+def _alive(row: Record) -> Alive:
+    share = row.estimate("survival") or Estimate(row.key("survival"))
+    at_an_end = share.lower is None
+    none_died, all_died = at_an_end and share.value == 1, at_an_end and share.value == 0
+    return Alive(row.group, share, none_died, all_died, row.number("bound"))
+
+
+def _course(model: Model, shown: Shown) -> Course:
+    row, table = shown.row("summary"), model.table
+    start, end = (actuarial.time_to_half(table, table.curve, side)[0] for side in (0, 1))
     deadliest = None
-    if len(hazards) > 1 and hazards[-1].key("hazard") > hazards[-2].key("hazard"):
-        deadliest = (hazards[-1].key("start"), hazards[-1].key("end"))
+    if shown.has("life_table", "hazard"):
+        time = np.diff(table.times) * (table.at_risk - model.deaths / 2)
+        if (step := courses.peak(model.deaths[0], time[0], model.level)) is not None:
+            deadliest = (table.times[0, step], table.times[0, step + 1])
     return Course(
-        survival,
         row.estimate("restricted_mean"),
+        row.key("survival") > 0,
         row.estimate("median"),
-        survival.value > 0,
+        (start, end) if start < end else None,
         deadliest,
     )
+
+
+def _log_rank(model: Model, shown: Shown) -> Curves | None:
+    row = shown.row("tests", test=LOG_RANK)
+    simulated = shown.tested(row, "simulated_p_value")
+    if (tested := simulated or shown.tested(row)) is None:
+        return None
+    test = model.tests[LOG_RANK]
+    left_out = tuple(model.shape.where(~test.compared))
+    complete = test.df == len(test.compared) - 1
+    return Curves(tested, simulated is not None, left_out, complete, test.same_intervals)
+
+
+def _crossing(model: Model) -> Crossing | None:
+    names, all_times = model.shape.names, model.table.times
+    if len(names) == 1 or not few(names):
+        return None
+    times = np.unique(all_times[:, 1:][~np.isnan(all_times[:, 1:])])
+    shares, limits = zip(*map(model.scored_at, times))
+    lower, upper = np.transpose(limits, (1, 2, 0))
+    pairs = model.comparisons.pairs & (all_times[:, :1] == all_times[:, 0])
+    if (found := courses.crossing(np.transpose(shares), (lower, upper), pairs)) is None:
+        return None
+    first, second, before, after = found
+    return Crossing(names[first], names[second], times[before], times[after])

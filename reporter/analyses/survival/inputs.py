@@ -16,7 +16,7 @@ from reporter.reading.tables.data import Data
 @dataclass(frozen=True)
 class Intervals:
     """`frame` has group, start, end, entering, withdrawn and deaths; with late entry, also
-    entered and person_time."""
+    entered, and person_time or exposed (the n of q = deaths/n, NaN where it is not given)."""
 
     frame: pd.DataFrame
     unit: str
@@ -24,7 +24,11 @@ class Intervals:
 
     @property
     def late_entry(self) -> bool:
-        return "person_time" in self.frame
+        return "entered" in self.frame
+
+    @property
+    def by_person_time(self) -> bool:
+        return "person_time" in self.frame and "exposed" not in self.frame
 
     @property
     def pooled_cohorts(self) -> bool:
@@ -44,11 +48,12 @@ def read_intervals(study: Study) -> Intervals:
             "Losses goes with the Cohorts sheet. With Intervals, count them under Withdrawn, and "
             "empty this sheet.",
         )
-    check_intervals(data, data.frame["To"])
+    check_intervals(data, data.frame["To"], data.frame["Deaths"])
     frame = data.frame.rename(columns={"From": "start", "To": "end", "Deaths": "deaths"})
     frame = frame.assign(withdrawn=data.get("Withdrawn"), entering=_entering(data), row=frame.index)
-    if data.has("Person-time"):
-        frame = frame.assign(person_time=frame["Person-time"], entered=data.get("Late entrants"))
+    frame = frame.rename(columns={"Person-time": "person_time", "Exposed to risk": "exposed"})
+    if data.has("Person-time") or data.has("Late entrants"):
+        frame = frame.assign(entered=data.get("Late entrants"))
     return Intervals(frame.reset_index(drop=True), unit)
 
 
@@ -90,6 +95,6 @@ def _entering(data: Data) -> pd.Series:
         data.log.warn(
             "Fewer enter an interval than the one before left ({cells}). The rest were taken to "
             "have left observation between the two.",
-            cells=", ".join(data.cells(fewer, "Entering")),
+            cells=data.cells(fewer, "Entering"),
         )
     return present

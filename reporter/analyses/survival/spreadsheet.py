@@ -9,13 +9,14 @@ from reporter.analyses.common.cohorts import Cohorts
 from reporter.analyses.common.columns import GROUP
 from reporter.analyses.common.intervals import late_at_risk
 from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, constant, rounded, whole
-from reporter.analyses.survival.inputs import Intervals
+from reporter.analyses.survival.estimate import Model
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Chart, Column, Lookup, Table
+from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
 from reporter.reading.settings.common import RADIX, RATE_DECIMALS, Settings
 
 
-def spreadsheet(settings: Settings, counts: Intervals, life_table: Table) -> Spreadsheet:
+def spreadsheet(settings: Settings, model: Model, life_table: Table) -> Spreadsheet:
+    counts = model.counts
     counted = _from_cohorts(counts.cohorts) if counts.cohorts else _FROM_INTERVALS
     rules: dict[str, Rules] = {
         "life_table": {**counted, **_estimates(settings[RADIX], settings[RATE_DECIMALS])},
@@ -27,7 +28,7 @@ def spreadsheet(settings: Settings, counts: Intervals, life_table: Table) -> Spr
             "entering": lambda row: _interval(row)["entering"] if row.next else None,
         },
     }
-    return Spreadsheet(rules, _lookup(life_table, counts.unit))
+    return Spreadsheet(rules, _lookup(model, life_table))
 
 
 def _source(row: Row) -> Row:
@@ -65,6 +66,8 @@ def _from_cohorts(cohorts: Cohorts) -> Rules:
 
 def _estimates(radix: float, decimals: int | None) -> Rules:
     def at_risk(row: Row) -> str:
+        if "exposed" in row.source.table.frame and pd.notna(row.value("exposed")):
+            return _source(row)["Exposed to risk"]
         if not row.has("person_time"):
             return f"{row['entering']}-{row['withdrawn']}/2"
         return late_at_risk(row["deaths"], row["person_time"], f"({row['end']}-{row['start']})")
@@ -77,6 +80,10 @@ def _estimates(radix: float, decimals: int | None) -> Rules:
         time = f"({row['end']}-{row['start']})*({row['at_risk']}-{row['deaths']}/2)"
         return rounded(f"{row['deaths']}/({time})", decimals)
 
+    def survival(row: Row) -> str:
+        alive = row["l"]
+        return f'IF({alive}=0,0,IF({row["q"]}="","",({alive}-{row["d"]})/{row.first["l"]}))'
+
     return {
         "at_risk": at_risk,
         "p": lambda row: f"1-{row['q']}",
@@ -84,7 +91,7 @@ def _estimates(radix: float, decimals: int | None) -> Rules:
         "l": survivors,
         "d": lambda row: f"IF({row['l']}=0,0,{whole(row['l'] + '*' + row['q'], decimals)})",
         "hazard": hazard,
-        "survival": lambda row: f'IF({row["q"]}="","",({row["l"]}-{row["d"]})/{row.first["l"]})',
+        "survival": survival,
     }
 
 
@@ -102,20 +109,23 @@ def _alive(row: Row) -> str:
     return source["l"] if row.next else f"{source['l']}-{source['d']}"
 
 
-def _lookup(table: Table, unit: str) -> Lookup:
-    frame = table.frame
+def _lookup(model: Model, table: Table) -> Lookup:
+    unit, own = model.counts.unit, model.shape.gather(np.nan_to_num(model.table.greenwood))
+    summed = pd.Series(own, table.frame.index).groupby(table.frame["group"]).cumsum()
+    frame = table.frame.assign(greenwood=summed)
     last = frame.groupby("group", sort=False).tail(1)
     closing = last.assign(time=last["end"], l=last["l"] - last["d"], entering=np.nan)
-    rows = pd.concat([frame.assign(time=frame["start"]), closing])
+    rows = pd.concat([frame.assign(time=frame["start"], greenwood=summed - own), closing])
     rows = rows.sort_index(kind="stable").reset_index(drop=True)
     rows["dead"] = rows.groupby("group")["l"].transform("first") - rows["l"]
     columns = (
         table.column("l"),
         Column("dead", "Dead", meaning="Of the same number."),
         table.column("entering", label="Patients observed from then"),
+        Column("greenwood", "Greenwood's sum", Kind.NUMBER, 6, "The variance of ln(survival)."),
     )
     keys = (GROUP, table.column("start", name="time", label="Time"))
-    chart = Chart(("l",), "Survival", columns[0].label)
+    chart = Chart(("l",), "Survival", columns[0].label, top=float(model.table.l[0, 0]))
     return Lookup(
         Table("lookup", "Figures behind the Look-up", rows, keys, columns, chart=chart),
         question="What is the outlook for a patient who is still alive?",
@@ -123,5 +133,9 @@ def _lookup(table: Table, unit: str) -> Lookup:
         later=f"{unit.capitalize()} after start",
         base="l",
         facts=("entering",),
-        answers=(Answer("Still alive", "l"), Answer("Has died", "dead", "gained")),
+        answers=(
+            Answer("Still alive", "l", variance="greenwood"),
+            Answer("Has died", "dead", "gained"),
+        ),
+        ahead=model.horizon,
     )

@@ -12,9 +12,10 @@ from reporter.analyses.common.columns import (
     share,
     tests_table,
 )
+from reporter.analyses.common.comparisons import AGAINST
 from reporter.analyses.survival.declaration import REPORT_AT
-from reporter.analyses.survival.estimate import MOST_GROUPS_TESTED, Model
-from reporter.document.table import Chart, Column, Kind, Table
+from reporter.analyses.survival.estimate import Model
+from reporter.document.table import Audience, Chart, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
 from reporter.methods import actuarial
@@ -27,13 +28,12 @@ _SURVIVAL = share("survival", "Survival", "The share alive at that time.")
 def tables(study: Study, model: Model) -> list[Table]:
     made = [_summary(model), _life_table(study, model), _at_times(study, model)]
     if len(model.shape.names) > 1:
-        made += [_comparison(model), _tests(study, model)]
+        made += [_comparison(model), _tests(model)]
     return made
 
 
 def _life_table(study: Study, model: Model) -> Table:
     table, unit = model.table, model.counts.unit
-    known = np.where(np.isnan(table.q), np.nan, 1)
     lower, upper = table.limits(model.level)
     computed = {
         "at_risk": table.at_risk,
@@ -42,43 +42,45 @@ def _life_table(study: Study, model: Model) -> Table:
         "l": table.l,
         "d": table.d,
         "hazard": table.hazard,
-        "survival_se": np.sqrt(table.variance[:, 1:]) * known,
-        **limited("survival", table.curve[:, 1:] * known, (lower[:, 1:], upper[:, 1:])),
+        "survival_se": np.sqrt(table.variance[:, 1:]),
+        **limited("survival", table.curve[:, 1:], (lower[:, 1:], upper[:, 1:])),
     }
     frame = model.counts.frame.assign(**by_step(model.shape, computed).drop(columns="group"))
+    following = frame.groupby("group", sort=False)["entering"].shift(-1).fillna(0)
+    gone = frame["deaths"] + frame["withdrawn"] + following
+    frame["left"] = frame["entering"] + frame.get("entered", 0) - gone
     start = Column("start", "From", Kind.PLAIN, meaning="When the interval starts.", unit=unit)
     end = Column("end", "To", Kind.PLAIN, meaning="When the interval ends.", unit=unit, safe=True)
     columns = (
         end,
-        *_count_columns(frame, model.counts.late_entry, unit),
+        *_count_columns(frame, unit),
         *_estimate_columns(study.settings[RADIX], study.settings[RATE_DECIMALS] or 3, unit),
     )
-    chart = Chart(("survival",), "Survival", "Alive", x="end")
+    chart = Chart(("survival",), "Survival", "Alive", x="end", origin=1.0, top=1.0)
     return Table(
         "life_table", "Life table", frame, (GROUP, start), columns, "Life table", chart=chart
     )
 
 
-def _count_columns(frame: pd.DataFrame, late_entry: bool, unit: str) -> list[Column]:
+def _count_columns(frame: pd.DataFrame, unit: str) -> list[Column]:
     present = "Under observation at the start of the interval."
-    columns = [count("entering", "Entering", present, frame["entering"], total=True)]
+    columns = [count("entering", "Entering", present, frame["entering"], parts=("left",))]
     exposed, how = "Entering, less half the withdrawn.", "{entering} − ½{withdrawn}"
-    if late_entry:
+    if "entered" in frame:
+        joined = "Came under observation during the interval."
+        columns.append(count("entered", "Late entrants", joined))
+    if "person_time" in frame:
         exposed, how = "The number that gives q = 1 − exp(−width × deaths / time at risk).", ""
-        joined, time = (
-            "Came under observation during the interval.",
-            "The time that all were under observation.",
-        )
-        columns += [
-            count("entered", "Late entrants", joined, total=True),
-            Column("person_time", "Time at risk", decimals=1, meaning=time, unit=unit),
-        ]
+        time = "The time that all were under observation."
+        columns.append(Column("person_time", "Time at risk", Kind.NUMBER, 1, time, unit=unit))
+    if "exposed" in frame:
+        exposed, how = "Allowing for the time at which each patient entered and left.", ""
     left = "Left observation alive, or by an excluded cause."
     return [
         *columns,
-        count("withdrawn", "Withdrawn", left, frame["withdrawn"]),
-        count("at_risk", "Exposed to risk", exposed, frame["at_risk"], how=how, total=True),
-        count("deaths", "Deaths", "Died in the interval.", frame["deaths"]),
+        count("withdrawn", "Withdrawn", left, frame["withdrawn"], safe=True),
+        count("at_risk", "Exposed to risk", exposed, frame["at_risk"], how=how),
+        count("deaths", "Deaths", "Died in the interval.", frame["deaths"], safe=True),
     ]
 
 
@@ -144,8 +146,9 @@ def _summary(model: Model) -> Table:
         deaths=deaths,
         horizon=model.horizon,
         **limited("survival", *model.survival_at(model.horizon)),
+        bound=model.bound(),
         **limited("restricted_mean", mean, (lower, upper)),
-        **limited("median", *model.median()),
+        **limited("median", *actuarial.median(model.table, model.level)),
     )
 
     def time(name: str, label: str, decimals: int, meaning: str) -> Column:
@@ -153,28 +156,24 @@ def _summary(model: Model) -> Table:
             name, label, Kind.NUMBER, decimals, meaning, unit=unit, limits=True, safe=True
         )
 
-    longest = "The longest time for which every group was followed."
+    when = Column("horizon", "After", Kind.PLAIN, 0, "The end of follow-up.", unit=unit, safe=True)
+    if len(frame) > 1:
+        when = when.but(label="Compared at", meaning="The last time for which all have a figure.")
+    limit = "Where none died, or all: the confidence limit on the side that is open."
+    bound = Column("bound", "Survival could be", Kind.PERCENT, 1, limit)
+    lived = "Up to the time for which survival is given: the restricted mean."
+    half = "When half have died; empty if over half are alive at the end."
     columns = (
-        count(
-            "patients", "Patients", "All who came under observation.", model.patients, total=True
-        ),
-        count("deaths", "Deaths", "In all of the follow-up.", deaths, total=True),
-        Column("horizon", "Compared at", Kind.PLAIN, meaning=longest, unit=unit, safe=True),
+        count("patients", "Patients", "All who came under observation.", model.patients),
+        count("deaths", "Deaths", "In all of the follow-up.", deaths),
+        when,
         _SURVIVAL,
-        time(
-            "restricted_mean",
-            "Average time lived",
-            2,
-            "Up to the time of comparison: the restricted mean.",
-        ),
-        time(
-            "median",
-            "Median survival",
-            1,
-            "When half have died; empty if over half are alive at the end.",
-        ),
+        *([bound] if frame["bound"].notna().any() else []),
+        time("restricted_mean", "Average time lived", 2, lived),
+        time("median", "Median survival", 1, half),
     )
-    return Table("summary", "Survival in brief", frame, (GROUP,), columns, sheet="In brief")
+    title = "Survival in brief"
+    return Table("summary", title, frame, (GROUP,), columns, "In brief", topic="Survival")
 
 
 def _at_times(study: Study, model: Model) -> Table:
@@ -182,7 +181,7 @@ def _at_times(study: Study, model: Model) -> Table:
     usual = [
         time
         for time in (1, 5)
-        if unit == "years" and time < model.horizon and (model.table.times[0] == time).any()
+        if unit == "years" and time < model.horizon and (model.table.times == time).any()
     ]
     frames = []
     for time in sorted(set(asked or (*usual, model.horizon))):
@@ -190,8 +189,10 @@ def _at_times(study: Study, model: Model) -> Table:
         frames.append(frame := by_group(model.shape.names, time=float(time), **survival))
         if asked and (short := list(frame["group"][frame["survival"].isna()])):
             study.log.warn(
-                "Report at asks for {time:g} {unit}, for which there is no estimate in {groups}.",
+                "Report at asks for {time:g} {unit}, for which there is no estimate in {groups}: "
+                "that is beyond the follow-up, or inside a long interval.",
                 settled_by=REPORT_AT,
+                bears_on=("survival_at", "side_by_side"),
                 time=time,
                 unit=unit,
                 groups=short,
@@ -206,30 +207,38 @@ def _at_times(study: Study, model: Model) -> Table:
         ),
         (_SURVIVAL,),
         sheet="At chosen times",
+        topic="Survival",
+        audience=Audience.CLINICIAN,
     )
 
 
 def _comparison(model: Model) -> Table:
+    pairs = model.comparisons
     frame = by_group(model.shape.names, **limited("difference", *model.difference()))
-    meaning = "From the reference group's, at the time of comparison."
+    frame = frame.assign(against=frame["group"].map(pairs.against))[pairs.compared]
+    meaning = "At the time of comparison, with Newcombe's limits."
+    columns = [share("difference", "Difference in survival", meaning)]
     return Table(
         "comparison",
-        f"Survival compared with {model.reference}",
-        frame[frame["group"] != model.reference],
+        f"Survival compared with {pairs.reference}",
+        frame,
         (GROUP,),
-        (share("difference", "Difference in survival", meaning),),
+        (AGAINST, *columns) if pairs.paired else tuple(columns),
         sheet="Comparison",
+        topic="Groups compared",
+        audience=Audience.CLINICIAN,
     )
 
 
-def _tests(study: Study, model: Model) -> Table:
-    result = model.log_rank()
-    if np.isnan(result[0]):
-        study.log.warn(
-            "There is no log-rank test: it needs deaths in intervals that the groups share, and "
-            "at most {most:,} groups.",
-            most=MOST_GROUPS_TESTED,
-        )
-    return tests_table(
-        pd.DataFrame([("log-rank", *result)], columns=["test", "statistic", "df", "p_value"])
-    )
+def _tests(model: Model) -> Table:
+    rows = [
+        (name, test.statistic, test.df, test.p_value, test.simulated_p)
+        for name, test in model.tests.items()
+    ]
+    names = ["test", "statistic", "df", "p_value", "simulated_p_value"]
+    table = tests_table(pd.DataFrame(rows, columns=names)).but(topic="Groups compared")
+    if table.frame["simulated_p_value"].isna().all():
+        return table
+    meaning = "Where deaths are few, this is the P to trust: it does not rest on chi-square."
+    simulated = table.column("p_value", name=names[-1], label="P, by simulation", meaning=meaning)
+    return table.but(columns=(*table.columns, simulated))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.comparisons import Comparisons, comparisons
 from reporter.analyses.common.exits import CURE
 from reporter.analyses.decrement.declaration import HORIZON, POOLS, RELAPSE_GROUP
 from reporter.analyses.decrement.estimate.model import Model
@@ -12,11 +13,9 @@ from reporter.analyses.decrement.inputs import Counts
 from reporter.domain.notices import Log, message
 from reporter.domain.words import duration
 from reporter.methods import decrement as method
-from reporter.methods.arrays import Floats
+from reporter.methods.arrays import Floats, Mask
+from reporter.methods.decrement import FEW_EXITS
 from reporter.reading.study import Study
-
-FEW_EXITS = 10
-UNLIKE_BELOW = 0.05  # the P at which cohorts are said not to decline alike
 
 
 @dataclass(frozen=True)
@@ -29,13 +28,19 @@ class Relapses:
 @dataclass(frozen=True)
 class Estimates:
     model: Model
-    reference: str
+    comparisons: Comparisons
     relapses: Relapses | None
     homogeneity: tuple[Floats, Floats, Floats] | None  # each group's statistic, df and P
 
 
+def unlike(p_values: Floats, level: float) -> Mask:
+    """The groups whose cohorts differ, allowing for the number of groups tested (Šidák)."""
+    below: Mask = p_values < 1 - level ** (1 / max(np.count_nonzero(~np.isnan(p_values)), 1))
+    return below
+
+
 def estimate(study: Study, counts: Counts) -> Estimates:
-    reference = study.reference_group(list(counts.steps["group"].unique()))
+    compared = comparisons(study, list(counts.steps["group"].unique()))
     study.log.stop_if_problems()
     model = Model(counts, study.settings)
     _check_intervals(study, model)
@@ -50,7 +55,7 @@ def estimate(study: Study, counts: Counts) -> Estimates:
     _warn_of_short_tables(study.log, model)
     if model.real:
         _warn_of_few_exits(study.log, model)
-    return Estimates(model, reference, relapses, homogeneity)
+    return Estimates(model, compared, relapses, homogeneity)
 
 
 def _check_intervals(study: Study, model: Model) -> None:
@@ -124,15 +129,14 @@ def _homogeneity(log: Log, model: Model, cohorts: pd.DataFrame) -> tuple[Floats,
     exposed = (cohorts["Active"] - cohorts["Withdrawn"] / 2).to_numpy(float)
     exits = cohorts[list(model.counts.causes.values())].to_numpy(float)
     statistic, df, p_value = method.homogeneity(exposed, exits, stratum, group)
-    if unlike := model.steps.where(p_value < UNLIKE_BELOW):
+    if groups := model.steps.where(unlike(p_value, model.level)):
         log.warn(
-            "The cohorts of {groups} do not decline alike (test of homogeneity, P < {p}), so the "
-            "pooled table is an average of unlike years."
+            "The cohorts of {groups} do not decline alike, so the pooled table is an average of "
+            "unlike years."
             if model.several
-            else "The cohorts do not decline alike (test of homogeneity, P < {p}), so the pooled "
-            "table is an average of unlike years.",
-            groups=unlike,
-            p=UNLIKE_BELOW,
+            else "The cohorts do not decline alike, so the pooled table is an average of unlike "
+            "years.",
+            groups=groups,
         )
     return statistic, df, p_value
 
@@ -171,13 +175,15 @@ def _warn_of_short_tables(log: Log, model: Model) -> None:
     elif asked and model.horizon < asked - 1e-9 and (model.left_at_horizon > 0).any():
         wording = "The tables stop at {time}, short of the Horizon of {asked:.4g}."
         log.warn(wording, settled_by=HORIZON, time=time, asked=asked)
-    if untold := model.steps.where(np.isnan(model.tail(model.exits)).any(axis=1) & begun):
+    if untold := model.steps.where(~model.final & begun):
         log.warn(
             "Too many are still active after {time} in {groups}, or too few left in the last "
-            "years, to estimate what becomes of them. The shares are those reached by then."
-            if model.several
+            "years, to estimate what becomes of them. All groups are compared by the shares "
+            "reached by then."
+            if model.mixed
             else "Too many are still active after {time}, or too few left in the last years, to "
             "estimate what becomes of them. The shares are those reached by then.",
+            bears_on=("outcomes",),
             time=time,
             groups=untold,
         )

@@ -1,5 +1,6 @@
 """The gross table and the rates, as arrays of groups × steps × causes."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,15 @@ from reporter.analyses.decrement.declaration import HORIZON, POOLS, RATES, STAND
 from reporter.analyses.decrement.inputs import Counts
 from reporter.methods import decrement as method
 from reporter.methods.actuarial import exposed_to_risk
-from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, force_of
-from reporter.methods.limits import Limits, logit_limits, multinomial_variance, poisson_limits
+from reporter.methods.arrays import Floats, Indices, Mask, Ragged, divide, finite, force_of
+from reporter.methods.limits import (
+    Limits,
+    effective_size,
+    logit_limits,
+    multinomial_variance,
+    poisson_limits,
+    score_limits,
+)
 from reporter.reading.settings.common import CONFIDENCE, RADIX, RATE_DECIMALS, Settings
 
 _ONE_MORE_STEP = ((0, 0), (0, 1), (0, 0))
@@ -30,8 +38,9 @@ class Model:
         self.sizes = np.nanmax(present, axis=1)
         self.observed = self.given(list(counts.causes.values()))
         time = self.given("Person-time") if counts.late_entry else None
+        given = self.given("exposed") if "exposed" in counts.steps else None
         self.exposed = exposed_to_risk(
-            present, self.given("Withdrawn"), self.observed.sum(axis=2), self.width, time
+            present, self.given("Withdrawn"), self.observed.sum(axis=2), self.width, time, given
         )
         self.shares = divide(self.observed, self.exposed[:, :, None])
 
@@ -44,6 +53,8 @@ class Model:
         )
         self.years = Ragged.of_lengths(self.groups, self.inside.sum(axis=1))
         self.yearly = bool((self.width[self.inside] == 1).all())
+        self.even = len(np.unique(self.width[self.inside].round(9))) == 1
+        self.origin = float(self.start[:, 0].min())
         self.exits = np.where(self.inside[:, :, None], exits, np.nan)
         self.active = method.still_active(self.exits, self.radix)
 
@@ -99,13 +110,44 @@ class Model:
     def totals(self, exits: Floats) -> Floats:
         return self.by_horizon(exits) + np.nan_to_num(self.tail(exits))
 
-    def outcome_shares(self) -> tuple[Floats, Limits]:
+    @cached_property
+    def final(self) -> Mask:
+        """The groups for which the exits after the horizon can be estimated."""
+        known: Mask = ~np.isnan(self.tail(self.exits)).any(axis=1) & (self.reach > 0)
+        return known
+
+    @property
+    def all_final(self) -> bool:
+        return bool(self.final[self.reach > 0].all())
+
+    @property
+    def mixed(self) -> bool:
+        """Only some groups have final shares, so all are compared by those at the horizon."""
+        return bool(self.final.any()) and not self.all_final
+
+    @property
+    def compared_share(self) -> str:
+        """The column of the outcomes in which the groups stand alike."""
+        return "by_then" if self.mixed else "share"
+
+    def outcome_shares(self, summed: Callable[[Floats], Floats]) -> tuple[Floats, Limits]:
+        """Each cause's share of the patients; `summed` is `totals` or `by_horizon`."""
+
         def outcome(shares: Floats) -> Floats:
-            return self.totals(self.gross_exits(shares)) / self.radix
+            return summed(self.gross_exits(shares)) / self.radix
 
         share = outcome(self.shares)
         variance = multinomial_variance(outcome, self.shares, self.exposed)
-        return share, logit_limits(share, variance, self.level)
+        # A share of none or all has no variance, and rests on the thinnest step's patients.
+        present = method.still_active(method.chain(self.shares, 1), 1)[:, :-1]
+        thinnest = np.where(self.shared, divide(self.exposed, present), np.inf).min(axis=1)
+        size = effective_size(share, variance, finite(thinnest)[:, None])
+        usual, few = (
+            logit_limits(share, variance, self.level),
+            score_limits(share, size, self.level),
+        )
+        sparse = size * np.minimum(share, 1 - share) < method.FEW_EXITS
+        return share, (np.where(sparse, few[0], usual[0]), np.where(sparse, few[1], usual[1]))
 
     @cached_property
     def pools(self) -> list[Indices]:
@@ -164,14 +206,23 @@ class Model:
         inside = self.inside[:, :, None]
         return np.where(inside, events, np.nan), np.where(inside, time, np.nan)
 
-    def ratios_to(self, reference: str) -> dict[str, tuple[Floats, Limits]]:
-        """Each group's forces over the reference's, up to the horizon, in two ways."""
-        at = self.groups.index(reference)
+    @cached_property
+    def log_variance(self) -> Floats:
+        """Of the logarithm of each partial table's share, at the end of each step."""
+        events, time = self.events_and_time
+        return np.cumsum(divide(events, time**2, 0) * self.width[:, :, None] ** 2, axis=1)
+
+    def ratios_to(self, reference: Indices) -> dict[str, tuple[Floats, Limits]]:
+        """Each group's forces over its reference's, in two ways, for as long as both have a table
+        within the horizon."""
         events, time = (np.where(self.shared[:, :, None], v, 0) for v in self.events_and_time)
-        last = np.maximum(self.shared.sum(axis=1) - 1, 0)
-        remaining = self.partial.survivors[np.arange(len(last)), last] / self.radix
-        variance = divide(events, time**2, 0) * np.nan_to_num(self.width)[:, :, None] ** 2
+        own, last = np.arange(len(reference)), np.maximum(self.shared.sum(axis=1) - 1, 0)
+        last = np.minimum(last, last[reference])
+        remaining, variance = (
+            (values[own, last], values[reference, last])
+            for values in (self.partial.survivors / self.radix, self.log_variance)
+        )
         return {
-            "rate_ratio": method.mantel_haenszel(events, time, at, self.level),
-            "k": method.force_ratio(remaining, variance.sum(axis=1), at, self.level),
+            "rate_ratio": method.mantel_haenszel(events, time, reference, self.level),
+            "k": method.force_ratio(remaining, variance, self.level),
         }

@@ -20,12 +20,20 @@ from reporter.analyses.common.exhibits import (
     spans,
     ungrouped,
 )
-from reporter.analyses.common.exits import DEATH, cause_label, exits_label, state_label
+from reporter.analyses.common.exits import (
+    DEATH,
+    cause_label,
+    exits_label,
+    remaining_label,
+    state_label,
+)
+from reporter.analyses.decrement.estimate import Estimates
 from reporter.analyses.decrement.estimate.model import Model
 from reporter.analyses.decrement.exhibits import diagrams
 from reporter.analyses.decrement.tables import for_each_cause, side_by_side
 from reporter.document.figure import Axis, Figure, Plot, Series
 from reporter.document.report import Exhibit
+from reporter.document.roles import Role
 from reporter.document.table import Column, Table
 from reporter.domain.groups import few
 from reporter.domain.words import duration, ordinal, sentences
@@ -33,36 +41,50 @@ from reporter.methods.decrement import ratio_before
 
 _TABLES = ("gross", "rates", "partial", "outcomes", "comparison", "relapses", "ratios")
 EXHIBIT_IDS = (*_TABLES, "ranking", "stacked", "rate_curves", "partial_curves", *diagrams.IDS)
-_YEARS = Axis("Years since start", limits=(0, None))
+_YEARS = Axis("Years since start", limits=(0, None), tight=True)
+_MOST_SIDE_BY_SIDE = 3
 
 
-def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+def exhibits(estimates: Estimates, tables: Mapping[str, Table]) -> list[Exhibit]:
+    model, outcomes, decrements = estimates.model, tables["outcomes"], tables["decrements"]
     if not few(model.groups):
-        return _ranked(tables["outcomes"], DEATH if DEATH in model.causes else model.causes[0])
-    wide, decrements = side_by_side(model, tables), tables["decrements"]
+        own = ~outcomes.frame["group"].isin(estimates.comparisons.among_all)
+        return _ranked(model, outcomes.but(frame=outcomes.frame[own]))
+    wide = side_by_side(model, tables)
+    rate_curves, partial_curves = _rate_figures(model, decrements.frame)
+    # One step draws no curve, and one cause's partial table is the gross one.
+    drawn = Role.SUPPORT if model.years.lengths.max() > 1 else Role.SPARE
+    competing, side_by_side_fits = len(model.causes) > 1, len(model.groups) <= _MOST_SIDE_BY_SIDE
+    shares = _outcomes(model, outcomes)
+    if drawn is Role.SPARE:
+        shares = shares.but(role=Role.MAIN)
+    elif not model.several or (not model.real and side_by_side_fits):
+        shares = shares.but(role=Role.SPARE)
     return printable(
-        _gross(model, tables, wide),
-        _rates(model, decrements, wide),
-        _partial(model, decrements, wide),
-        _outcomes(model, tables["outcomes"]) if model.real else None,
+        replace(_stacked(model, wide), role=Role.MAIN if drawn is Role.SUPPORT else drawn),
+        shares,
+        _gross(model, tables, wide).but(role=drawn if side_by_side_fits else Role.WORKING),
+        replace(rate_curves, role=drawn),
+        replace(partial_curves, role=drawn if competing else Role.SPARE),
         _comparison(model, tables["comparison"]) if model.several else None,
         tables.get("relapses"),
-        _ratio_table() if model.counts.by_band else None,
-        _stacked(model, wide),
-        *_rate_figures(model, decrements.frame),
+        _rates(model, decrements, wide).but(role=Role.WORKING),
+        _partial(model, decrements, wide).but(role=Role.WORKING if competing else Role.SPARE),
         *diagrams.figures(tables, model.counts),
+        _ratio_table().but(role=Role.WORKING) if model.counts.by_band else None,
     )
 
 
-def _ranked(outcomes: Table, cause: str) -> list[Exhibit]:
-    title = f"Groups ranked by the share who leave by {cause}"
-    frame = outcomes.frame[outcomes.frame["cause"] == cause]
-    one = outcomes.but(title=title, frame=frame, keys=(GROUP,))
-    panel = ranking(one, "share", Axis("Share of patients (%)"), 100)
-    return printable(
-        ranked(one.but(columns=one.pick("share", "final")), "share"),
-        Figure("ranking", title, [panel], ranking_note(one, "share"), safe=True),
-    )
+def _ranked(model: Model, outcomes: Table) -> list[Exhibit]:
+    cause = DEATH if DEATH in model.causes else model.causes[0]
+    title = f"Groups ranked by the share who {'die' if cause == DEATH else 'leave by ' + cause}"
+    if not model.all_final:
+        title += f" within {duration(model.horizon)}"
+    column, frame = model.compared_share, outcomes.frame[outcomes.frame["cause"] == cause]
+    one = outcomes.but(title=title, frame=frame, keys=(GROUP,), columns=outcomes.pick(column))
+    panel = ranking(one, column, Axis("Share of patients (%)"), 100)
+    figure = Figure("ranking", title, [panel], ranking_note(one, column), safe=True, role=Role.MAIN)
+    return printable(figure, ranked(one, column))
 
 
 def _across_groups(
@@ -80,9 +102,11 @@ def _gross(model: Model, tables: Mapping[str, Table], wide: pd.DataFrame) -> Tab
     footer = pd.DataFrame({"group": model.groups, "label": "Total"})
     for at, cause in enumerate(model.causes):
         rows = outcomes[outcomes["cause"] == cause].set_index("group")
-        later = rows["tail"].where(rows["still_active"] > 0)
+        later = rows["tail"].where((rows["still_active"] > 0) & model.all_final)
         frame.loc[last, f"exits{at}"] = frame.loc[last, "group"].map(later)
-        footer[f"exits{at}"] = footer["group"].map(rows["total"])
+        footer[f"exits{at}"] = footer["group"].map(
+            rows["total" if model.all_final else "by_horizon"]
+        )
     frame["estimated"] = last & frame["exits0"].notna()
     note = (
         f"Estimated exits after {duration(model.horizon)}, shared as those of the last "
@@ -110,6 +134,7 @@ def _rates(model: Model, decrements: Table, wide: pd.DataFrame) -> Table:
     note = sentences(
         "Each rate is the chance of that exit if no other could happen.",
         "A brace joins years that were pooled." if model.pooled else "",
+        "" if model.even else "A longer interval has a higher rate for the same force.",
     )
     return _across_groups("rates", title, frame, stub, columns).but(notes=(note,))
 
@@ -122,21 +147,26 @@ def _partial(model: Model, decrements: Table, wide: pd.DataFrame) -> Table:
 
 
 def _outcomes(model: Model, outcomes: Table) -> Table:
-    frame = outcomes.frame
-    note = f"By the end of {duration(model.horizon)}; later exits are not estimated."
+    title = outcomes.title
+    if not model.all_final:
+        title += f" within {duration(model.horizon)}"
     return outcomes.but(
-        frame=frame.assign(state=frame["cause"].map(state_label), so_far=~frame["final"]),
+        title=title,
+        frame=outcomes.frame.assign(state=outcomes.frame["cause"].map(state_label)),
         keys=(GROUP, CAUSE.but(shown_as="state")),
         across=("cause",),
-        columns=outcomes.pick("share", label="Share", note=note, noted_rows="so_far"),
+        columns=outcomes.pick(model.compared_share, label="Share", limits=model.real),
     )
 
 
 def _comparison(model: Model, comparison: Table) -> Table:
+    ratios = (
+        comparison.pick("rate_ratio", "k") if model.real else comparison.pick("k", limits=False)
+    )
     return comparison.but(
         frame=comparison.frame.assign(named=comparison.frame["cause"].map(cause_label)),
         keys=(GROUP, CAUSE.but(label="Exit", shown_as="named")),
-        columns=comparison.columns if model.real else comparison.pick("k", limits=False),
+        columns=ratios,
     )
 
 
@@ -159,26 +189,29 @@ def _ratio_table() -> Table:
 
 
 def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
-    layers = {"Active": "active"}
+    layers = {remaining_label(model.causes): "active"}
     layers |= {state_label(cause): f"cumulative{at}" for at, cause in enumerate(model.causes)}
     panels, axis = [], Axis("Patients (%)", limits=(0, 100))
     for group, rows in first_groups(wide):
         years, percent = rows["start"].to_numpy(), rows[list(layers.values())] * 100 / model.radix
         areas = [Series(label, years, y, "area") for label, y in zip(layers, percent.to_numpy().T)]
         panels.append(Plot(_YEARS, axis, areas, panel_title(group, model.groups)))
-    title = "Gross decrement curves" if len(panels) > 1 else "Gross decrement curve"
+    title = "What becomes of new patients: the gross decrement curve"
     note = f"The height of each layer is the share of patients in that state.{panels_note(wide)}"
     return Figure("stacked", title, panels, note, safe=True)
 
 
 def _rate_figures(model: Model, frame: pd.DataFrame) -> list[Figure]:
     frame = frame.assign(middle=(frame["start"] + frame["end"]) / 2)
+    drawn, label = ("rate", "Rate (%)") if model.even else ("force", "Exits per 100 patient-years")
     rates, partial = [], []
     for cause, rows in frame.groupby("cause", sort=False):
         name = cause_label(str(cause))
-        marked = curves(rows, "group", "middle", "rate", 100, kind="marked")
-        rates.append(Plot(_YEARS, Axis(f"{name} rate (%)", limits=(0, None)), marked, name))
-        left = curves(rows, "group", "end", "partial", 100 / model.radix, (0, 100))
+        marked = curves(rows, "group", "middle", drawn, 100, kind="marked")
+        rates.append(
+            Plot(Axis(_YEARS.label, limits=(0, None)), Axis(label, limits=(0, None)), marked, name)
+        )
+        left = curves(rows, "group", "end", "partial", 100 / model.radix, (model.origin, 100))
         axis = Axis("Patients left (%)", limits=(0, 100))
         partial.append(Plot(_YEARS, axis, left, f"{name} alone"))
     if not model.several:

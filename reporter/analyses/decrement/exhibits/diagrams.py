@@ -1,6 +1,7 @@
 """The patient flow, the Lexis diagram, the cohorts' decline and the three bands."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from reporter.analyses.common.exhibits import first_groups, panel_title, panels_
 from reporter.analyses.common.exits import exits_label
 from reporter.analyses.decrement.inputs import Counts
 from reporter.document.figure import Axis, Diagram, Figure, Label, Plot, Series, Shape
+from reporter.document.roles import Role
 from reporter.document.table import Table
 from reporter.domain.words import listed, plain_number
 
@@ -35,7 +37,7 @@ def figures(tables: Mapping[str, Table], counts: Counts) -> list[Figure]:
         note = f"Bold figures are the active cases; the others are the {order}."
         title = "From pooled cohorts to a decrement table"
         found.append(Figure("bands", title, [panel], note + panels_note(split, 1)))
-    return found
+    return [replace(figure, role=Role.WORKING) for figure in found]
 
 
 def _cohort_figures(

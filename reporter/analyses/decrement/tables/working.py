@@ -10,7 +10,9 @@ from reporter.analyses.decrement.estimate.model import Model
 from reporter.analyses.decrement.tables.filling import by_step_and_cause, of_radix
 from reporter.document.table import Chart, Column, Kind, Table
 from reporter.methods import decrement as method
+from reporter.methods.arrays import following
 
+_COHORTS = "Cohorts and flow"
 _BAND = Column(
     "band", "Band", Kind.PLAIN, meaning="The calendar year less the year of notification."
 )
@@ -25,7 +27,8 @@ def tables(estimates: Estimates) -> list[Table]:
         made.append(_flow(counts.causes, counts.cohorts))
     if estimates.homogeneity:
         tested = dict(zip(("statistic", "df", "p_value"), estimates.homogeneity))
-        made.append(tests_table(by_group(model.groups, test="homogeneity", **tested), GROUP))
+        tests = tests_table(by_group(model.groups, test="homogeneity", **tested), GROUP)
+        made.append(tests.but(topic=_COHORTS))
     return made
 
 
@@ -38,22 +41,27 @@ def _counts(model: Model) -> Table:
         "exposed": model.exposed,
         "exits": model.observed,
     }
+    joined = model.given("Late entrants") if "Late entrants" in model.counts.steps else 0
+    gone = model.observed.sum(axis=2) + values["withdrawn"]
+    values["left"] = values["active"] + joined - gone - following(np.nan_to_num(values["active"]))
     exposed, time = "Active, less half the withdrawn.", []
     if model.counts.late_entry:
         values["person_time"] = model.given("Person-time")
         exposed = "The number that gives 1 − exp(−exits × width / time at risk)."
         observed = "The time that all were under observation."
         time = [Column("person_time", "Time at risk", Kind.NUMBER, 1, observed, unit="years")]
+    if "exposed" in model.counts.steps:
+        exposed = "Allowing for the time at which each patient entered and left."
     frame = by_step_and_cause(model, model.steps, values)
     of_all_causes = (
-        count("active", "Active", "At the start.", frame["active"], total=True),
-        count("withdrawn", "Withdrawn", "Left observation.", frame["withdrawn"]),
+        count("active", "Active", "At the start.", frame["active"], parts=("left",)),
+        count("withdrawn", "Withdrawn", "Left observation.", frame["withdrawn"], safe=True),
         *time,
-        count("exposed", "Exposed to risk", exposed, frame["exposed"], total=True),
+        count("exposed", "Exposed to risk", exposed, frame["exposed"]),
     )
     columns = (
         *(column.but(once=True) for column in of_all_causes),
-        count("exits", "Exits", "As observed.", frame["exits"]),
+        count("exits", "Exits", "As observed.", frame["exits"], safe=True),
     )
     title, start = "The counts, with cohorts pooled", _BAND.but(name="start")
     if not model.counts.by_band:
@@ -104,15 +112,19 @@ def _flow(causes: dict[str, str], cohorts: pd.DataFrame) -> Table:
     keys = [pd.factorize(cohorts["group"])[0], cohorts["group"], cohorts["Year"].rename("year")]
     frame = pd.DataFrame(parts).groupby(keys).sum().reset_index(["group", "year"])
     frame = frame.reset_index(drop=True)
+    cells = pd.DataFrame(parts).abs()
+    frame["fewest"] = cells.where(cells > 0).min(axis=1).groupby(keys).min().to_numpy()
     at_start = "On 1 January, of the cohorts observed in that year."
     columns = (
-        count("start", "Active at the start", at_start, frame["start"], total=True),
-        count("new", "New cases", "Notified in the year.", frame["new"]),
+        count("start", "Active at the start", at_start, frame["start"]),
+        count("new", "New cases", "Notified in the year.", frame["new"], parts=("fewest",)),
         *(count(cause, exits_label(cause), "In the year.", frame[cause]) for cause in causes),
         count("withdrawn", "Withdrawn", "Left observation in the year.", frame["withdrawn"]),
-        count("end", "Active at the end", "On 31 December.", frame["end"], total=True),
+        count("end", "Active at the end", "On 31 December.", frame["end"]),
     )
     year = Column("year", "Year", Kind.PLAIN, meaning="The calendar year.")
     title = "Patient flow by calendar year"
     chart = Chart(("new", *causes), "Patient flow", "Patients")
-    return Table("flow", title, frame, (GROUP, year), columns, "Patient flow", chart=chart)
+    return Table(
+        "flow", title, frame, (GROUP, year), columns, "Patient flow", _COHORTS, chart=chart
+    )

@@ -1,0 +1,111 @@
+"""The log-rank test on counts by interval, whether or not the groups' intervals are the same."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reporter.methods.arrays import Floats, Mask, divide, force_of
+from reporter.methods.limits import chi_square_p
+
+MOST_GROUPS = _MOST_INTERVALS = 1000
+_LEAST_VARIANCE = 5  # of a group's deaths; below it, chi-square claims too many differences
+_FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_DRAWS = 199, 9999, 2_000_000
+
+# From deaths (… × groups × intervals) to each group's excess over those expected.
+Excess = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class LogRank:
+    compared: Mask  # the groups that the test says something about
+    same_intervals: bool = True
+    statistic: float = np.nan
+    df: int = 0
+    p_value: float = np.nan
+    simulated_p: float = np.nan  # only where the deaths are too few for chi-square
+
+
+def log_rank(times: Floats, at_risk: Floats, deaths: Floats) -> LogRank:
+    """The arrays are groups × intervals, and `times` has one more step."""
+    none = LogRank(np.zeros(len(times), bool))
+    group, step = np.nonzero(at_risk > 0)
+    ends = np.column_stack([times[group, step], times[group, step + 1]]).round(9)
+    spans, span = np.unique(ends, axis=0, return_inverse=True)
+    same = bool((spans[1:, 0] >= spans[:-1, 1]).all())
+    if len(times) > MOST_GROUPS or not len(spans) or (not same and len(spans) > _MOST_INTERVALS):
+        return none
+    n, d = np.zeros((2, len(times), len(spans)))
+    n[group, span.ravel()], d[group, span.ravel()] = at_risk[group, step], deaths[group, step]
+    # An order of the counts' own, so that the simulation does not depend on the groups' order.
+    order = np.lexsort(np.hstack([n, d]).T)
+    n, d = n[order], np.minimum(d, n)[order]
+    q, excess, covariance = _mantel(n, d) if same else _overlapping(n, d, spans)
+    sizes, directions = np.linalg.eigh(covariance)
+    least = 1e-9 * max(sizes.max(), 1)
+    if not (kept := sizes > least).any():
+        return none
+
+    def statistic(died: Floats) -> Floats:
+        squares: Floats = (excess(died) @ directions[:, kept]) ** 2 / sizes[kept]
+        return np.asarray(squares.sum(axis=-1))
+
+    variance, observed, df = np.diag(covariance), float(statistic(d)), int(kept.sum())
+    sparse = variance[variance > least].min() < _LEAST_VARIANCE
+    simulated = _simulated_p(statistic, observed, n, q) if sparse else np.nan
+    compared = (variance > least)[np.argsort(order)]
+    return LogRank(compared, same, observed, df, float(chi_square_p(observed, df)), simulated)
+
+
+def _mantel(n: Floats, d: Floats) -> tuple[Floats, Excess, Floats]:
+    """Each interval's pooled q; observed less expected; and its hypergeometric covariance."""
+    everyone, died = n.sum(axis=0), d.sum(axis=0)
+    share = n / everyone
+    weighted = share * np.where(everyone > 1, divide(died * (everyone - died), everyone - 1, 0), 0)
+
+    def excess(deaths: Floats) -> Floats:
+        found: Floats = deaths.sum(axis=-1) - deaths.sum(axis=-2) @ share.T
+        return found
+
+    return died / everyone, excess, np.diag(weighted.sum(axis=1)) - weighted @ share.T
+
+
+def _overlapping(n: Floats, d: Floats, spans: Floats) -> tuple[Floats, Excess, Floats]:
+    """The score test of proportional hazards for grouped times (as in Finkelstein, 1986).
+
+    All groups share a force in each piece between neighbouring ends of intervals, and an
+    interval's is the sum of its pieces'. The pieces are fitted by the EM algorithm.
+    """
+    breaks = np.unique(spans)
+    covers = ((spans[:, :1] <= breaks[:-1]) & (breaks[1:] <= spans[:, 1:])).astype(float)
+    everyone, died = n.sum(axis=0), d.sum(axis=0)
+    pieces = np.full(len(breaks) - 1, 1 / len(breaks))
+    for _ in range(2000):
+        latent = divide(died, -np.expm1(-covers @ pieces), 0)
+        before, pieces = pieces, pieces * divide(latent @ covers, everyone @ covers, 0)
+        if np.abs(pieces - before).max() < 1e-9:
+            break
+    q = -np.expm1(-covers @ pieces)
+    per_death = np.where(q > 1e-9, divide(1, q), 0)  # the score for the interval's force
+    force, weight = force_of(np.minimum(q, 1 - 1e-12)), n * (1 - q) * per_death
+    with_pieces = (weight * force) @ covers
+    among_pieces = covers.T @ (covers * weight.sum(axis=0)[:, None])
+    explained = with_pieces @ np.linalg.pinv(among_pieces, 1e-12, hermitian=True)
+
+    def excess(deaths: Floats) -> Floats:
+        score = (deaths - n * q) * per_death
+        found: Floats = score @ force - score.sum(axis=-2) @ covers @ explained.T
+        return found
+
+    return q, excess, np.diag(weight @ force**2) - explained @ with_pieces.T
+
+
+def _simulated_p(statistic: Excess, observed: float, n: Floats, q: Floats) -> float:
+    """How often the same numbers at risk give as large a statistic, when all share one q."""
+    samples = min(_MOST_DRAWS // n.size, _MOST_SAMPLES)
+    if samples < _FEWEST_SAMPLES:
+        return np.nan
+    trials = np.ceil(n - 1e-9)
+    chance = np.minimum(divide(n * q, trials, 0), 1)
+    deaths = np.random.default_rng(0).binomial(trials.astype(int), chance, (samples, *n.shape))
+    return float(((statistic(deaths.astype(float)) >= observed - 1e-9).sum() + 1) / (samples + 1))
