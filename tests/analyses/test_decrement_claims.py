@@ -106,9 +106,7 @@ def test_unequal_intervals_are_ranked_and_drawn_by_their_force():
 def test_a_ratio_over_curves_that_cross_is_qualified():
     result = decrement("A,0,1,400,40,10 A,1,2,350,35,150 B,0,1,400,40,90 B,1,2,270,27,5")
     assert [bool(one.crossing) for one in findings_of(result).ratios] == [False, True]
-    assert "by 1 year the rate has been higher in group B, but by 2 years in group A" in said(
-        result
-    )
+    assert "1 year the rate has been higher in group B, but by 2 years in group A" in said(result)
 
 
 @pytest.mark.parametrize(

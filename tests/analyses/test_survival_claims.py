@@ -1,5 +1,7 @@
 """What the report says of survival, and what it must not."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,7 +26,7 @@ def sample(seed, groups="ABC"):
     for group in groups:
         alive, q = int(random.choice([3, 12, 400])), random.choice([0, 0.05, 0.3, 0.7])
         ends = [0, 1, 2, 3, 4, 5] if random.random() < 0.7 else [0, 2, 3, 4]
-        for start, end in list(zip(ends, ends[1:]))[: random.integers(2, 6)]:
+        for start, end in list(pairwise(ends))[: random.integers(2, 6)]:
             deaths = random.binomial(alive, q)
             lost = random.binomial(alive - deaths, 0.1)
             lines.append((group, start, end, alive, deaths, lost))
