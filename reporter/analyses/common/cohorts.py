@@ -252,7 +252,7 @@ def _check_survivors(data: Data, alive: Floats, headers: NDArray[np.object_]) ->
 
 def _cohort_keys(sheet: Data, named: bool) -> pd.Series:
     groups = sheet.frame["group"]
-    return groups + "\0" + sheet.frame["Cohort"].map(same_label) if named else groups
+    return groups + "\n" + sheet.frame["Cohort"].map(same_label) if named else groups
 
 
 def _missing_after(cohorts: Cohorts, losses: Data, step: pd.Series) -> tuple[pd.Series, pd.Series]:
