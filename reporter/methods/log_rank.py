@@ -12,8 +12,8 @@ MOST_GROUPS = _MOST_INTERVALS = 1000
 _LEAST_VARIANCE = 5  # of a group's deaths; below it, chi-square claims too many differences
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_DRAWS = 199, 9999, 2_000_000
 
-# From deaths (… × groups × intervals) to each group's excess over those expected.
-Excess = Callable[[Floats], Floats]
+# From those at risk and the deaths (… × groups × intervals) to each group's excess of deaths.
+Excess = Callable[[Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -45,16 +45,12 @@ def log_rank(times: Floats, at_risk: Floats, deaths: Floats) -> LogRank:
     least = 1e-9 * max(sizes.max(), 1)
     if not (kept := sizes > least).any():
         return none
-
-    def statistic(died: Floats) -> Floats:
-        squares: Floats = (excess(died) @ directions[:, kept]) ** 2 / sizes[kept]
-        return np.asarray(squares.sum(axis=-1))
-
-    variance, observed, df = np.diag(covariance), float(statistic(d)), int(kept.sum())
+    variance, df = np.diag(covariance), int(kept.sum())
+    statistic = float(((excess(n, d) @ directions[:, kept]) ** 2 / sizes[kept]).sum())
     sparse = variance[variance > least].min() < _LEAST_VARIANCE
-    simulated = _simulated_p(statistic, observed, n, q) if sparse else np.nan
+    simulated = _simulated_p(excess, n, d, q, variance > least, same) if sparse else np.nan
     compared = (variance > least)[np.argsort(order)]
-    return LogRank(compared, same, observed, df, float(chi_square_p(observed, df)), simulated)
+    return LogRank(compared, same, statistic, df, float(chi_square_p(statistic, df)), simulated)
 
 
 def _mantel(n: Floats, d: Floats) -> tuple[Floats, Excess, Floats]:
@@ -63,8 +59,9 @@ def _mantel(n: Floats, d: Floats) -> tuple[Floats, Excess, Floats]:
     share = n / everyone
     weighted = share * np.where(everyone > 1, divide(died * (everyone - died), everyone - 1, 0), 0)
 
-    def excess(deaths: Floats) -> Floats:
-        found: Floats = deaths.sum(axis=-1) - deaths.sum(axis=-2) @ share.T
+    def excess(at_risk: Floats, deaths: Floats) -> Floats:
+        pooled = divide(deaths.sum(axis=-2), at_risk.sum(axis=-2), 0)
+        found: Floats = (deaths - at_risk * pooled[..., None, :]).sum(axis=-1)
         return found
 
     return died / everyone, excess, np.diag(weighted.sum(axis=1)) - weighted @ share.T
@@ -83,7 +80,7 @@ def _overlapping(n: Floats, d: Floats, spans: Floats) -> tuple[Floats, Excess, F
     for _ in range(2000):
         latent = divide(died, -np.expm1(-covers @ pieces), 0)
         before, pieces = pieces, pieces * divide(latent @ covers, everyone @ covers, 0)
-        if np.abs(pieces - before).max() < 1e-9:
+        if np.abs(pieces - before).max() < 1e-8:
             break
     q = -np.expm1(-covers @ pieces)
     per_death = np.where(q > 1e-9, divide(1, q), 0)  # the score for the interval's force
@@ -92,20 +89,40 @@ def _overlapping(n: Floats, d: Floats, spans: Floats) -> tuple[Floats, Excess, F
     among_pieces = covers.T @ (covers * weight.sum(axis=0)[:, None])
     explained = with_pieces @ np.linalg.pinv(among_pieces, 1e-12, hermitian=True)
 
-    def excess(deaths: Floats) -> Floats:
-        score = (deaths - n * q) * per_death
+    def excess(at_risk: Floats, deaths: Floats) -> Floats:
+        score = (deaths - at_risk * q) * per_death
         found: Floats = score @ force - score.sum(axis=-2) @ covers @ explained.T
         return found
 
     return q, excess, np.diag(weight @ force**2) - explained @ with_pieces.T
 
 
-def _simulated_p(statistic: Excess, observed: float, n: Floats, q: Floats) -> float:
-    """How often the same numbers at risk give as large a statistic, when all share one q."""
+def _simulated_p(
+    excess: Excess, n: Floats, d: Floats, q: Floats, compared: Mask, same: bool
+) -> float:
+    """How often the groups' excesses are as large, each for its spread, when all share one q.
+
+    Patients enter and are withdrawn as they were. With the `same` intervals for all, a group
+    that died out would otherwise have been followed to the end.
+    """
     samples = min(_MOST_DRAWS // n.size, _MOST_SAMPLES)
     if samples < _FEWEST_SAMPLES:
         return np.nan
-    trials = np.ceil(n - 1e-9)
-    chance = np.minimum(divide(n * q, trials, 0), 1)
-    deaths = np.random.default_rng(0).binomial(trials.astype(int), chance, (samples, *n.shape))
-    return float(((statistic(deaths.astype(float)) >= observed - 1e-9).sum() + 1) / (samples + 1))
+    random = np.random.default_rng(0)
+    at_risk, deaths = np.zeros((2, samples, *n.shape))
+    left, spared = np.full(len(n), np.nan), np.zeros((samples, len(n)))
+    for step, observed in enumerate(n.T):
+        on = (observed > 0) | (same & (left == 0))
+        staying = np.nan_to_num(divide(observed, left, 1)).clip(max=1)
+        present = np.where(on, (observed + spared * staying).clip(0), 0)
+        trials = np.ceil(present - 1e-9)
+        died = random.binomial(trials.astype(int), divide(present * q[step], trials, 0).clip(0, 1))
+        at_risk[..., step], deaths[..., step] = present, died
+        left = np.where(on, observed - d[:, step], left)
+        spared = np.where(on, present - died - left, spared)
+    drawn = excess(at_risk, deaths)[:, compared]
+    spread = (drawn**2).mean(axis=0)
+    found, simulated = (
+        divide(one**2, spread, 0).sum(axis=-1) for one in (excess(n, d)[compared], drawn)
+    )
+    return float(((simulated >= found - 1e-9).sum() + 1) / (samples + 1))

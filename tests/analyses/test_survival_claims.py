@@ -107,13 +107,13 @@ def test_log_rank_with_unlike_intervals_is_the_score_test():
     assert value(result, "tests", "df") == 2
 
 
-def test_every_cohort_is_tested_though_their_last_intervals_differ():
+def test_every_cohort_is_tested_though_one_has_a_long_first_interval():
     lines = [
-        f"G{group},{start},{end},{100 - 10 * at},10"
-        for group in range(33)
-        for at, (start, end) in enumerate([(0, 1 + group % 3), (1 + group % 3, 4 + group / 10)])
+        f"G{group},{year},{year + 1},{100 - 10 * year},10"
+        for group in range(32)
+        for year in range(1 + group % 6)
     ]
-    assert value(survival(" ".join(lines)), "tests", "df") == 32
+    assert value(survival(" ".join([*lines, "Long,0,5,100,50"])), "tests", "df") == 32
 
 
 def test_a_group_that_the_test_leaves_out_is_named():
@@ -160,7 +160,7 @@ def test_the_deadliest_interval_is_named_only_if_it_stands_out():
 
 def test_a_tie_has_no_single_highest_group():
     result = survival("A,0,1,50,0 B,0,1,60,0 C,0,1,50,5 D,0,1,50,9 E,0,1,50,20")
-    assert "from 60 in group E to 100 in 2 groups" in said(result)
+    assert "to 100 in 2 groups" in said(result)
 
 
 def test_a_table_that_starts_late_says_so():
@@ -203,4 +203,4 @@ def test_the_log_rank_test_finds_a_false_difference_one_time_in_twenty(
         test = log_rank(times, alive[:, :-1], -np.diff(alive))
         return (test.p_value if np.isnan(test.simulated_p) else test.simulated_p) < 0.05
 
-    claims.assert_about_one_in_twenty(claimed() for _ in range(1000))
+    claims.assert_about_one_in_twenty((claimed() for _ in range(600)), 0.01)

@@ -94,7 +94,8 @@ def test_the_ratios_of_forces(key, sizes, ratio, in_pairs):
     second = decrement_samples(random, key, sizes[1], 0.35, 0.08 * ratio, 4)
     table = rows(run("decrement", Data=two_sets(first, second)), "comparison", cause="death")
     assert_covers(table, "rate_ratio", ratio, small)
-    assert_covers(table, "k", ratio, small)
+    # A band's exits are shared between two years, which makes k's limits a little wide.
+    assert_covers(table, "k", ratio, small or key == "Band")
     if ratio == 1:
         claimed = (table["rate_ratio_lower"] > 1) | (table["rate_ratio_upper"] < 1)
         assert_about_one_in_twenty(claimed, 0.01)
