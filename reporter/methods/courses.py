@@ -9,19 +9,17 @@ from reporter.methods.limits import Limits, count_ratio_limits, difference_limit
 def peak(events: Floats, time: Floats, level: float | None) -> int | None:
     """The step with the most events for its time at risk, if it is alone in that.
 
-    With a `level`, it must also be clearly above the other steps together, allowing for having
-    been picked from among them.
+    With a `level`, it must also be clearly above each of the others.
     """
     force = np.nan_to_num(divide(events, time, 0))
-    known, top = time > 0, int(force.argmax())
-    if known.sum() < 2 or np.isclose(force, force[top], rtol=1e-9).sum() > 1:
+    top = int(force.argmax())
+    others = (time > 0) & (np.arange(len(time)) != top)
+    if not others.any() or np.isclose(force[others], force[top], rtol=1e-9).any():
         return None
     if level is None:
         return top
-    others = known & (np.arange(len(time)) != top)
-    strict = 1 - 2 * (1 - level) / max(int(known.sum()), 2)
-    lower, _ = count_ratio_limits(events[top], events[others].sum(), max(strict, level))
-    return top if lower > time[top] / time[others].sum() else None
+    lower, _ = count_ratio_limits(events[top], events[others], level)
+    return top if (lower > time[top] / time[others]).all() else None
 
 
 def crossing(curves: Floats, limits: Limits, pairs: Mask) -> tuple[int, int, int, int] | None:

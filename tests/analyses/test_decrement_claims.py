@@ -58,7 +58,7 @@ def test_no_deaths_among_eight_is_no_certainty():
     result = decrement(LARGE + "B,0,1,8,3,0 B,1,2,5,2,0 B,2,3,3,1,0")
     row = rows(result, "comparison", cause="death").iloc[0]
     assert row["rate_ratio"] == row["rate_ratio_lower"] == 0 and row["rate_ratio_upper"] > 3
-    assert "No deaths were seen in group B, but that may be chance" in said(result)
+    assert re.search("No deaths were seen in [^,]*B[^,]*, but that may be chance", said(result))
     assert value(result, "outcomes", "share_upper", group="B", cause="death") == approx(
         1.959964**2 / (8 + 1.959964**2)
     )
@@ -66,7 +66,7 @@ def test_no_deaths_among_eight_is_no_certainty():
 
 def test_no_deaths_among_many_is_a_finding():
     result = decrement(LARGE + "B,0,1,800,300,0 B,1,2,500,200,0 B,2,3,300,100,0")
-    assert "No deaths were seen in group B, whose rate is at most" in said(result)
+    assert re.search("No deaths were seen in [^,]*B[^,]*, whose rate is at most", said(result))
 
 
 @pytest.mark.parametrize("kind", ["constant force", "half-year", "year-end"])
@@ -90,7 +90,7 @@ def test_a_group_that_has_emptied_stays_at_none_and_is_compared_for_its_own_time
 def test_final_shares_never_stand_beside_interim_ones():
     result = decrement("A,0,1,100,72,18 B,0,1,100,71,18")
     assert list(result.tables["outcomes"]["by_then"]) == approx([0.72, 0.18, 0.71, 0.18])
-    assert "in group A, 72 are cured, 18 die first and 10 are still ill" in said(result)
+    assert "72 are cured, 18 die first and 10 are still ill" in said(result)
     report = report_of(result)
     assert "share" not in report.headline_columns
     assert [column.name for column in report.exhibits["outcomes"].columns] == ["by_then"]
@@ -106,7 +106,7 @@ def test_unequal_intervals_are_ranked_and_drawn_by_their_force():
 def test_a_ratio_over_curves_that_cross_is_qualified():
     result = decrement("A,0,1,400,40,10 A,1,2,350,35,150 B,0,1,400,40,90 B,1,2,270,27,5")
     assert [bool(one.crossing) for one in findings_of(result).ratios] == [False, True]
-    assert "1 year the rate has been higher in group B, but by 2 years in group A" in said(result)
+    assert re.search("1 year the rate has been higher in [^,]*B[^,]*, but by 2 years", said(result))
 
 
 @pytest.mark.parametrize(

@@ -222,7 +222,8 @@ def _peaks(model: Model, shown: Shown, group: str) -> tuple[Peak, ...]:
     row, found = model.groups.index(group), []
     for at, (cause, pool) in enumerate(zip(model.causes, model.pools)):
         events, time = (
-            np.bincount(pool, np.nan_to_num(part[row, :, at])) for part in model.events_and_time
+            np.bincount(pool, np.nan_to_num(part[row, :, at])).astype(float)
+            for part in model.events_and_time
         )
         if (step := courses.peak(events, time, model.level if model.real else None)) is not None:
             start, end = model.start[row, step], model.end[row, (pool == step) & model.inside[row]]

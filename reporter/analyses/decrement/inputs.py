@@ -8,9 +8,9 @@ import pandas as pd
 from reporter.analyses.common.exits import CURE, DEATH
 from reporter.analyses.common.intervals import check_intervals
 from reporter.analyses.common.matching import in_groups_of
+from reporter.reading.cells.names import normal
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
-from reporter.reading.tables.headers import normal
 
 RESERVED_NAMES = ("group", "year", "start", "new", "end", "withdrawn", "fewest")
 

@@ -35,7 +35,8 @@ class Estimates:
 
 def unlike(p_values: Floats, level: float) -> Mask:
     """The groups whose cohorts differ, allowing for the number of groups tested (Šidák)."""
-    below: Mask = p_values < 1 - level ** (1 / max(np.count_nonzero(~np.isnan(p_values)), 1))
+    tested = max(int((~np.isnan(p_values)).sum()), 1)
+    below: Mask = p_values < 1 - level ** (1 / tested)
     return below
 
 
