@@ -41,22 +41,35 @@ def log_rank(times: Floats, at_risk: Floats, deaths: Floats) -> LogRank:
     order = np.lexsort(np.hstack([n, d]).T)
     n, d = n[order], np.minimum(d, n)[order]
     q, excess, covariance = _mantel(n, d) if same else _overlapping(n, d, spans)
-    sizes, directions = np.linalg.eigh(covariance)
-    least = 1e-9 * max(sizes.max(), 1)
-    if not (kept := sizes > least).any():
+    statistic, df, p_value = chi_square(excess(n, d), covariance)
+    if not df:
         return none
-    variance, df = np.diag(covariance), int(kept.sum())
-    statistic = float(((excess(n, d) @ directions[:, kept]) ** 2 / sizes[kept]).sum())
-    sparse = variance[variance > least].min() < _LEAST_VARIANCE
-    simulated = _simulated_p(excess, n, d, q, variance > least, same) if sparse else np.nan
-    compared = (variance > least)[np.argsort(order)]
-    return LogRank(compared, same, statistic, df, float(chi_square_p(statistic, df)), simulated)
+    variance = np.diag(covariance)
+    compared = variance > 1e-9 * max(variance.max(), 1)
+    sparse = variance[compared].min(initial=np.inf) < _LEAST_VARIANCE
+    simulated = _simulated_p(excess, n, d, q, compared, same) if sparse else np.nan
+    return LogRank(compared[np.argsort(order)], same, statistic, df, p_value, simulated)
+
+
+def mantel(at_risk: Floats, deaths: Floats) -> tuple[float, int, float]:
+    """The test on groups × times that all groups share: statistic, df and P."""
+    _, excess, covariance = _mantel(at_risk, deaths)
+    return chi_square(excess(at_risk, deaths), covariance)
+
+
+def chi_square(excess: Floats, covariance: Floats) -> tuple[float, int, float]:
+    """excess′ covariance⁻¹ excess, in the directions that have variance: statistic, df and P."""
+    sizes, directions = np.linalg.eigh(covariance)
+    if not (kept := sizes > 1e-9 * max(sizes.max(), 1)).any():
+        return np.nan, 0, np.nan
+    statistic = float(((excess @ directions[:, kept]) ** 2 / sizes[kept]).sum())
+    return statistic, int(kept.sum()), float(chi_square_p(statistic, kept.sum()))
 
 
 def _mantel(n: Floats, d: Floats) -> tuple[Floats, Excess, Floats]:
     """Each interval's pooled q; observed less expected; and its hypergeometric covariance."""
     everyone, died = n.sum(axis=0), d.sum(axis=0)
-    share = n / everyone
+    share = divide(n, everyone, 0)
     weighted = share * np.where(everyone > 1, divide(died * (everyone - died), everyone - 1, 0), 0)
 
     def excess(at_risk: Floats, deaths: Floats) -> Floats:
@@ -64,7 +77,7 @@ def _mantel(n: Floats, d: Floats) -> tuple[Floats, Excess, Floats]:
         found: Floats = (deaths - at_risk * pooled[..., None, :]).sum(axis=-1)
         return found
 
-    return died / everyone, excess, np.diag(weighted.sum(axis=1)) - weighted @ share.T
+    return divide(died, everyone, 0), excess, np.diag(weighted.sum(axis=1)) - weighted @ share.T
 
 
 def _overlapping(n: Floats, d: Floats, spans: Floats) -> tuple[Floats, Excess, Floats]:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from reporter.analyses.common.exits import state_label
+from reporter.analyses.common.exits import CURE, DEATH, state_label
 from reporter.analyses.common.results import Results
 from reporter.analyses.decrement.declaration import DECLARATION, TAIL_YEARS
 from reporter.analyses.decrement.estimate import estimate
@@ -23,6 +23,7 @@ __all__ = [
     "build",
     "state_label",
 ]
+_QUESTION = "What becomes of new patients, and how soon?"
 
 
 def analyse(study: Study) -> Results[DecrementFindings]:
@@ -35,6 +36,7 @@ def build(study: Study, counts: Counts) -> Results[DecrementFindings]:
     return Results(
         "The prognosis of patients, by decrement tables",
         list(made.values()),
+        question="" if {CURE, DEATH} <= set(model.causes) else _QUESTION,
         headline="outcomes",
         headline_columns=("horizon", "by_then") if model.mixed else ("horizon", "share", "final"),
         sizes=dict(zip(model.groups, model.sizes)) if model.real else {},
