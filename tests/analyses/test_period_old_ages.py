@@ -190,6 +190,22 @@ def test_a_group_that_the_curve_does_not_fit_is_named_and_left_as_it_is():
     assert warned(result, "does not fit B")
 
 
+@pytest.mark.parametrize(
+    ("rates", "settings", "expected"),
+    [
+        (true_rate(range(85)), {}, true_rate(84)),
+        (true_rate(range(85)), KANNISTO, true_rate(108)),
+        ([*true_rate(range(108)), 0, 0], {}, true_rate(107)),
+    ],
+)
+def test_the_oldest_ages_of_a_registers_reference(rates, settings, expected):
+    patients = "Age,Time,Outcome\n108,0.5,death\n108,0.5,censored"
+    reference = pd.DataFrame({"Age": range(len(rates)), "Rate": rates})
+    settings = settings | {"Whole years": "exact"}
+    result = run("register", settings, Patients=patients, Reference=reference)
+    assert value(result, "smr", "expected") == approx(expected)
+
+
 def published(last=110):
     """Rounded as in print, with infants who live 0.35 of their year."""
     alive, lived = np.round(1e5 * ALIVE), np.round(1e5 * LIVED)

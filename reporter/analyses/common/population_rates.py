@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.common.mortality import AGE, PROBABILITY, RATE, RATE_PER
+from reporter.analyses.common.mortality import AGE, OLD_AGES, PROBABILITY, RATE, RATE_PER
+from reporter.analyses.common.oldest_ages import carried_on, with_top_joined
 from reporter.domain.notices import Log, Message, message
 from reporter.domain.questions import Question
 from reporter.domain.schema import Blank, Field, Heading, Holds, Sheet
@@ -144,7 +145,9 @@ class PopulationRates:
             )
         if ages[1] > self.ages[1] + 1e-6:
             log.warn(
-                "Reference stops at age {age:g}. Beyond it, the oldest age's rates were used.",
+                "Reference stops at age {age:g}. Beyond it, the oldest age's rates were used. To "
+                "carry them on by a curve, set Old ages to Kannisto.",
+                settled_by=OLD_AGES,
                 age=self.ages[1],
             )
         if ages[0] < self.ages[0] - 1e-6:
@@ -171,6 +174,7 @@ def read_population_rates(study: Study) -> PopulationRates | None:
     )
     if study.log.problems:
         return None
+    frame = _with_oldest_ages(study, data, frame)
     first, last = float(frame["period_start"].min()), float(frame["period_end"].max())
     years = np.arange(first, last)
     rates = np.array(
@@ -185,6 +189,18 @@ def read_population_rates(study: Study) -> PopulationRates | None:
         (float(runs["age"].min().max()), float(runs["end"].max().min())),
         study.log,
     )
+
+
+def _with_oldest_ages(study: Study, data: Data, frame: pd.DataFrame) -> pd.DataFrame:
+    """Top ages with a rate of 0 give way to the last with deaths, and Old ages is obeyed."""
+    by = [*_RUN, "period_end"]
+    frame = frame.iloc[
+        np.lexsort([frame["age"], frame["period_start"], pd.factorize(frame["sex"])[0]])
+    ]
+    no_deaths = ~frame.duplicated(_RUN, keep="last") & (frame["rate"] == 0) & (frame["age"] >= 85)
+    frame = frame.assign(m=frame["rate"], open=frame["open"] | no_deaths)
+    frame = carried_on(study, data.name, with_top_joined(study, data, frame, by), by)
+    return frame.assign(rate=frame["m"])
 
 
 def _filled(data: Data, frame: pd.DataFrame, name: str) -> pd.Series:

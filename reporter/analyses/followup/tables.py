@@ -39,8 +39,13 @@ def tables(every_age: pd.DataFrame, life: Life) -> list[Table]:
 
 def _exposure(frame: pd.DataFrame, causes: list[str]) -> Table:
     present = "Those of the band before, plus its entrants, less its withdrawals and deaths."
-    frame = frame.assign(stayed_and_died=frame["Deaths"] - frame["Entered and died"])
-    parts = (*COUNTED, "Deaths", "stayed_and_died", *causes)
+    stayed_and_died = frame["Deaths"] - frame["Entered and died"]
+    by_subtraction = {
+        "stayed_and_died": stayed_and_died,
+        "stayed_and_lived": frame["present"] - stayed_and_died,
+        "entered_and_lived": frame["Entrants"] - frame["Entered and died"],
+    }
+    frame, parts = frame.assign(**by_subtraction), (*COUNTED, "Deaths", *by_subtraction, *causes)
     time = (
         "As given, or n × (present + (entrants − withdrawals − deaths)/2 + (entered and died)/3)."
     )

@@ -122,23 +122,32 @@ def life_table(life: Life, table_id: str = "life_table", title: str = "Life tabl
 
 
 def _counts_within(life: Life) -> pd.DataFrame:
-    """Each cause's deaths, and the rest, which a subtraction would give."""
+    """For each band, the smallest counts that its deaths by cause hold or give by subtraction."""
     frame = life.mortality.frame
-    by_cause = frame[list(life.mortality.causes.values())]
-    return by_cause.assign(rest=frame["deaths"] - by_cause.sum(axis=1)) if life.shares else by_cause
+    if not life.shares:
+        return frame[[]]
+    by_cause = frame[list(life.mortality.causes.values())].to_numpy(float)
+    rest = frame["deaths"].to_numpy() - by_cause.sum(axis=1)
+    counts = np.column_stack([by_cause, np.abs(rest)])
+    columns = [name for names in life.mortality.gathered.values() for name in names]
+    if (rest < -1e-6).any() or len(set(columns)) < len(columns):  # one cause lies within another
+        nested = np.diff(np.sort(np.column_stack([by_cause, frame["deaths"]])))
+        counts = np.column_stack([counts, nested])
+    fewest = np.fmin.reduce(np.where(counts > 1e-9, counts, np.nan), axis=1)
+    return pd.DataFrame({"fewest": fewest, "least": counts.min(axis=1)}, frame.index)
 
 
 def cause_tables(life: Life) -> list[Table]:
     if not life.shares:
         return []
     table, level = life.table, life.settings[CONFIDENCE]
-    within, without = {}, {}
+    within, without, smallest = {}, {}, _counts_within(life)
     for cause, r in life.shares.items():
         eliminated, deaths = life.eliminated[cause], life.given(life.mortality.causes[cause])
         risk, gain = causes.lifetime_risk(table, r), life.gain(cause)
         risk_variance, gain_variance = life.cause_variances(cause)
         risks = limited("lifetime_risk", risk, logit_limits(risk, risk_variance, level))
-        within[cause] = by_age(life, {"deaths": deaths, "d": r * table.d, **risks})
+        within[cause] = by_age(life, {"deaths": deaths, "d": r * table.d, **risks}).join(smallest)
         values = {
             "share": r,
             **_running(eliminated.chosen),
@@ -153,7 +162,14 @@ def cause_tables(life: Life) -> list[Table]:
 def _within(life: Life, frame: pd.DataFrame) -> Table:
     dying = "The life table's deaths from this cause: its share × d."
     columns = (
-        count("deaths", "Deaths", "Observed, from this cause.", frame["deaths"], safe=True),
+        count(
+            "deaths",
+            "Deaths",
+            "Observed, from this cause.",
+            frame["deaths"],
+            safe=True,
+            parts=("fewest", "least"),
+        ),
         Column("d", "Table deaths", Kind.NUMBER, radix_decimals(life.settings[RADIX]), dying),
         share(
             "lifetime_risk",
