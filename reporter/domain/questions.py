@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 OPEN = "?"  # stands in a line to paste where only the user knows the answer
+NO_COLUMN = "(none)"  # the answer that sets one of our columns aside
 SHEET = "--sheet"  # the name of the question which sheet holds the data
 _MOST_SHOWN = 12
 
@@ -61,6 +62,8 @@ class Question:
     def lines(self) -> list[str]:
         shown = [("Found", self.found), ("Choices", self.choices)]
         lines = [f"{title}: {_some(items)}" for title, items in shown if items]
+        if self.for_each and self.choices:
+            lines[-1] += ", or a name of your own"
         if self.name == SHEET:
             return [*lines, f"Add to the command: {self.argument}"]
         lead = "With your answer for ?, put" if OPEN in self.proposed else "If this is right, put"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reporter.domain.groups import JOIN, group_name
 from reporter.domain.notices import Log, refusal
-from reporter.domain.questions import Question
+from reporter.domain.questions import NO_COLUMN, Question
 from reporter.domain.schema import Declaration, Setting
 from reporter.domain.synonyms import GROUP
 from reporter.domain.version import PRODUCT
@@ -31,7 +31,6 @@ from reporter.reading.tables.shape import find_header
 from reporter.reading.tables.sheets import read_sheet
 
 Declarations = Mapping[str, Callable[[], Declaration]]
-_NO_COLUMN = "(none)"
 _COLUMNS_HEADERS = (
     ("Our column", "Your column"),
     ("Ours", "Theirs"),
@@ -265,7 +264,7 @@ def _renames(
         if ours or ":" in entry.name or entry.name[:1].isdigit():
             theirs = as_text(entry.value)
             if theirs or entry.sheet is None:  # the template lists ours, with blanks beside them
-                renames[ours or entry.name] = "" if theirs.casefold() == _NO_COLUMN else theirs
+                renames[ours or entry.name] = "" if theirs.casefold() == NO_COLUMN else theirs
         elif at > 0 or not entries or nearest(entry.name, known, cutoff=0.8):  # else it is a header
             why = "is not one of our columns. Put ours first, from: {known:30}."
             entry.refuse_name(log, why, known=known)

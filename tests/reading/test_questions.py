@@ -8,6 +8,7 @@ import pytest
 
 import reporter
 from reporter.reading.study import Request
+from reporter.reading.tables.seen import Seen
 from reporter.run import pipeline
 from tests.reading.lists import (
     PEOPLE,
@@ -118,6 +119,15 @@ def test_a_mistyped_mapping_is_not_replaced_by_our_own_guess():
     columns = {"OS_MONTHS": YEARS * 12, "DFS_MONTHS": YEARS * 6, "Outcome": WORDS}
     assert "Time" in questions(refused(columns, mapped={"Time": "DSF_MONTHS"}))
     assert warned(read(columns, mapped={"Entry time": "entyr"}), "No column is headed", "entyr")
+    assert not warned(read(columns, mapped={"Time": "DFS_MONTHS"}), "No column is headed")
+
+
+def test_a_form_sees_the_table_even_when_there_are_questions():
+    seen = Seen()
+    with pytest.raises(reporter.InputError):
+        pipeline.drafts({"Data": pd.DataFrame(CODED)}, Request(seen=seen))
+    assert seen.analysis == "register"
+    assert [table.names for table in seen.tables] == [{0: "Time", 1: "Outcome"}]
 
 
 def test_the_analysis_is_taken_from_the_columns_only_where_one_fits():

@@ -23,9 +23,10 @@ def count_plain_lines(file: IO[bytes], delimiter: str) -> int | None:
             lines += int(np.count_nonzero(letters == ord("\n")))
             continue
         marks, ends = np.flatnonzero(letters == ord('"')), np.flatnonzero(letters == ord("\n"))
-        spaced = any(f'{before} "'.encode() in chunk for before in (delimiter, " ", "\n"))
-        unended = len(ends) < chunk.count(b"\r")
-        if spaced or unended or len(marks) % 2 or (np.searchsorted(marks, ends) % 2).any():
+        spaced = marks[letters[marks - 1] == ord(" ")]
+        is_spaced = np.isin(letters[spaced - 2], list(f"{delimiter} \n".encode())).any()
+        unended = b"\r" in chunk and len(ends) < np.count_nonzero(letters == ord("\r"))
+        if is_spaced or unended or len(marks) % 2 or (np.searchsorted(marks, ends) % 2).any():
             return None
         lines += len(ends)
     return lines + (not ended)

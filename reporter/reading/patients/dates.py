@@ -20,6 +20,7 @@ from reporter.reading.cells.raw import AmbiguousError, UnreadableError, as_text
 from reporter.reading.settings.common import DATE_ORDER, DAY_NUMBERS, Settings
 
 EPOCH = datetime.date(1970, 1, 1)
+_USUAL = re.compile(r"[12]\d{3}-\d\d-\d\d", re.A)
 _YEAR_9999 = re.compile(r"9999[-/.]?\d\d[-/.]?\d\d|\d\d[-/.]\d\d[-/.]9999|2958465$")
 NEVER = float((datetime.date(2199, 12, 31) - EPOCH).days)  # stands for a day in the year 9999
 _MOST_REMEMBERED = 500_000  # times of day make every cell distinct
@@ -58,6 +59,8 @@ class DateReader:
         return self._days[cell]
 
     def _read(self, cell: object) -> float:
+        if isinstance(cell, str) and _USUAL.fullmatch(cell):  # by far the commonest, so first
+            return day_of(parse_date(cell))
         if _YEAR_9999.match(as_text(cell)):
             return NEVER
         if (number := day_number(cell)) is not None:

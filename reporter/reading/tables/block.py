@@ -37,6 +37,7 @@ class Fault:
     once: bool = False  # it concerns the whole column, and is told once with its count
     ask: Callable[[list[Found]], Question] | None = None  # is given the commonest values
     tolerated: float = 1.0  # the share of all rows that may be skipped for it
+    lead: str = ""  # the question in words, which comes first
 
     def told_once_if_common(self) -> "Fault":
         common = np.count_nonzero(self.rows) > max(SHOWN_OF_A_KIND, len(self.rows) / 2)
@@ -74,6 +75,8 @@ class ColumnFaults:
             told = about(value, fault.why)
             if rows > 1:
                 told = message("{told} This concerns {rows:,} rows.", told=told, rows=rows)
+            if fault.lead:
+                told = message("{lead} {told}", lead=fault.lead, told=told)
             if fault.ask:
                 found = [Found(*pair) for pair in self._values[key].most_common(3) if pair[0]]
                 log.ask(sheet, cell, fault.ask(found), told, value=value)

@@ -39,8 +39,7 @@ class Reading:
         header = find_header(grid, self.declared(sheet), self.renames)
         if header and header.match.missing() and not sheet.grouped:
             header = _with_choices_across(grid, header) or header
-        if header is None:
-            self.see(grid, sheet, header)
+        self.see(grid, sheet, header)
         if header is None:
             self.log.refuse(
                 grid.name,

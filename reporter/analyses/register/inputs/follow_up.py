@@ -209,8 +209,11 @@ class FollowUp:
                     "give each a date under Last seen."
                 )
         elif other:
-            why = "is blank for a living patient. Which column has the day last seen?"
-            batch.faults.append(Fault(living, column, why, reason, True, lambda _: other, 0.05))
+            why = "is blank for a living patient."
+            lead = "Which column has the day on which each patient was last seen?"
+            batch.faults.append(
+                Fault(living, column, why, reason, True, lambda _: other, 0.05, lead)
+            )
         elif LAST_SEEN in there:
             _blame(
                 batch, living, column, "is blank. Give the last day on which the patient was seen."
@@ -255,12 +258,10 @@ class FollowUp:
             _blame(batch, too_long & ~nines, "Time", told, "Time too long")
         else:
             too_long |= False if age is None else (age <= OLDEST_AGE) & (age + times > OLDEST_AGE)
-            why = (
-                "cannot be a time in years for this patient. What is the unit of Time? "
-                "If it is years, correct the cell."
-            )
+            lead = "What is the unit of Time?"
+            why = "would be too many years for this patient."
             batch.faults.append(
-                Fault(too_long, "Time", why, "Time too long", True, self._which_unit, 0.05)
+                Fault(too_long, "Time", why, "Time too long", True, self._which_unit, 0.05, lead)
             )
         return months
 

@@ -151,15 +151,13 @@ def outcomes_of(batch: Batch, outcomes: Outcomes, patients: PatientList) -> Indi
             outcomes.seen[text] += rows
     outcome: Indices = coded.spread(found, np.intp)
     if UNKNOWN in found:
-        why = (
-            "is not a word that we know for an outcome. What does each code mean? An exit with "
-            "another name, such as transplant, competes with death."
-        )
+        lead = "What does each code under Outcome mean?"
+        why = "is not a word that we know."
         # Beside a 2, even a 1 under Died may not mean a death.
         tolerated = 0 if outcomes.of_flag else 0.5
         ask = partial(_question, outcomes, patients)
         batch.faults.append(
-            Fault(outcome == UNKNOWN, "Outcome", why, "unknown outcome", True, ask, tolerated)
+            Fault(outcome == UNKNOWN, "Outcome", why, "unknown outcome", True, ask, tolerated, lead)
         )
     return outcome
 

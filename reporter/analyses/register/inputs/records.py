@@ -248,10 +248,11 @@ class Records:
         stated = coded.where(lambda t: t and not is_missing(t) and same_code(t) not in _NO_SEX)
         is_code = coded.where(lambda text: same_code(text).isdigit())
         wrong, reason = (sex < 0) & stated, "sex not in Reference"
-        why = (
-            "is a code for a sex, and Reference has no such code. Which is male, and which female?"
+        lead = "Which code for Sex is male, and which female?"
+        why = "is not a sex that Reference has."
+        batch.faults.append(
+            Fault(wrong & is_code, "Sex", why, reason, True, self._which_sex, 0.05, lead)
         )
-        batch.faults.append(Fault(wrong & is_code, "Sex", why, reason, True, self._which_sex, 0.05))
         why = "is not a sex that Reference has. Spell it as it is there, or add its rates."
         batch.faults.append(Fault(wrong & ~is_code, "Sex", why, reason))
         return sex
