@@ -23,7 +23,7 @@ NAMES = (
 class Analysis(Protocol):
     DECLARATION: Declaration
 
-    def analyse(self, study: Study) -> Results[Findings | None]: ...
+    def analyse(self, study: Study) -> Results[Findings]: ...
 
 
 def load(name: str) -> Analysis:

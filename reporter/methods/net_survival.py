@@ -2,7 +2,7 @@
 months."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +69,23 @@ class Stays:
     year: Floats
 
 
+def _blocks(group: Indices, last: Indices) -> Iterator[tuple[int, Indices, Indices, Floats]]:
+    """Blocks of patients with the same last month: that month, their rows, their groups, and
+    groups × rows of 1 for a member."""
+    groups = int(group.max()) + 1
+    key = last * groups + group
+    order = np.argsort(key.astype(np.uint16) if key.max() < 1 << 16 else key, kind="stable")
+    key = key[order]
+    cuts = np.union1d(
+        np.searchsorted(key, np.arange(last.max() + 1) * groups),
+        np.arange(0, len(key), _ROWS_AT_ONCE),
+    )
+    for start, stop in itertools.pairwise([*cuts, len(key)]):
+        own = key[start:stop] % groups
+        members = own[np.flatnonzero(np.diff(own, prepend=-1))]
+        yield int(key[start]) // groups, order[start:stop], members, 1.0 * (members[:, None] == own)
+
+
 class NetSums:
     def __init__(self, grid: RateGrid, edges: Floats) -> None:
         """`edges` are the ends of the intervals that are shown, from 0, in whole months."""
@@ -78,6 +95,9 @@ class NetSums:
         self._entering, self._would_survive = Dense(len(edges) - 1), Dense(len(edges) - 1)
         self._exposed, self._deaths, self._squares, self._time, self._time_later = (
             Dense(self._months + 1) for _ in range(5)
+        )
+        self._present, self._force, self._force_squared = (
+            Dense(self._months + 1) for _ in range(3)
         )
 
     def add(self, stays: Stays) -> None:
@@ -109,9 +129,26 @@ class NetSums:
             present, cell = (stays.entry[rows] < end).astype(float), np.full(len(rows), step)
             self._entering.add(stays.group[rows], cell, present)
             self._would_survive.add(stays.group[rows], cell, present * np.exp(before - reached))
-        self._add_weighted(
-            stays, np.where(between < 0.5, earlier, later) + np.rint(age).astype(np.intp)
-        )
+        place = np.where(between < 0.5, earlier, later) + np.rint(age).astype(np.intp)
+        self._add_weighted(stays, place)
+        self._add_force(stays.group, np.ceil(stays.exit).astype(np.intp), place, 1)
+        late = np.flatnonzero(stays.entry >= 1)
+        if len(late):
+            self._add_force(stays.group[late], stays.entry[late].astype(np.intp), place[late], -1)
+
+    def _add_force(self, group: Indices, months: Indices, place: Indices, sign: int) -> None:
+        """For each of their first `months`, count the patients, and add how much their integrated
+        force and its square grow in it."""
+        lines = sliding_window_view(self._lines.force, self._months + 1)
+        sums = np.zeros((3, int(group.max()) + 1, self._months + 1))
+        for last, rows, members, member in _blocks(group, months):
+            force = lines[place[rows], : last + 1]
+            force -= force[:, :1].copy()
+            sums[0, members, :last] += member.sum(axis=1, keepdims=True)
+            sums[1, members, :last] += np.diff(member @ force)
+            sums[2, members, :last] += np.diff(member @ np.square(force, out=force))
+        for tally, table in zip((self._present, self._force, self._force_squared), sums):
+            tally.add_table(sign * table)
 
     def _add_weighted(self, stays: Stays, place: Indices) -> None:
         """Month j is the time after j up to j + 1. A patient weighs 1/expected survival at its
@@ -156,22 +193,10 @@ class NetSums:
     ) -> Floats:
         """Groups × months: the sum of the weights of those whose `last` month is this or later.
         A patient's weights are a stretch of one line, so a block of patients is one product."""
-        groups = int(group.max()) + 1
-        sums = np.zeros((groups, self._months + 1))
+        sums = np.zeros((int(group.max()) + 1, self._months + 1))
         lines = sliding_window_view(self._lines.growth, self._months + 1)
-        key = last * groups + group
-        order = np.argsort(key.astype(np.uint16) if key.max() < 1 << 16 else key, kind="stable")
-        key, place, scale = key[order], place[order], scale[order]
-        cuts = np.union1d(
-            np.searchsorted(key, np.arange(self._months + 1) * groups),
-            np.arange(0, len(key), _ROWS_AT_ONCE),
-        )
-        for start, stop in itertools.pairwise([*cuts[cuts < len(key)], len(key)]):
-            months = int(key[start]) // groups + 1
-            members, column = np.unique(key[start:stop] % groups, return_inverse=True)
-            weights = np.zeros((len(members), stop - start))
-            weights[column, np.arange(stop - start)] = scale[start:stop]
-            sums[members, :months] += weights @ lines[place[start:stop], :months]
+        for month, rows, members, member in _blocks(group, last):
+            sums[members, : month + 1] += (member * scale[rows]) @ lines[place[rows], : month + 1]
         return sums
 
     def expected_deaths(self, members: Sequence[Sequence[int]]) -> Floats:
@@ -186,7 +211,7 @@ class NetSums:
         )
 
     def pohar_perme(self, members: Sequence[Sequence[int]]) -> tuple[Floats, Floats]:
-        """Net survival at each interval's end, and the variance of its logarithm.
+        """Net survival at each month's end, and the variance of its logarithm.
 
         Each month's factor is the weighted share who survive it, over the weighted share expected
         to.
@@ -201,4 +226,11 @@ class NetSums:
         variance = np.cumsum(
             np.where(deaths > 0, divide(squares, exposed**2 * surviving), 0), axis=1
         )
-        return net[:, self._edges[1:] - 1], variance[:, self._edges[1:] - 1]
+        return net[:, :-1], variance[:, :-1]
+
+    def expected_force(self, members: Sequence[Sequence[int]]) -> tuple[Floats, Floats]:
+        """Among those present in each month, the mean growth of the integrated expected force,
+        and of its square."""
+        present = self._present.of(members)[:, :-1]
+        force, squared = (sums.of(members)[:, :-1] for sums in (self._force, self._force_squared))
+        return divide(force, present, 0), divide(squared, present, 0)

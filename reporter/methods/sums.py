@@ -9,7 +9,21 @@ from numpy.typing import NDArray
 from reporter.methods.arrays import Floats, Indices
 
 Keys = NDArray[np.int64]
-_GROUP_SHIFT = 42
+KEY_BITS = 42
+_SMALL_BITS = 8
+
+
+def packed(first: NDArray[np.integer], *small: NDArray[np.integer]) -> Keys:
+    """Several whole numbers as one key. All but the first are below 256."""
+    key = first.astype(np.int64)
+    for number in small:
+        key = key << _SMALL_BITS | number
+    return key
+
+
+def unpacked(key: Keys, numbers: int) -> list[Keys]:
+    small = [key >> at * _SMALL_BITS & (1 << _SMALL_BITS) - 1 for at in range(numbers - 1)]
+    return [key >> (numbers - 1) * _SMALL_BITS, *reversed(small)]
 
 
 class Dense:
@@ -51,7 +65,7 @@ class Sparse:
         return len(self._keys)
 
     def add(self, group: Indices, key: NDArray[np.integer], weights: Floats | None = None) -> None:
-        keys = group.astype(np.int64) << _GROUP_SHIFT | key
+        keys = group.astype(np.int64) << KEY_BITS | key
         if weights is None:
             keys, counts = np.unique(keys, return_counts=True)
             weights = counts.astype(float)
@@ -62,8 +76,8 @@ class Sparse:
     def entries(self) -> tuple[Indices, Keys, Floats]:
         """Group, key and sum, in that order of sorting."""
         return (
-            (self._keys >> _GROUP_SHIFT).astype(np.intp),
-            self._keys & ((1 << _GROUP_SHIFT) - 1),
+            (self._keys >> KEY_BITS).astype(np.intp),
+            self._keys & ((1 << KEY_BITS) - 1),
             self._sums,
         )
 

@@ -21,6 +21,14 @@ def years_between(start, end):
     return whole + (end - before) / (after - before)
 
 
+def by_days(start, end):
+    """Kaplan-Meier's clock, on which stays of equally many days are tied."""
+    years = years_between(start, end)
+    whole = math.floor(years)
+    even = min(max((end - start).days / 365.25, whole + 1e-4), whole + 1 - 1e-4)
+    return even if years > whole else years
+
+
 def calendar_time(day):
     return day.year + years_between(datetime.date(day.year, 1, 1), day)
 
@@ -33,6 +41,8 @@ class Patient:
     sex: str
     age: float
     year: float
+    entry_by_days: float
+    exit_by_days: float
 
 
 def observed(rows, opens, closes, horizon):
@@ -58,6 +68,8 @@ def observed(rows, opens, closes, horizon):
                     row["Sex"],
                     years_between(born, start),
                     calendar_time(start),
+                    by_days(start, max(start, opens)),
+                    min(by_days(start, min(end, closes)), horizon),
                 )
             )
     return patients
@@ -67,16 +79,31 @@ def time_at_risk(patients, start, end):
     return sum(max(min(p.exit, end) - max(p.entry, start), 0) for p in patients)
 
 
+def at_time(patients, time):
+    """How many are at risk, and the outcomes of those who leave."""
+    at_risk = [
+        p
+        for p in patients
+        if p.entry_by_days < time <= p.exit_by_days
+        or p.exit_by_days == time
+        or p.entry == time == 0
+    ]
+    leaving = [p.outcome for p in at_risk if p.exit_by_days == time and p.outcome != "censored"]
+    return len(at_risk), leaving
+
+
 def life_table(patients, horizon, late_entry):
     survival, found = 1, []
     for start in range(horizon):
         leaving = [p for p in patients if start <= p.exit < start + 1]
         deaths = sum(p.outcome == "death" for p in leaving)
-        if late_entry:
-            survival *= math.exp(-deaths / time_at_risk(patients, start, start + 1))
+        if late_entry and any(p.entry > 0 and start <= p.entry < start + 1 for p in patients):
+            for time in {p.exit_by_days for p in leaving if p.outcome == "death"}:
+                present, gone = at_time(patients, time)
+                survival *= 1 - gone.count("death") / present
         else:
             survival *= 1 - deaths / (
-                sum(p.exit >= start for p in patients) - (len(leaving) - deaths) / 2
+                sum(p.entry <= start <= p.exit for p in patients) - (len(leaving) - deaths) / 2
             )
         found.append(survival)
     return found
@@ -84,11 +111,10 @@ def life_table(patients, horizon, late_entry):
 
 def incidence(patients, cause, until):
     free, share = 1, 0
-    for time in sorted({p.exit for p in patients if p.outcome != "censored" and p.exit <= until}):
-        at_risk = [p for p in patients if (p.entry < time or p.entry == 0) and time <= p.exit]
-        leaving = [p.outcome for p in at_risk if p.exit == time and p.outcome != "censored"]
-        share += free * leaving.count(cause) / len(at_risk)
-        free *= 1 - len(leaving) / len(at_risk)
+    for time in sorted({p.exit_by_days for p in patients if p.exit <= until}):
+        present, leaving = at_time(patients, time)
+        share += free * leaving.count(cause) / present
+        free *= 1 - len(leaving) / present
     return share
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import reporter
-from reporter.methods import product_limit
+from reporter.methods import event_times
 from reporter.reading.patients import lists as patient_lists
 from reporter.reading.patients import repeats
 from tests.analyses import slow_register as slow
@@ -113,7 +113,7 @@ def test_net_survival_does_not_depend_on_the_interval_shown():
 def test_competing_exits_withhold_net_survival():
     result = run("register", WINDOW, Patients=from_r("patients"), Reference=from_r("rates"))
     assert "net_survival" not in result.tables
-    assert warned(result, "hypothetical", "withheld")
+    assert warned(result, "hypothetical") and warned(result, "withheld")
 
 
 def test_an_exit_on_the_anniversary_and_on_day_zero():
@@ -188,7 +188,7 @@ def test_a_coarser_grid_of_times_is_the_same_for_any_batch_size(monkeypatch):
         {"Time": random.exponential(3, 600), "Outcome": random.choice(["death", "censored"], 600)}
     )
     exact = run("register", Patients=given)
-    monkeypatch.setattr(product_limit, "MOST_TIMES", 300)
+    monkeypatch.setattr(event_times, "MOST_TIMES", 300)
     coarse = run("register", Patients=given)
     monkeypatch.setattr(patient_lists, "BATCH_ROWS", 50)
     assert_same_tables(run("register", Patients=given), coarse)

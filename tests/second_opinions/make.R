@@ -21,10 +21,15 @@ years_between <- function(from, to) mapply(function(a, b) {
   whole <- findInterval(b, marks)
   whole - 1 + as.numeric(b - marks[whole]) / as.numeric(marks[whole + 1] - marks[whole])
 }, as.list(from), as.list(to))
+# Kaplan-Meier's clock: days over 365.25, but never across an anniversary.
+by_days <- function(from, to) {
+  years <- years_between(from, to); whole <- floor(years)
+  ifelse(years > whole, pmin(pmax(as.numeric(to - from) / 365.25, whole + 1e-4), whole + 1 - 1e-4), years)
+}
 opens <- as.Date("2014-06-15"); closes <- as.Date("2021-12-31")
 seen <- within(subset(patients, end > opens), {
-  entry <- years_between(start, pmax(start, opens))
-  exit <- years_between(start, pmin(end, closes))
+  entry <- by_days(start, pmax(start, opens))
+  exit <- by_days(start, pmin(end, closes))
   state <- factor(ifelse(end > closes, "censored", Outcome), c("censored", "death", "cure"))
 })
 km <- summary(survfit(Surv(entry, exit, state == "death") ~ Sex, seen, conf.type = "log-log"), times = 1:6)

@@ -8,6 +8,7 @@ import pandas as pd
 from reporter.analyses.register.declaration import INTERVAL
 from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.counting import Counted, counted
+from reporter.analyses.register.inputs.exits import Exits, exits_of
 from reporter.domain.notices import refusal
 from reporter.domain.schema import Declaration, Holds
 from reporter.domain.words import plain_number
@@ -30,6 +31,7 @@ _CARRIED_OVER = (
     "Open interval",
 )
 _NO_AGES = "This table is by age, so the list needs Birth date with Start date, or Age."
+_EXPOSED = "Exposed to risk"
 Sheets = dict[str, pd.DataFrame]
 
 
@@ -75,6 +77,10 @@ def _picked(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     return frame[["group", *(name for name in names if name in frame)]].rename(columns=names)
 
 
+def _exits(study: Study, count: Counted) -> Exits:
+    return exits_of(study, count, count.count.tallies.edges[-1] / 12)
+
+
 def _survival(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
     names = {
         "start": "From",
@@ -84,20 +90,26 @@ def _survival(study: Study, count: Counted, settings: dict[str, object]) -> Shee
         "withdrawn": "Withdrawn",
         "entered": "Late entrants",
         "person_time": "Person-time",
+        "exposed": _EXPOSED,
     }
-    if len(frames.causes_of_exit(count)) > 1:
+    exits = _exits(study, count)
+    if exits.rivals:
         study.log.warn(
-            "Other exits compete with death, and are counted as withdrawn, so this survival is "
-            "hypothetical."
+            "Other exits compete with {event}, and are counted as withdrawn, so this survival is "
+            "hypothetical.",
+            event=exits.event,
         )
-    return {"Intervals": _picked(frames.intervals(count), names)}
+    return {"Intervals": _picked(frames.intervals(count, [exits.outcome]), names)}
 
 
 def _decrement(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
-    counts = frames.durations(count, frames.intervals(count))
+    counts = frames.durations(count, _exits(study, count))
     kept = ("Active", *counts.causes.values(), "Withdrawn", "Late entrants", "Person-time")
     return {
-        "Durations": _picked(counts.steps, {"start": "From", "end": "To"} | dict(zip(kept, kept)))
+        "Durations": _picked(
+            counts.steps,
+            {"start": "From", "end": "To", "exposed": _EXPOSED} | dict(zip(kept, kept)),
+        )
     }
 
 
@@ -137,7 +149,7 @@ def _followup(study: Study, count: Counted, settings: dict[str, object]) -> Shee
 
 
 def _trend(study: Study, count: Counted, settings: dict[str, object]) -> Sheets:
-    frame = frames.intervals(count)
+    frame = frames.intervals(count, [_exits(study, count).outcome])
     if "entered" in frame:
         raise refusal(
             "The trend template has no place for patients who enter late. Clear Study start, or "

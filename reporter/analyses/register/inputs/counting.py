@@ -9,7 +9,6 @@ import pandas as pd
 from reporter.analyses.common.population_rates import PopulationRates, read_population_rates
 from reporter.analyses.register.declaration import BAD_ROWS, EVENT, ID
 from reporter.analyses.register.inputs.follow_up import MONTHS_IN, START
-from reporter.analyses.register.inputs.horizon import Tallies, rows_of
 from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, read_outcomes
 from reporter.analyses.register.inputs.records import Records, Stays, check_columns
 from reporter.analyses.register.inputs.repeated import (
@@ -17,6 +16,7 @@ from reporter.analyses.register.inputs.repeated import (
     repeats_in,
     tell_of_repeats,
 )
+from reporter.analyses.register.inputs.tallies import Tallies, rows_of
 from reporter.domain.groups import ALL, JOIN, MOST_GROUPS
 from reporter.domain.notices import Notice
 from reporter.domain.words import counted as with_noun

@@ -1,5 +1,7 @@
 """The tallies as the tables of counts that the other analyses start from."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,17 +9,18 @@ from reporter.analyses.common.columns import by_step
 from reporter.analyses.common.exits import CURE, DEATH
 from reporter.analyses.common.mortality import FIRST_AGE
 from reporter.analyses.decrement import Counts
+from reporter.analyses.register.inputs.ages import AGE_EDGES, CELL_YEARS
 from reporter.analyses.register.inputs.counting import Counted
-from reporter.analyses.register.inputs.records import DIED
-from reporter.analyses.register.inputs.tallies import AGE_EDGES, BITS, CELL_YEARS
+from reporter.analyses.register.inputs.exits import Exits
 from reporter.domain.ages import band_labels
 from reporter.domain.groups import few
-from reporter.methods.arrays import Floats, Ragged, from_here_on, preceding
+from reporter.methods.arrays import Floats, Ragged, divide, from_here_on, preceding
+from reporter.methods.product_limit import chance_between
+from reporter.methods.sums import unpacked
 from reporter.reading.study import Study
 
 MOST_CAUSES = 10
 _OLDEST_OPEN_BAND, _FEWEST_DEATHS_IN_IT = 85, 5
-_LOW_BITS = (1 << BITS) - 1
 
 
 def long(counted: Counted, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -28,66 +31,45 @@ def long(counted: Counted, columns: dict[str, Floats]) -> pd.DataFrame:
     )
 
 
-def exits(counted: Counted) -> Floats:
-    """Groups × intervals, and one more for the horizon itself × outcomes."""
-    tallies = counted.count.tallies
-    return tallies.exits.of(counted.members).reshape(
-        len(counted.members), len(tallies.edges), tallies.outcomes
-    )
+def intervals(counted: Counted, leaving: Sequence[int], yearly: bool = False) -> pd.DataFrame:
+    """Times are in years. Exits by the outcomes in `leaving` count as deaths, the others among the
+    withdrawn, and each also as exit<outcome>. `yearly` joins intervals that divide a year."""
+    tallies, members = counted.count.tallies, counted.members
+    edges = tallies.edges
+    if yearly and np.isin(np.arange(0, edges[-1], 12), edges).all():
+        edges = np.append(np.arange(0, edges[-1], 12), edges[-1])
 
+    def joined(values: Floats) -> Floats:
+        return np.add.reduceat(values[:, :-1], np.searchsorted(tallies.edges, edges[:-1]), axis=1)
 
-def causes_of_exit(counted: Counted) -> dict[str, int]:
-    """Death, and the other exits that occur; cure comes first, as in Iversen's tables."""
-    names, totals = counted.count.outcomes.names, exits(counted).sum(axis=(0, 1))
-    found = {name: at for at, name in enumerate(names) if at == DIED or (at and totals[at])}
-    return dict(sorted(found.items(), key=lambda item: item[0] != CURE))
-
-
-def intervals(counted: Counted) -> pd.DataFrame:
-    """Times are in years. Exits other than death count among the withdrawn, and as
-    exit<outcome>."""
-    tallies = counted.count.tallies
-    left, late = exits(counted)[:, :-1], tallies.late.of(counted.members)[:, :-1]
-    entering = tallies.from_start.of(counted.members) + preceding(
-        np.cumsum(late - left.sum(axis=2), axis=1)
-    )
+    left = joined(tallies.exits.of(members).reshape(len(members), -1, tallies.outcomes))
+    late, deaths = joined(tallies.late.of(members)), left[:, :, leaving].sum(axis=2)
+    change = np.cumsum(late - left.sum(axis=2), axis=1)
+    entering, withdrawn = tallies.from_start.of(members) + preceding(change), left.sum(2) - deaths
     columns = {
-        "start": tallies.edges[None, :-1] / 12,
-        "end": tallies.edges[None, 1:] / 12,
+        "start": edges[None, :-1] / 12,
+        "end": edges[None, 1:] / 12,
         "entering": entering,
-        "deaths": left[:, :, DIED],
-        "withdrawn": left.sum(axis=2) - left[:, :, DIED],
+        "deaths": deaths,
+        "withdrawn": withdrawn,
         **{f"exit{at}": left[:, :, at] for at in range(tallies.outcomes)},
     }
     if late.any():
-        columns |= {"entered": late, "person_time": tallies.time.of(counted.members)[:, :-1] / 12}
+        time, sets = joined(tallies.time.of(members)) / 12, tallies.risk_sets(members)
+        chance = chance_between(sets, sets.exits[:, leaving].sum(axis=1), edges / 12)
+        exact = np.where(deaths * chance > 0, divide(deaths, chance), 12 * time / np.diff(edges))
+        exposed = np.where(late > 0, exact, entering - withdrawn / 2)
+        columns |= {"entered": late, "person_time": time, "exposed": exposed}
     return long(counted, columns)
-
-
-def yearly(frame: pd.DataFrame) -> pd.DataFrame:
-    """Intervals joined into years, where they divide a year evenly."""
-    year = np.floor(frame["start"] + 1e-9)
-    if (frame["end"] > year + 1 + 1e-9).any():
-        return frame
-    joined = dict.fromkeys(frame.columns.drop("group"), "sum") | {
-        "start": "first",
-        "end": "last",
-        "entering": "first",
-    }
-    return (
-        frame.groupby(["group", year.rename("year")], sort=False)
-        .agg(joined)
-        .reset_index("group")
-        .reset_index(drop=True)
-    )
 
 
 def exit_column(cause: str) -> str:
     return {CURE: "Cures", DEATH: "Deaths"}.get(cause, f"Exits: {cause}")
 
 
-def durations(counted: Counted, frame: pd.DataFrame) -> Counts:
-    causes = causes_of_exit(counted)
+def durations(counted: Counted, exits: Exits) -> Counts:
+    causes = exits.causes
+    frame = intervals(counted, list(causes.values()))
     names = {
         "entering": "Active",
         "exit0": "Withdrawn",
@@ -110,12 +92,7 @@ def _cohorts(counted: Counted, causes: dict[str, int]) -> pd.DataFrame | None:
     group, key, number = counted.count.tallies.lexis.of(counted.members)
     if not len(key):
         return None
-    outcome, last, first, cohort = (
-        key & _LOW_BITS,
-        key >> BITS & _LOW_BITS,
-        key >> 2 * BITS & _LOW_BITS,
-        key >> 3 * BITS,
-    )
+    cohort, first, last, outcome = unpacked(key, 4)
     years = last - first + 1
     row = np.repeat(np.arange(len(key)), years)
     band = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(years) - years, years)
@@ -139,8 +116,8 @@ def _cohorts(counted: Counted, causes: dict[str, int]) -> pd.DataFrame | None:
 def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str], float] | None:
     """Every age observed, the causes' columns, and the first age from which a life table can be
     made."""
-    tallies, members = counted.count.tallies, counted.members
-    time, deaths = tallies.by_age.of(members), tallies.age_deaths.of(members)
+    tallies, members = counted.count.tallies.by_age, counted.members
+    time, deaths = tallies.time.of(members), tallies.deaths.of(members)
     if not time.any():
         return None
     judged_time, judged_deaths = (
@@ -148,7 +125,7 @@ def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str]
         for values in (time, deaths)
     )
     later = from_here_on(judged_deaths)
-    seen = np.flatnonzero(tallies.age_entries.of(members).any(axis=0))[0]
+    seen = np.flatnonzero(tallies.entries.of(members).any(axis=0))[0]
     sound = (
         (later > 0).all(axis=0)
         & (from_here_on(judged_time) > 0).all(axis=0)
@@ -180,8 +157,8 @@ def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str]
         "open": (np.arange(seen, last + 1) == last)[None],
         "person_years": folded(time),
         "deaths": folded(deaths),
-        "Entrants": folded(tallies.age_entries.of(members)),
-        "Withdrawals": folded(tallies.age_exits.of(members) - deaths),
+        "Entrants": folded(tallies.entries.of(members)),
+        "Withdrawals": folded(tallies.exits.of(members) - deaths),
         "Entered and died": folded(tallies.entered_and_died.of(members)),
         **{f"Deaths: {cause}": folded(values) for cause, values in causes.items()},
     }
@@ -195,29 +172,28 @@ def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str]
 
 def _deaths_by_cause(counted: Counted) -> dict[str, Floats]:
     """The commonest causes only: a column of codes may hold thousands."""
-    group, key, number = counted.count.tallies.by_cause.of(counted.members)
+    group, key, number = counted.count.tallies.by_age.by_cause.of(counted.members)
+    cause, band = unpacked(key, 2)
     names = list(counted.count.causes)
-    totals = np.bincount(key >> BITS, number, len(names))
+    totals = np.bincount(cause, number, len(names))
     found = {}
     for code in sorted(np.flatnonzero(totals), key=lambda code: (-totals[code], names[code]))[
         :MOST_CAUSES
     ]:
         found[names[code]] = np.zeros((len(counted.members), len(AGE_EDGES)))
-        mine = key >> BITS == code
-        found[names[code]][group[mine], key[mine] & _LOW_BITS] = number[mine]
+        mine = cause == code
+        found[names[code]][group[mine], band[mine]] = number[mine]
     return found
 
 
 def by_period_and_age(counted: Counted) -> pd.DataFrame | None:
-    tallies = counted.count.tallies
+    tallies = counted.count.tallies.by_age
     if not tallies.cell_time:
         return None
     columns = {}
     for name, sums in (("Deaths", tallies.cell_deaths), ("Population", tallies.cell_time)):
         group, key, value = sums.of(counted.members)
-        columns[name] = pd.Series(
-            value, pd.MultiIndex.from_arrays([group, key >> BITS, key & _LOW_BITS])
-        )
+        columns[name] = pd.Series(value, pd.MultiIndex.from_arrays([group, *unpacked(key, 2)]))
     cells = pd.DataFrame(columns)
     every = pd.MultiIndex.from_product(
         [

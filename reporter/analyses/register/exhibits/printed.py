@@ -1,0 +1,237 @@
+"""The register's tables, as they are printed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from reporter.analyses.common.columns import CAUSE, GROUP
+from reporter.analyses.common.exhibits import ranked, ranking, ranking_note, spans, ungrouped
+from reporter.analyses.common.exits import exits_label, state_label
+from reporter.analyses.register.estimate import Model
+from reporter.analyses.register.estimate.cautions import said
+from reporter.analyses.register.estimate.hazards import GROUP_TERM
+from reporter.analyses.register.tables.columns import in_unit, words
+from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM
+from reporter.document.figure import Axis, Figure
+from reporter.document.report import Exhibit
+from reporter.document.roles import Role
+from reporter.document.table import Table
+from reporter.domain.estimate import with_limit_names
+from reporter.domain.groups import group_name
+from reporter.domain.words import listed, sentences
+
+_MOST_TIMES, _FEWEST_ROWS, _MOST_SIDE_BY_SIDE = 10, 3, 4
+
+
+def _only_if(informs: bool, table: Table) -> Table:
+    return table if informs else table.but(role=Role.SPARE)
+
+
+def _at(model: Model) -> str:
+    return said(model.timing, model.timing.horizon)
+
+
+def records(table: Table) -> Table:
+    reasons = table.frame["reason"]
+    labels = [{"read": "Read", "used": "Used"}.get(why, f"Left out: {why}") for why in reasons]
+    return _only_if(len(labels) > 2, table.but(frame=table.frame.assign(reason=labels)))
+
+
+def baseline(model: Model, table: Table | None) -> Table | None:
+    if table is None:
+        return None
+    median = table.column("median", in_brackets=table.pick("lower_quartile", "upper_quartile"))
+    if (table.frame["median"].abs().dropna() >= 10).all():
+        quartiles = tuple(column.but(decimals=0) for column in median.in_brackets)
+        median = median.but(decimals=0, in_brackets=quartiles)
+    cell = table.column("count", label="", in_brackets=table.pick("share"), otherwise=median)
+    several = len(model.names) > 1
+    return table.but(
+        keys=(*table.keys[0 if several else 1 : -1], table.column("level", label="")),
+        columns=(cell if several else cell.but(label="Patients"),),
+        across=("group",) if several else (),
+        sections="variable",
+        notes=("Number of patients, with their share of those who have a value; or as marked.",),
+    )
+
+
+def _brief(model: Model, summary: Table) -> Table:
+    heads, at = words(model), _at(model)
+    columns = [
+        *summary.pick("patients", "deaths"),
+        summary.column("survival", label=f"{heads.alive} at {at}"),
+    ]
+    if summary.frame["median"].notna().any():
+        columns.append(summary.column("median"))
+    columns.append(summary.column("restricted_mean", label=f"{heads.time_lived} within {at}"))
+    unknown = summary.frame[list(with_limit_names("median"))].isna().any(axis=None)
+    has_median = summary.frame["median"].notna().any()
+    note = "A median, or its limit, is not given where the curve does not fall to one half."
+    return summary.but(columns=tuple(columns), notes=(note,) if unknown and has_median else ())
+
+
+def survival(model: Model, tables: Mapping[str, Table]) -> list[Table]:
+    several = len(model.names) > 1
+    if not model.competing:
+        chosen = _at_times(tables["survival_at"], words(model).alive)
+        return [
+            _only_if(several, _brief(model, tables["summary"])),
+            _only_if(chosen.frame["time"].nunique() >= _FEWEST_ROWS, chosen),
+        ]
+    outlook, curve = (_by_state(tables[name]) for name in ("outlook", "curve"))
+    ticks = in_unit(model, np.append(model.timing.ticks[1:], model.timing.horizon)).round(9)
+    over_time = curve.but(id="incidence", frame=curve.frame[curve.frame["time"].isin(ticks)])
+    return [
+        _only_if(
+            several,
+            outlook.but(
+                title=f"What becomes of the patients within {_at(model)}",
+                columns=outlook.pick("incidence", label="Share"),
+                across=("cause",),
+            ),
+        ),
+        _at_times(over_time, "Share").but(role=Role.WORKING if several else Role.SUPPORT),
+    ]
+
+
+def _by_state(table: Table) -> Table:
+    keys = tuple(CAUSE.but(shown_as="state") if key is CAUSE else key for key in table.keys)
+    return table.but(
+        frame=table.frame.assign(state=table.frame["cause"].map(state_label)), keys=keys
+    )
+
+
+def _at_times(table: Table, label: str = "") -> Table:
+    """No row without an estimate; of many, the whole years; a few groups side by side."""
+    frame = table.frame[table.frame[table.columns[0].name].notna()]
+    if frame["time"].nunique() > _MOST_TIMES:
+        years = frame["time"] / table.keys[-1].per_year
+        frame = frame[(years.round(9) % 1 == 0) | (years == years.max())]
+    columns = (table.columns[0].but(label=label),) if label else table.columns
+    side_by_side = len(columns) == 1 and frame["group"].nunique() <= _MOST_SIDE_BY_SIDE
+    across = table.across or (("group",) if side_by_side else ())
+    return ungrouped(table.but(frame=frame, columns=columns, across=across))
+
+
+def with_references(model: Model, ratios: Table) -> pd.DataFrame:
+    """With a line for each reference level, and the words under which each line stands."""
+    frame = ratios.frame.assign(is_reference=False)
+    first = frame[frame["against"] != ""].drop_duplicates(["cause", "term", "against"])
+    references = first[["cause", "term"]].assign(
+        level=first["against"], is_reference=True, hazard_ratio=1.0
+    )
+    if frame["adjusted"].notna().any():
+        references["adjusted"] = 1.0
+    frame = pd.concat([references, frame]).sort_index(kind="stable").reset_index(drop=True)
+    grouping = group_name(model.counted.labels.columns)
+    per_unit = frame["level"] == PER_UNIT
+    heading = frame["term"].where(frame["term"] != GROUP_TERM, grouping)
+    return frame.assign(
+        heading=heading.mask(per_unit, heading + f", {PER_UNIT}"),
+        label=frame["level"].mask(per_unit, ""),
+    )
+
+
+def adjusted_note(model: Model, adjusted: bool) -> str:
+    names = model.hazards.adjusted_for
+    if not adjusted:
+        return ""
+    if model.families or len(names) > 1:
+        return "An adjusted ratio allows for all the other terms."
+    return f"{listed(names)} is the only term."
+
+
+def hazard_ratios(model: Model, ratios: Table) -> Table:
+    adjusted = ratios.frame["adjusted"].notna().any()
+    grouping = group_name(model.counted.labels.columns)
+    frame = ratios.frame.assign(
+        term=ratios.frame["term"].replace({GROUP_TERM: grouping}),
+        level=[
+            f"{level} against {against}" if against else level
+            for level, against in zip(ratios.frame["level"], ratios.frame["against"])
+        ],
+        exit=ratios.frame["cause"].map(exits_label),
+    )
+    columns = ratios.pick("hazard_ratio", "p_value")
+    if adjusted:
+        columns = (
+            *ratios.pick("hazard_ratio", "p_value", spanner="Each term alone"),
+            ratios.column("adjusted", label="Hazard ratio", spanner="Adjusted"),
+            ratios.column("adjusted_p_value", label="P", spanner="Adjusted"),
+        )
+    terms = (TERM, LEVEL) if frame["term"].nunique() > 1 else (LEVEL.but(label=frame["term"][0]),)
+    table = ratios.but(
+        frame=frame,
+        keys=(CAUSE.but(shown_as="exit"), *terms) if model.competing else terms,
+        columns=columns,
+        sections="cause" if model.competing else "",
+        notes=(sentences("P is by Wald’s test.", adjusted_note(model, adjusted)),),
+    )
+    return _only_if(len(frame) > 1, table)
+
+
+def against_population(model: Model, tables: Mapping[str, Table]) -> list[Table]:
+    found = []
+    if smr := tables.get("smr"):
+        end = model.counted.count.tallies.edges[-1] / 12
+        if model.sets.times.max() > end:
+            smr = smr.but(title=f"{smr.title}, in the first {said(model.timing, end)}")
+        found.append(_only_if(len(smr.frame) > 1, smr))
+    if net := tables.get("net_survival"):
+        usual = net.frame[net.frame["time"].isin([1, 3, 5, 10])]
+        net = net.but(frame=usual) if usual["pohar_perme"].notna().any() else net
+        crude = ("dead_of_disease", "dead_of_other", "years_lost")
+        title = "Deaths from the disease and from other causes"
+        found += [
+            _at_times(net.but(columns=tuple(c for c in net.columns if c.name not in crude))),
+            _at_times(net.but(id="crude", title=title, columns=net.pick(*crude))),
+        ]
+    return found
+
+
+def working(model: Model, tables: Mapping[str, Table]) -> list[Table]:
+    found = [_life_table(model, tables["life_table"])]
+    if (tests := tables.get("tests")) and len(tests.frame) > 2:
+        found.append(tests.but(role=Role.WORKING))
+    if (compared := tables.get("comparison")) and len(compared.frame) > 1 and not model.competing:
+        columns = compared.pick("difference", "restricted_mean_difference")
+        title = f"{compared.title}, at {_at(model)}"
+        found.append(compared.but(title=title, columns=columns, role=Role.WORKING, full_only=True))
+    return found
+
+
+def _life_table(model: Model, table: Table) -> Table:
+    """Only the intervals whose end somebody reached."""
+    reached = model.survival.at(model.counted.count.tallies.edges[1:] / 12).ravel()
+    frame = table.frame[~np.isnan(reached) & (table.frame["at_risk"] > 0)]
+    factor, unit = (1, "years") if (frame["end"] % 1 == 0).all() else (12, "months")
+    late = ("entered",) if "entered" in frame else ()
+    shown = table.but(
+        frame=frame.assign(span=spans(frame["start"], frame["end"], factor)),
+        keys=(GROUP, table.column("start", label="Interval", unit=unit, shown_as="span")),
+        columns=table.pick("entering", *late, "withdrawn", "at_risk", "deaths", "q", "survival"),
+        role=Role.WORKING,
+        full_only=True,
+        notes=(),
+    )
+    return _only_if(frame["start"].nunique() >= _FEWEST_ROWS, ungrouped(shown))
+
+
+def ranked_groups(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+    at, event = _at(model), model.exits.event
+    if model.competing:
+        outlook, column, what = tables["outlook"], "incidence", state_label(event)
+        table = outlook.but(frame=outlook.frame[outlook.frame["cause"] == event], keys=(GROUP,))
+        table = table.but(title=f"{what} within {at}", columns=outlook.pick(column))
+    else:
+        table, column, what = _brief(model, tables["summary"]), "survival", words(model).alive
+    panel = ranking(table, column, Axis(f"{what} at {at} (%)"), scale=100)
+    title, note = "The groups, ranked", ranking_note(table, column)
+    found: list[Exhibit] = [
+        Figure("ranking", title, [panel], note, safe=True, role=Role.MAIN),
+        ranked(table, column),
+    ]
+    if smr := tables.get("smr"):
+        found.append(ranked(smr, "smr"))
+    return found

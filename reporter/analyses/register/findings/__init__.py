@@ -1,0 +1,96 @@
+"""What may be said of a list of patients."""
+
+import datetime
+from dataclasses import dataclass
+
+from reporter.analyses.common.exits import Exit, exit_by
+from reporter.analyses.common.findings import Shown
+from reporter.analyses.register.declaration import HORIZON, STUDY_END, STUDY_START
+from reporter.analyses.register.estimate import Model
+from reporter.analyses.register.estimate.parts import DECREMENT, PERIOD, TREND
+from reporter.analyses.register.estimate.timing import Basis, Span
+from reporter.analyses.register.findings.comparing import Compared, compared
+from reporter.analyses.register.findings.course import Course, Outlook, course, outlook
+from reporter.analyses.register.findings.population import Excess, excess
+from reporter.document.report import Findings
+from reporter.document.roles import Length
+from reporter.reading.settings.common import Settings
+from reporter.reading.settings.report import LENGTH
+
+
+@dataclass(frozen=True)
+class Material:
+    read: float | None
+    used: float | None
+    patients: float | None
+    events: float | None
+    median_follow_up: float | None  # in the report's unit
+    longest_follow_up: float | None
+    cut_at: Span | None  # follow-up beyond it is not analysed
+    opens: datetime.date | None
+    closes: datetime.date | None
+    late_entry: bool
+    censoring: bool
+
+    @property
+    def all_used(self) -> bool:
+        return self.read == self.used
+
+
+@dataclass(frozen=True)
+class RegisterFindings(Findings):
+    event: Exit
+    unit: str
+    horizon: Span
+    for_enough_at_risk: bool  # that is why the horizon is where it is
+    material: Material
+    course: Course | None
+    outlook: Outlook | None
+    compared: Compared | None
+    excess: Excess | None
+    decrement: Findings | None
+    trend: Findings | None
+    period: Findings | None
+
+
+def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings:
+    worded = model.parts.by_prefix if Length(settings[LENGTH]) is Length.FULL else {}
+    of_part = {prefix: part.findings(shown) for prefix, part in worded.items()}
+    timing = model.timing
+    return RegisterFindings(
+        tuple(model.names),
+        event=exit_by(model.exits.event, model.exits.causes),
+        unit=timing.unit.name,
+        horizon=timing.spoken(timing.horizon),
+        for_enough_at_risk=timing.basis is Basis.ENOUGH,
+        material=_material(settings, model, shown),
+        course=None if model.competing else course(model, shown),
+        outlook=outlook(model, shown) if model.competing else None,
+        compared=compared(model, shown),
+        excess=excess(model, shown),
+        decrement=of_part.get(DECREMENT),
+        trend=of_part.get(TREND),
+        period=of_part.get(PERIOD),
+    )
+
+
+def _material(settings: Settings, model: Model, shown: Shown) -> Material:
+    row, unit = shown.row("follow_up"), model.timing.unit
+    median, longest = (
+        None if (years := row.number(name)) is None else years * unit.per_year
+        for name in ("median_follow_up", "longest_follow_up")
+    )
+    cut = settings.is_given(HORIZON) and model.everyone.last_time[0] > settings[HORIZON] + 1e-6
+    return Material(
+        read=shown.row("records", reason="read").number("count"),
+        used=shown.row("records", reason="used").number("count"),
+        patients=row.number("patients"),
+        events=row.number("deaths"),
+        median_follow_up=median,
+        longest_follow_up=longest,
+        cut_at=model.timing.spoken(settings[HORIZON]) if cut else None,
+        opens=settings[STUDY_START],
+        closes=settings[STUDY_END],
+        late_entry=model.sets.late_entry,
+        censoring=bool(model.sets.exits[:, 0].any()),
+    )

@@ -1,0 +1,153 @@
+"""What may be said of differences between groups, and of what is adjusted for."""
+
+from dataclasses import dataclass
+
+from reporter.analyses.common.exits import Exit, exit_by
+from reporter.analyses.common.findings import Contrast, Record, Shown, Tested
+from reporter.analyses.register.estimate import Model
+from reporter.analyses.register.estimate.comparing import Method, Test, curves_cross
+from reporter.analyses.register.estimate.hazards import GROUP_TERM
+from reporter.analyses.register.findings.course import in_unit
+from reporter.analyses.register.tables.comparing import PER_UNIT, decimals_for, name_of
+
+_MOST_WORDED, _MOST_TERMS_WORDED = 3, 4
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A group against its reference."""
+
+    group: str
+    reference: str
+    difference: Contrast | None
+    time_gained: Contrast | None
+    ratios: tuple["Ratios", ...]
+    log_rank: Tested | None  # where there is no test of all the groups
+
+
+@dataclass(frozen=True)
+class Ratios:
+    exit: Exit
+    crude: Contrast
+    adjusted: Contrast | None
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A term that is adjusted for, and whose adjusted ratio is clearly not 1."""
+
+    exit: Exit
+    term: str
+    level: str  # empty for a number
+    reference: str
+    ratio: Contrast
+    decimals: int
+
+
+@dataclass(frozen=True)
+class Changing:
+    """A hazard ratio that is not the same at all times."""
+
+    exit: Exit
+    term: str  # empty for the groups
+    test: Tested
+
+
+@dataclass(frozen=True)
+class Compared:
+    of_groups: bool
+    pairs: tuple[Pair, ...]
+    log_rank: Tested | None
+    gray: tuple[tuple[Exit, Tested], ...]
+    crossing: bool
+    has_ratios: bool
+    adjusted_for: tuple[str, ...]
+    in_adjusted_model: float | None  # if some are left out of it
+    factors: tuple[Factor, ...]
+    changing: tuple[Changing, ...]
+    tested_for_change: bool
+
+    @property
+    def only_pair(self) -> Pair | None:
+        return self.pairs[0] if len(self.pairs) == 1 else None
+
+    @property
+    def groups_change(self) -> bool:
+        return any(not one.term for one in self.changing)
+
+
+def compared(model: Model, shown: Shown) -> Compared | None:
+    hazards, causes = model.hazards, model.exits.causes
+    if not model.families and not hazards.ratios:
+        return None
+    results = [
+        (test, found)
+        for test in (*model.tests, *hazards.tests)
+        if (found := shown.tested(shown.row("tests", test=name_of(model, test))))
+    ]
+    overall = [(test, found) for test, found in results if not test.group]
+    log_rank = next((found for test, found in overall if test.method is Method.LOG_RANK), None)
+    against = model.compared.against if len(model.compared.against) <= _MOST_WORDED else {}
+    proportional = [(test, found) for test, found in results if test.method is Method.PROPORTIONAL]
+    crosses = curves_cross(model.survival, model.timing.grid, model.level, model.families)
+    adjusted = any(row.estimate("adjusted") for row in shown.rows("hazard_ratios"))
+    complete = shown.row("follow_up").number("in_adjusted_model")
+    return Compared(
+        of_groups=bool(model.families),
+        pairs=tuple(_pair(model, shown, name, [] if log_rank else results) for name in against),
+        log_rank=log_rank,
+        gray=tuple(
+            (exit_by(t.cause, causes), one) for t, one in overall if t.method is Method.GRAY
+        ),
+        crossing=crosses and not model.competing,
+        has_ratios=any(row.estimate("hazard_ratio") for row in shown.rows("hazard_ratios")),
+        adjusted_for=tuple(hazards.adjusted_for) if adjusted else (),
+        in_adjusted_model=complete if hazards.left_out else None,
+        factors=_factors(model, shown),
+        changing=tuple(
+            Changing(exit_by(test.cause, causes), "" if test.term == GROUP_TERM else test.term, one)
+            for test, one in proportional
+            if one.significant
+        ),
+        tested_for_change=bool(proportional),
+    )
+
+
+def _ratio(row: Record, column: str) -> Contrast | None:
+    estimate = row.estimate(column)
+    return Contrast(row.text("level"), estimate, 1) if estimate else None
+
+
+def _pair(model: Model, shown: Shown, group: str, tests: list[tuple[Test, Tested]]) -> Pair:
+    row = shown.row("comparison", group=group)
+    difference, gained = row.estimate("difference"), row.estimate("restricted_mean_difference")
+    ratios = tuple(
+        Ratios(exit_by(one.text("cause"), model.exits.causes), crude, _ratio(one, "adjusted"))
+        for one in shown.rows("hazard_ratios", term=GROUP_TERM, level=group)
+        if (crude := _ratio(one, "hazard_ratio"))
+    )
+    own = (found for test, found in tests if test.method is Method.LOG_RANK and test.group == group)
+    return Pair(
+        group,
+        model.compared.against[group],
+        Contrast(group, difference) if difference and not model.competing else None,
+        Contrast(group, in_unit(model, gained)) if gained and not model.competing else None,
+        ratios,
+        next(own, None),
+    )
+
+
+def _factors(model: Model, shown: Shown) -> tuple[Factor, ...]:
+    found = tuple(
+        Factor(
+            exit_by(row.text("cause"), model.exits.causes),
+            row.text("term"),
+            "" if row.text("level") == PER_UNIT else row.text("level"),
+            row.text("against"),
+            ratio,
+            decimals_for((ratio.estimate.upper or 1) - (ratio.estimate.lower or 0)),
+        )
+        for row in shown.rows("hazard_ratios")
+        if row.text("term") != GROUP_TERM and (ratio := _ratio(row, "adjusted")) and ratio.clear
+    )
+    return found if len(found) <= _MOST_TERMS_WORDED else ()
