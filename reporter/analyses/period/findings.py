@@ -23,7 +23,7 @@ from reporter.methods.causes import ACTUARIAL, RATE, SCALED
 from reporter.reading.settings.common import RADIX
 
 _MOST_NAMED, _MOST_COMPARED, _MOST_IN_FULL = 4, 3, 2
-_OLD_AGE = 65
+_OLD_AGE, _OLDER_AGE = 65, 85
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,13 @@ class Spread:
 
 @dataclass(frozen=True)
 class OldAge:
+    """At 65; at 85 in a table that starts at 65; and else at its last age."""
+
     group: str
     from_age: float
+    age: float
     alive: float  # the share who reach it
-    e: Estimate
+    e: Estimate | None
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,6 @@ class Tally:
 
 @dataclass(frozen=True)
 class Method:
-    radix: float
     from_counts: bool
     from_rates: bool
     from_probabilities: bool
@@ -227,7 +229,6 @@ def _method(model: Model, shown: Shown) -> Method:
     low, high = life.observed.shared_ages or (0, float("inf"))
     ends = None if high == float("inf") else high
     return Method(
-        radix=settings[RADIX],
         from_counts=life.has_counts,
         from_rates=life.has_rates,
         from_probabilities=life.mortality.source == PROBABILITIES,
@@ -266,11 +267,14 @@ def _spread(model: Model, shown: Shown) -> Spread | None:
 
 
 def _old_age(model: Model, shown: Shown, row: Record) -> OldAge | None:
-    later = shown.row("life_table", group=row.group, age=_OLD_AGE)
-    alive, e = later.number("l"), later.estimate("e")
-    if row.key("age") >= _OLD_AGE or alive is None or e is None:
+    rows = shown.rows("life_table", group=row.group)
+    later = next((one for one in rows if one.key("age") == _OLD_AGE), rows[-1])
+    if row.key("age") == _OLD_AGE:
+        later = next((one for one in rows if one.key("age") == _OLDER_AGE), rows[-1])
+    alive, start, age = later.number("l"), row.key("age"), later.key("age")
+    if alive is None or age == start:
         return None
-    return OldAge(row.group, row.key("age"), alive / model.life.settings[RADIX], e)
+    return OldAge(row.group, start, age, alive / model.life.settings[RADIX], later.estimate("e"))
 
 
 def _fitted(rows: list[Record]) -> Fitted | None:

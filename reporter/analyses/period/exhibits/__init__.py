@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from reporter.analyses.common.exhibits import printable, ranked
 from reporter.analyses.period.estimate import Model
 from reporter.analyses.period.exhibits import figures
@@ -12,6 +14,7 @@ from reporter.document.report import Exhibit
 from reporter.document.roles import Role
 from reporter.document.table import Table
 from reporter.domain.groups import few
+from reporter.reading.settings.common import RADIX
 
 __all__ = ["EXHIBIT_IDS", "MOST_CAUSES_WORKED", "exhibits", "marking_fitted", "totals"]
 
@@ -22,6 +25,7 @@ EXHIBIT_IDS = (
 MOST_CAUSES_WORKED = 3
 _ONE_TABLE = 26  # rows: an abridged life table, which can stand in the text
 _MOST_ROWS_WORKED, _MOST_ROWS_IN_ANNEX = 48, 120
+_NEARLY_ALL = 0.85
 _MOST_ON_FIRST_PAGE, _MOST_SIDE_BY_SIDE = 8, 4
 
 
@@ -39,10 +43,16 @@ def _figures(model: Model, tables: Mapping[str, Table], alike: Table) -> list[Ex
     life = model.life
     ranks = len(model.own_groups) > _MOST_SIDE_BY_SIDE and alike.frame["e"].notna().any()
     survivors = figures.survivors(life, tables)
+    rates = figures.rates(life, tables) if life.bands.age.shape[1] > 2 else None
+    hardly_falls = np.nanmin(life.table.l) > _NEARLY_ALL * life.settings[RADIX]
+    if not ranks and rates and hardly_falls:
+        survivors, rates = replace(survivors, role=Role.SPARE), replace(rates, role=Role.MAIN)
+    elif not ranks:
+        survivors = replace(survivors, role=Role.MAIN)
     return [
         figures.ranking(model, alike) if ranks else None,
-        survivors if ranks else replace(survivors, role=Role.MAIN),
-        figures.rates(life, tables) if life.bands.age.shape[1] > 2 else None,
+        survivors,
+        rates,
         figures.gains(life, tables["eliminated"].frame) if life.shares else None,
         figures.gap(model, tables) if model.reference else None,
     ]
@@ -55,7 +65,7 @@ def _tables(model: Model, tables: Mapping[str, Table]) -> list[Exhibit | None]:
     if groups <= _MOST_ON_FIRST_PAGE:
         brief = brief.but(role=Role.MAIN)
     english = printed.english(table)
-    if rows > _ONE_TABLE:
+    if rows > _ONE_TABLE or groups > _MOST_SIDE_BY_SIDE:
         english = english.but(role=Role.WORKING, full_only=rows > _MOST_ROWS_IN_ANNEX)
     side_by_side = rows > _ONE_TABLE and groups <= _MOST_SIDE_BY_SIDE
     return [

@@ -131,9 +131,14 @@ def gains(life: Life, frame: pd.DataFrame) -> Figure:
     axis = Axis("Gain (years)", limits=(0, None))
     if len(life.shares) == 1:
         shaded = len(life.groups) <= MOST_SHADED
+        upper = pd.Series(estimates_in(frame, "gain")[2], frame.index)
+        off_scale = upper > 1.5 * upper.groupby(frame["group"]).transform("first")
+        frame = frame[~off_scale.groupby(frame["group"]).cummax()]
         plot = Plot(_AGE, axis, curves(frame, "group", "age", "gain", limits=shaded))
         title = f"Gain in life expectancy without {life.causes_by_cost[0]}"
-        return Figure("gains", title, [plot], SHADING_NOTE if shaded else "", safe=True)
+        cut = "The oldest ages are too uncertain to be drawn." if off_scale.any() else ""
+        note = sentences(SHADING_NOTE if shaded else "", cut)
+        return Figure("gains", title, [plot], note, safe=True)
     first, order = frame.drop_duplicates(["group", "cause"]), life.causes_by_cost[:20]
     panels = []
     for group, rows in first_groups(first, MOST_PANELS):
