@@ -66,6 +66,10 @@ class Fitted:
     most: float
 
     @property
+    def slight(self) -> bool:
+        return self.most < 0.1
+
+    @property
     def varies(self) -> bool:
         return round(self.least, 1) != round(self.most, 1)
 
@@ -197,7 +201,7 @@ def findings(model: Model, shown: Shown) -> PeriodFindings:
         labels_are_names=life.mortality.of_population,
         method=_method(model, shown),
         first_age=life.first_age,
-        deaths=_total(rows, "observed"),
+        deaths=_whole_if_large(_total(rows, "observed")),
         person_years=_total(rows, "person_years"),
         each=tuple(map(_expectation, rows)) if len(rows) <= _MOST_NAMED else (),
         spread=_spread(model, shown) if len(rows) > _MOST_NAMED else None,
@@ -221,6 +225,11 @@ def findings(model: Model, shown: Shown) -> PeriodFindings:
 def _total(rows: list[Record], column: str) -> float | None:
     numbers = [number for row in rows if (number := row.number(column)) is not None]
     return sum(numbers) if len(numbers) == len(rows) else None
+
+
+def _whole_if_large(count: float | None) -> float | None:
+    """Deaths of unknown age, once shared out, leave fractions."""
+    return float(round(count)) if count and count >= 100 else count
 
 
 def _method(model: Model, shown: Shown) -> Method:
@@ -331,4 +340,4 @@ def _excess(row: Record, against: str | None) -> Excess | None:
     smr, observed, expected = row.estimate("smr"), row.number("observed"), row.number("expected")
     if smr is None or observed is None or expected is None:
         return None
-    return Excess(Contrast(row.group, smr, 1), against, observed, expected)
+    return Excess(Contrast(row.group, smr, 1), against, _whole_if_large(observed) or 0, expected)

@@ -122,7 +122,12 @@ def _rate_columns(life: Life, frame: pd.DataFrame) -> list[Column]:
     standardized = "The rate that the standard population would have."
     columns = [
         count("person_years", "Person-years", "At all ages of the table."),
-        count("observed", "Deaths", "At all ages of the table.", frame["observed"]),
+        count(
+            "observed",
+            "Deaths",
+            "At all ages of the table.",
+            frame["observed"][frame["observed"] < 100],
+        ),
         rate("crude_rate", "Crude rate", "Deaths over person-years."),
         rate("standardized_rate", _standardized_label(life), standardized).but(safe=True),
     ]
