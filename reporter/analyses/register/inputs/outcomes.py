@@ -14,6 +14,7 @@ from reporter.analyses.register.declaration import CENSORED, EVENT, OUTCOME_CODE
 from reporter.domain.notices import Message, message
 from reporter.domain.questions import Found, Question
 from reporter.methods.arrays import Indices
+from reporter.methods.event_times import MOST_OUTCOMES
 from reporter.reading.cells.labels import natural_order, same_code
 from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.numbers import is_no_value
@@ -47,7 +48,7 @@ _HEADERS = {
     ),
     r"(is|still)?(alive|living|survived)|(是否)?存活": (0, DIED),
 }
-_MOST_CODES, _MOST_OUTCOMES = 40, 250
+_MOST_CODES = 40
 
 
 @dataclass
@@ -128,7 +129,7 @@ def _check_new_exit(names: list[str], meaning: str, refuse: Callable[[Message], 
         refuse(
             message('would be an exit of its own. If you mean "{close}", write that.', close=close)
         )
-    elif normal(meaning) in map(normal, RESERVED_NAMES) or len(names) >= _MOST_OUTCOMES:
+    elif normal(meaning) in map(normal, RESERVED_NAMES) or len(names) >= MOST_OUTCOMES:
         refuse(message("cannot be the name of one more exit. Choose another, or use fewer."))
 
 
