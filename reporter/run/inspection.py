@@ -1,0 +1,196 @@
+"""What a form shows of an input: its first rows, its open questions and its bad cells."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from reporter.domain.addresses import address, cell_place
+from reporter.domain.notices import InputError, Problem
+from reporter.domain.schema import Holds
+from reporter.reading.cells.raw import as_text
+from reporter.reading.study import Request, Study
+from reporter.reading.tables.seen import Seen, SeenTable
+from reporter.run import pipeline
+from reporter.run.draft import Draft
+
+FIRST_ROWS = 6
+MOST_COLUMNS = 60
+_MOST_BAD_ROWS = 20
+_DAY_ZERO = datetime.date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int | None  # of the row in the file
+    cells: Sequence[str]
+    faults: Mapping[int, str]  # what is wrong, by the cell's position
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A few rows of a sheet. `ours` has our name for each column, or nothing."""
+
+    sheet: str
+    headers: Sequence[str]
+    lines: Sequence[Line]
+    ours: Sequence[str] = ()
+    offered: Sequence[str] = ()  # the names that a column of this sheet could have
+    main: bool = False
+
+
+@dataclass(frozen=True)
+class Inspection:
+    analysis: str  # empty if it is not known
+    settings: Mapping[str, str]  # those that are given, as typed
+    as_found: Sequence[Excerpt]
+    as_understood: Excerpt | None = None
+    understood: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    parts: Sequence[str] = ()  # the label of each report; one empty label if there is no split
+    holds_patients: bool = False
+    questions: Sequence[Problem] = ()
+    bad_rows: Sequence[Excerpt] = ()
+    problems: Sequence[Problem] = ()  # the others
+    faults: int = 0  # how many problems there are, shown or not
+
+    @property
+    def is_sound(self) -> bool:
+        return bool(self.parts)
+
+
+@dataclass(frozen=True)
+class Inspected:
+    """An inspection, with what is needed to go on from it."""
+
+    inspection: Inspection
+    seen: Seen
+    drafts: Sequence[Draft] = ()
+    error: InputError | None = None
+
+
+def inspect(source: Path, request: Request) -> Inspected:
+    seen = Seen()
+    try:
+        with pipeline.opened(source, replace(request, seen=seen)) as study:
+            drafts = pipeline.drafts_of(study, request)
+            first_rows = _first_patients(study) if study.patients else _first_counts(study)
+    except InputError as error:
+        return Inspected(_refused(seen, error), seen, error=error)
+    reports = [draft.report for draft in drafts]
+    notices = sorted((told for one in reports for told in one.warnings), key=lambda n: n.gravity)
+    inspection = replace(
+        _as_seen(seen),
+        as_understood=first_rows,
+        understood=[str(told) for told in study.log.understood],
+        notes=list(dict.fromkeys(map(str, notices))),
+        parts=[report.part for report in reports],
+    )
+    return Inspected(inspection, seen, drafts)
+
+
+def _as_seen(seen: Seen) -> Inspection:
+    tables = {(table.grid.name, table.sheet.name): table for table in seen.tables}.values()
+    return Inspection(
+        seen.analysis,
+        seen.settings,
+        [_excerpt(table) for table in tables if len(table.grid.cells)],
+        holds_patients=any(table.sheet.patient_rows for table in tables),
+    )
+
+
+def _excerpt(table: SeenTable) -> Excerpt:
+    grid, top = table.grid, table.header or 0
+    header, *rows = grid.cells[top : top + FIRST_ROWS + 1, :MOST_COLUMNS]
+    return Excerpt(
+        grid.name,
+        [as_text(cell) for cell in header],
+        [
+            Line(int(number) + 1, [as_text(cell) for cell in row], {})
+            for number, row in zip(grid.rows[top + 1 :], rows)
+        ],
+        ours=[table.names.get(at, "") for at in range(len(header))],
+        offered=[field.name for field in table.sheet.fields if not field.many],
+        main=table.sheet.main,
+    )
+
+
+def _shown(value: object, holds: Holds | None = None) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return ""
+    if isinstance(value, float) and holds is Holds.DATE:
+        day = _DAY_ZERO + datetime.timedelta(days=math.floor(value))
+        return f"{day.day} {day:%b %Y}"
+    return f"{value:.10g}" if isinstance(value, float) else as_text(value)
+
+
+def _first_counts(study: Study) -> Excerpt:
+    data = study.main
+    columns = {name: data.labels[name] for name in data.group_by}
+    columns |= {name: data.frame[name] for name in data.fields if name not in columns}
+    headers = list(columns)[:MOST_COLUMNS]
+    rows = zip(*(columns[name][:FIRST_ROWS].tolist() for name in headers))
+    return Excerpt(data.sheet.name, headers, [Line(None, list(map(_shown, r)), {}) for r in rows])
+
+
+def _first_patients(study: Study) -> Excerpt:
+    assert study.patients is not None
+    batch, fields = next(study.patients.batches()), study.patients.fields
+    kept = batch.kept.nonzero()[0][:FIRST_ROWS]
+    columns = {
+        name: [_shown(float(values[at]), fields[name].holds if name in fields else None) for at in kept]
+        for name, values in batch.numbers.items()
+    }
+    for name, coded in batch.labels.items():
+        columns[name] = [_shown(coded.distinct[coded.codes[at]]) for at in kept]
+    lines = [
+        Line(int(batch.raw.rows[at]) + 1, cells, {}) for at, cells in zip(kept, zip(*columns.values()))
+    ]
+    return Excerpt(study.patients.name, list(columns), lines)
+
+
+def _refused(seen: Seen, error: InputError) -> Inspection:
+    faults = [problem for problem in error.problems if not problem.question]
+    header_rows = {
+        table.grid.name: int(table.grid.rows[table.header])
+        for table in seen.tables
+        if table.header is not None
+    }
+    in_rows: dict[str, dict[str, str]] = defaultdict(dict)
+    others = []
+    for problem in faults:
+        sheet, cell = problem.sheet or "", problem.cell
+        if cell and sheet in header_rows and sheet in error._evidence:
+            in_rows[sheet][cell] = problem.message
+        else:
+            others.append(problem)
+    return replace(
+        _as_seen(seen),
+        questions=[problem for problem in error.problems if problem.question],
+        bad_rows=[
+            _bad_rows(sheet, error._evidence[sheet], header_rows[sheet], blamed)
+            for sheet, blamed in in_rows.items()
+        ],
+        problems=others[:_MOST_BAD_ROWS],
+        faults=len(faults) + sum(error._unlisted.values()),
+    )
+
+
+def _bad_rows(
+    sheet: str, cells: Mapping[tuple[int, int], object], header: int, blamed: Mapping[str, str]
+) -> Excerpt:
+    places = [cell_place(cell) for cell in blamed]
+    rows = sorted({row for row, _ in places})[:_MOST_BAD_ROWS]
+    filled = sorted({column for row, column in cells if row == header or row in rows})
+    columns = sorted({*filled[:MOST_COLUMNS], *(column for row, column in places if row in rows)})
+
+    def texts(row: int) -> list[str]:
+        return [as_text(cells.get((row, column))) for column in columns]
+
+    def faults(row: int) -> dict[int, str]:
+        named = {at: address(row, column) for at, column in enumerate(columns)}
+        return {at: f"{cell}: {blamed[cell]}" for at, cell in named.items() if cell in blamed}
+
+    return Excerpt(sheet, texts(header), [Line(row + 1, texts(row), faults(row)) for row in rows])
