@@ -19,7 +19,8 @@ MAY_IMPORT = {
     "analyses": {"domain", "reading", "methods", "document"},
     "writers": {"domain", "document"},
     "run": {"domain", "reading", "methods", "document", "analyses", "writers"},
-    "cli": {"domain", "analyses", "run"},
+    "app": {"domain", "analyses", "run"},
+    "cli": {"domain", "analyses", "run", "app"},
 }
 # Within a stage, each folder may import only those before it.
 LAYERS = {

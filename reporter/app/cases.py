@@ -37,7 +37,7 @@ class Case:
         self.inspection: Inspection | None = None
         self.wants_report = False
         self.trouble = ""  # why the last run gave nothing
-        self.run = Run()
+        self.run = self._checking = Run()
         self.run.ended.set()
         self._worker = worker
         self._made: dict[tuple[Path, str, int | None], Made] = {}
@@ -45,6 +45,10 @@ class Case:
     @property
     def files(self) -> list[str]:
         return sorted(path.name for path in self.uploads.iterdir() if path.name[0] != ".")
+
+    @property
+    def is_checking(self) -> bool:
+        return not self._checking.ended.is_set()
 
     @property
     def has_report(self) -> bool:
@@ -58,7 +62,7 @@ class Case:
             self.job = replace(self.job, source=source, request=request)
             self.forget()
         self.wants_report, self.trouble = wants_report, ""
-        self.run = run = Run()
+        self.run = self._checking = run = Run()
         threading.Thread(target=self._work, args=(run,), daemon=True).start()
 
     def forget(self) -> None:

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 from werkzeug.datastructures import MultiDict
 
 from reporter import analyses
-from reporter.domain.questions import Question
+from reporter.domain.questions import SHEET, Question
 from reporter.domain.schema import AnySetting, Heading
 from reporter.run.inspection import Excerpt, Inspection
-from reporter.run.jobs import Request, default_text
+from reporter.run.jobs import Request
+from reporter.run.offered import default_text
 
-ANALYSIS, SHEET = "Analysis", "--sheet"
+ANALYSIS = "Analysis"
 _NOT_OFFERED = (ANALYSIS, "Format version", "Template folder")
 _NAMING_COLUMNS = ("Group by", "Describe", "Adjust for")
+_NEVER_TICKED = {"ID", "Time", "Outcome", "End date", "Deaths", "Population"}
 _MOST_TICK_BOXES = 40
 
 
@@ -33,14 +35,18 @@ def main_excerpt(inspection: Inspection | None) -> Excerpt | None:
     return next((one for one in inspection.as_found if one.main), None) if inspection else None
 
 
-def entries(inspection: Inspection, request: Request, other_files: Sequence[str]) -> dict[Heading, list[Entry]]:
+def entries(
+    inspection: Inspection, request: Request, other_files: Sequence[str]
+) -> dict[Heading, list[Entry]]:
     """By heading. A setting that is asked about is left out, and one in use comes first."""
     found: dict[Heading, list[Entry]] = {heading: [] for heading in Heading}
     asked = {problem.question.name for problem in inspection.questions if problem.question}
     given = _given(inspection, request)
     for setting in _settings(inspection.analysis):
         value = given.get(setting.name, "")
-        if setting.name in asked or (setting.name in _NOT_OFFERED and not _is_stray(setting, value)):
+        if setting.name in asked or (
+            setting.name in _NOT_OFFERED and not _is_stray(setting, value)
+        ):
             continue
         entry = Entry(setting.name, setting.help, value, default_text(setting), setting.choices)
         first = bool(value) and setting.heading is not Heading.REPORT
@@ -85,9 +91,6 @@ def _with_tick_boxes(entry: Entry, table: Excerpt | None) -> Entry:
     return replace(entry, choices=[*ticked, *dict.fromkeys(others)], ticked=ticked)
 
 
-_NEVER_TICKED = {"ID", "Time", "Outcome", "End date", "Deaths", "Population"}
-
-
 def answers(form: MultiDict[str, str], inspection: Inspection | None, before: Request) -> Request:
     """The request with what the user changed or answered. What was left alone stays the
     workbook's, so that a fault in it is still traced to its cell."""
@@ -113,7 +116,14 @@ def answers(form: MultiDict[str, str], inspection: Inspection | None, before: Re
         declared = {setting.name for setting in _settings(analysis)}
         settings, columns = {n: v for n, v in settings.items() if n in declared}, {}
     split_by = form.get("split_by", before.split_by) or None
-    return replace(before, analysis=analysis, settings=settings, columns=columns, sheet=sheet, split_by=split_by)
+    return replace(
+        before,
+        analysis=analysis,
+        settings=settings,
+        columns=columns,
+        sheet=sheet,
+        split_by=split_by,
+    )
 
 
 def _columns_changed(form: MultiDict[str, str], table: Excerpt | None) -> Mapping[str, str]:
@@ -129,13 +139,16 @@ def _columns_changed(form: MultiDict[str, str], table: Excerpt | None) -> Mappin
     return set_aside | {new: header for header, _, new in changed if new}
 
 
-def _questions_answered(form: MultiDict[str, str], inspection: Inspection) -> Iterator[tuple[Question, str]]:
+def _questions_answered(
+    form: MultiDict[str, str], inspection: Inspection
+) -> Iterator[tuple[Question, str]]:
     for at, problem in enumerate(inspection.questions):
         if (question := problem.question) is None:
             continue
         if question.for_each:
             meanings = {
-                found.text: form.get(f"other:{at}:{n}", "").strip() or form.get(f"answer:{at}:{n}", "")
+                found.text: form.get(f"other:{at}:{n}", "").strip()
+                or form.get(f"answer:{at}:{n}", "")
                 for n, found in enumerate(question.found)
             }
             if all(meanings.values()):

@@ -47,7 +47,9 @@ def running(port: int = 0) -> Iterator[Running]:
                 ident="",
             )
         except OSError:
-            wording = "Port {port} is in use or is not allowed. Choose another, or leave --port out."
+            wording = (
+                "Port {port} is in use or is not allowed. Choose another, or leave --port out."
+            )
             raise refusal(wording, port=port) from None
         threading.Thread(target=server.run, daemon=True).start()
         try:

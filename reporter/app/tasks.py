@@ -75,7 +75,7 @@ def make(job: Job, kind: str, part: int | None, tell: Tell) -> Made:
         tell(f"Writing {number} of {len(drafts)}" if len(drafts) > 1 else "Writing")
         formats = ("xlsx", "pdf") if kind == EVERYTHING else (kind,)
         written = jobs.write_results([draft], job.source, folder / stem, formats, False)
-        notes |= dict.fromkeys(n for n in written.notices if n not in inspected.inspection.notes)
+        notes |= dict.fromkeys(written.notices)
     made = sorted(folder.iterdir())
     if len(made) == 1 and made[0].is_file():
         return Made(made[0], list(notes))

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 
-from reporter.run.jobs import WORKBOOKS, first_words
+from reporter.run.jobs import WORKBOOKS
+from reporter.run.offered import first_words
 
 MOST_BYTES = 1_000_000_000
 MOST_FILES = 20
@@ -44,6 +45,9 @@ def guess_roles(paths: Sequence[Path]) -> tuple[str, dict[str, str]]:
             return "Reference file"
         return "Population file" if has_people and not has_deaths else ""
 
-    main = max(tables, key=lambda path: (not role(path), bool(_DEATHS.search(words[path])), path.stat().st_size))
+    main = max(
+        tables,
+        key=lambda path: (not role(path), bool(_DEATHS.search(words[path])), path.stat().st_size),
+    )
     others = (path for path in tables if path != main)
     return main.name, settings | {role(path) or "Population file": path.name for path in others}

@@ -21,8 +21,10 @@ from reporter.domain.resources import resource_folder
 from reporter.domain.schema import Heading
 from reporter.domain.version import PRODUCT, VERSION
 from reporter.run import examples, jobs, outputs
+from reporter.run.offered import font_file
 
 _SECONDS_BEFORE_PROGRESS = 1.5
+_FONTS = ("STIXGeneral.ttf", "STIXGeneralBol.ttf")
 _KINDS = (*outputs.FORMATS, tasks.TEMPLATE, tasks.PROBLEMS, tasks.EVERYTHING)
 
 
@@ -78,7 +80,9 @@ class Site:
         return render_template("start.html", examples=by_analysis)
 
     def font(self, name: str) -> Reply:
-        return flask.send_from_directory(jobs.font_folder(), name)
+        if name not in _FONTS:
+            abort(404)
+        return flask.send_file(font_file(name))
 
     def template(self, analysis: str) -> Reply:
         if analysis not in analyses.NAMES:
@@ -111,7 +115,9 @@ class Site:
         saved = _save_upload(case)
         case.forget()
         main, guessed = uploads.guess_roles(list(dict.fromkeys([case.job.source, *saved])))
-        new = {name: file for name, file in guessed.items() if file not in known or main not in known}
+        new = {
+            name: file for name, file in guessed.items() if file not in known or main not in known
+        }
         return self._started(case, main, replace(asked, settings={**asked.settings, **new}))
 
     def answer(self, key: str) -> Reply:
@@ -121,18 +127,22 @@ class Site:
             abort(400)
         asked = form.answers(request.form, case.inspection, case.job.request)
         if main != case.job.source.name:  # the two files change places
-            swapped = {n: case.job.source.name for n, value in asked.settings.items() if value == main}
+            swapped = {
+                n: case.job.source.name for n, value in asked.settings.items() if value == main
+            }
             asked = replace(asked, settings={**asked.settings, **swapped}, columns={}, sheet=None)
         return self._started(case, main, asked, wants_report=request.form.get("then") == "run")
 
-    def _started(self, case: Case, main: str, asked: jobs.Request, wants_report: bool = False) -> Reply:
+    def _started(
+        self, case: Case, main: str, asked: jobs.Request, wants_report: bool = False
+    ) -> Reply:
         case.start(main, asked, wants_report)
         case.run.ended.wait(_SECONDS_BEFORE_PROGRESS)
         return redirect(url_for("wait", key=case.name), 303)
 
     def wait(self, key: str) -> Reply:
         case = self._case(key)
-        if not case.run.ended.is_set():
+        if case.is_checking:
             return render_template("wait.html", case=case)
         step = "report" if case.wants_report and case.has_report else "check"
         return redirect(url_for(step, key=key), 303)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 app = typer.Typer(
     help=(
         "Life tables from an Excel template: a workbook for clinicians and a typeset report. Start "
-        "with: reporter demo"
+        "with: reporter app"
     ),
     no_args_is_help=True,
     add_completion=False,
@@ -146,6 +146,39 @@ def _common(
     ] = False,
 ) -> None:
     pass
+
+
+@app.command("app")
+def open_page(
+    port: Annotated[
+        int,
+        typer.Option(
+            "--port",
+            min=0,
+            max=65535,
+            metavar="N",
+            help="Any free one if not given.",
+            show_default=False,
+        ),
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    shortcut: Annotated[
+        bool, typer.Option("--shortcut", help="Write a launcher to double-click, and stop.")
+    ] = False,
+) -> None:
+    """Do it all on a page in your browser. Nothing leaves this computer."""
+    with _reporting_problems():
+        if shortcut:
+            from reporter.app.shortcut import write_shortcut
+
+            path = write_shortcut(["--port", str(port)] if port else [])
+            typer.echo(f"Wrote {path}\nDouble-click it to open the page.")
+        else:
+            from reporter.app.server import serve
+
+            serve(port, not no_browser, typer.echo)
 
 
 @app.command()

@@ -10,8 +10,8 @@ import typer
 
 from reporter.domain.notices import InputError
 from reporter.domain.words import counted, listed
-from reporter.run import jobs, pipeline
-from reporter.run.outputs import PROBLEMS_ENDING, Written
+from reporter.run import jobs
+from reporter.run.outputs import PROBLEMS_ENDING
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _ROWS_BEFORE_PROGRESS = 400_000
@@ -57,11 +57,15 @@ def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Ou
     """A job that is `alone` may show progress and use every core."""
     folder = options.folder or source.parent
 
-    def work() -> Written:
+    def work() -> Outcome:
         with _progress() as show:
             request = replace(options.request, progress=show if alone else None)
-            drafts = pipeline.drafts(source, request)
-        return jobs.write_results(drafts, source, folder / stem, options.formats, alone)
+            drafts, understood = jobs.read(source, request)
+        notes = jobs.notes_of(drafts, every="xlsx" not in options.formats)
+        if not options.formats:
+            return _done(source, understood, notes, [])
+        written = jobs.write_results(drafts, source, folder / stem, options.formats, alone)
+        return _done(source, understood, notes + written.notices, written.paths)
 
     return _guarded(source, folder / f"{stem}{PROBLEMS_ENDING}", work)
 
@@ -69,29 +73,33 @@ def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Ou
 def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
     folder = options.folder or source.parent
 
-    def work() -> Written:
+    def work() -> Outcome:
         with _progress() as show:
-            return jobs.tabulate(source, replace(options.request, progress=show), analysis, folder)
+            made = jobs.tabulate(source, replace(options.request, progress=show), analysis, folder)
+        return _done(source, [], made.notices, made.paths)
 
     return _guarded(source, folder / f"{jobs.stem_of(source)}{PROBLEMS_ENDING}", work)
 
 
-def _guarded(source: Path, problems_path: Path, work: Callable[[], Written]) -> Outcome:
+def _guarded(source: Path, problems_path: Path, work: Callable[[], Outcome]) -> Outcome:
     """Never raises, so that one input cannot stop the others."""
     try:
-        written = work()
+        outcome = work()
     except InputError as error:
         return _refused(source, error, problems_path)
     except Exception as error:
         return Outcome(source, FAILED, [str(jobs.our_fault(source, error))], "failed")
     with suppress(OSError):
         problems_path.unlink(missing_ok=True)  # its problems are mended
-    notes = [f"Note: {text}" for text in written.notices]
-    files = [f"Wrote {path}" for path in written.paths] or [f"{source}: no problems."]
-    verdict = "done" if written.paths else "no problems"
+    return outcome
+
+
+def _done(source: Path, understood: list[str], notes: list[str], paths: list[Path]) -> Outcome:
+    files = [f"Wrote {path}" for path in paths] or [f"{source}: no problems."]
+    verdict = "done" if paths else "no problems"
     if notes:
         verdict += f", with {counted(len(notes), 'note')}"
-    return Outcome(source, DONE, notes + files, verdict)
+    return Outcome(source, DONE, [*understood, *(f"Note: {t}" for t in notes), *files], verdict)
 
 
 def _refused(source: Path, error: InputError, problems_path: Path) -> Outcome:

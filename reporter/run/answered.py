@@ -13,11 +13,20 @@ from reporter.reading.cells.raw import Grid, as_text
 from reporter.reading.files.inputs import open_input
 from reporter.reading.settings import common
 from reporter.reading.study import Request
+from reporter.reading.tables.loading import OWN_SHEETS
 from reporter.run import pipeline
 from reporter.run.inspection import Inspected
 from reporter.writers.workbook.template import Cells, write_answered
 
 MOST_BYTES_COPIED = 10_000_000  # of a text file; a longer one is named, and stays as it is
+NO_COLUMN = "(none)"
+_ABOUT = (
+    "Settings and Columns hold the answers that were given on the page of reporter app. The data "
+    "are as they came: on the last sheets, or in the files that Settings names.",
+    "To run newer data, put them in the same place, under the same headers. Then drop this "
+    "workbook on the page, with any file that it names, or run:  reporter run FILE.xlsx",
+)
+_PATIENTS = "The data are rows of patients. Do not send them with the results."
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{0,14}[1-9])?")
 
 
@@ -34,11 +43,14 @@ def write_answers(inspected: Inspected, source: Path, request: Request, path: Pa
     """
     seen, report = inspected.seen, inspected.drafts[0].report
     declaration = analyses.declaration(seen.analysis)
-    about = "It holds the answers that were given on the page of reporter app."
+    about = [*_ABOUT, *([_PATIENTS] if inspected.inspection.holds_patients else [])]
     if request.split_by:
-        about += f' For a report on each, add: --split-by "{request.split_by}"'
+        about.append(f'For a report on each, add to the command: --split-by "{request.split_by}"')
+    columns = {ours: theirs or NO_COLUMN for ours, theirs in seen.columns.items()}
     for content in _contents(inspected, source, declaration):
-        write_answered(path, declaration, content.settings, seen.columns, content.sheets, about, report.author_text)
+        write_answered(
+            path, declaration, content.settings, columns, content.sheets, about, report.author_text
+        )
         if _gives_the_same(path, request, inspected):
             named = (content.settings.get(s.name) for s in declaration.settings if s.names_a_file)
             return [source.with_name(name) for name in dict.fromkeys(named) if name]
@@ -59,7 +71,10 @@ def _contents(inspected: Inspected, source: Path, declaration: Declaration) -> I
         encoding = common.ENCODING.parse(text) if (text := settings.get("Encoding")) else None
         with closing(open_input(source.with_name(holder), Log(), encoding)) as file:
             whole = file.grid(main.grid.name) if main.sheet.patient_rows else main.grid
-        sheets = {main.sheet.name: _cells(whole)} | {n: _cells(t.grid) for n, t in others.items()}
+        sheets = {name: _cells(table.grid) for name, table in others.items()}
+        taken = {name.casefold() for name in (*OWN_SHEETS, *(s.name for s in declaration.sheets))}
+        name = main.sheet.name if whole.name.casefold() in taken else whole.name
+        sheets = {name: _cells(whole), **sheets}
         copied = {common.DATA_FILE.name, *(file_setting(one) for one in declaration.sheets)}
         yield _Content({name: v for name, v in settings.items() if name not in copied}, sheets)
     own = {name: _cells(t.grid) for name, t in others.items() if not file_setting(t.sheet)}

@@ -28,6 +28,14 @@ def example_names(analysis: str = "") -> list[str]:
     ]
 
 
+def _settings(name: str) -> dict[str, str]:
+    return {row[0]: row[1] for row in _rows(_FOLDER / "data" / name / "Settings.csv")[1:]}
+
+
+def example_title(name: str) -> str:
+    return _settings(name).get("Title", name)
+
+
 def write_blank(analysis: str, path: Path) -> None:
     write_template(path, analyses.declaration(analysis), {}, {})
 
@@ -35,7 +43,7 @@ def write_blank(analysis: str, path: Path) -> None:
 def write_example(name: str, path: Path) -> None:
     declaration = analyses.declaration(name.partition("-")[0])
     folder = _FOLDER / "data" / name
-    settings = {row[0]: row[1] for row in _rows(folder / "Settings.csv")[1:]}
+    settings = _settings(name)
     filled: dict[str, Rows] = {}
     for sheet in declaration.sheets:
         if (source := folder / f"{sheet.name}.csv").exists():

@@ -7,13 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reporter.domain.addresses import address, cell_place
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from reporter.domain.addresses import address
 from reporter.domain.notices import InputError, Problem
 from reporter.domain.schema import Holds
 from reporter.reading.cells.raw import as_text
 from reporter.reading.study import Request, Study
 from reporter.reading.tables.seen import Seen, SeenTable
-from reporter.run import pipeline
+from reporter.run import jobs, pipeline
 from reporter.run.draft import Draft
 
 FIRST_ROWS = 6
@@ -51,6 +53,7 @@ class Inspection:
     notes: Sequence[str] = ()
     parts: Sequence[str] = ()  # the label of each report; one empty label if there is no split
     holds_patients: bool = False
+    assumed: Sequence[str] = ()  # what we settled ourselves, where there are questions too
     questions: Sequence[Problem] = ()
     bad_rows: Sequence[Excerpt] = ()
     problems: Sequence[Problem] = ()  # the others
@@ -79,14 +82,12 @@ def inspect(source: Path, request: Request) -> Inspected:
             first_rows = _first_patients(study) if study.patients else _first_counts(study)
     except InputError as error:
         return Inspected(_refused(seen, error), seen, error=error)
-    reports = [draft.report for draft in drafts]
-    notices = sorted((told for one in reports for told in one.warnings), key=lambda n: n.gravity)
     inspection = replace(
         _as_seen(seen),
         as_understood=first_rows,
         understood=[str(told) for told in study.log.understood],
-        notes=list(dict.fromkeys(map(str, notices))),
-        parts=[report.part for report in reports],
+        notes=jobs.notes_of(drafts),
+        parts=[draft.report.part for draft in drafts],
     )
     return Inspected(inspection, seen, drafts)
 
@@ -140,13 +141,16 @@ def _first_patients(study: Study) -> Excerpt:
     batch, fields = next(study.patients.batches()), study.patients.fields
     kept = batch.kept.nonzero()[0][:FIRST_ROWS]
     columns = {
-        name: [_shown(float(values[at]), fields[name].holds if name in fields else None) for at in kept]
+        name: [
+            _shown(float(values[at]), fields[name].holds if name in fields else None) for at in kept
+        ]
         for name, values in batch.numbers.items()
     }
     for name, coded in batch.labels.items():
         columns[name] = [_shown(coded.distinct[coded.codes[at]]) for at in kept]
     lines = [
-        Line(int(batch.raw.rows[at]) + 1, cells, {}) for at, cells in zip(kept, zip(*columns.values()))
+        Line(int(batch.raw.rows[at]) + 1, cells, {})
+        for at, cells in zip(kept, zip(*columns.values()))
     ]
     return Excerpt(study.patients.name, list(columns), lines)
 
@@ -173,6 +177,7 @@ def _refused(seen: Seen, error: InputError) -> Inspection:
             _bad_rows(sheet, error._evidence[sheet], header_rows[sheet], blamed)
             for sheet, blamed in in_rows.items()
         ],
+        assumed=list(map(str, error._assumed)),
         problems=others[:_MOST_BAD_ROWS],
         faults=len(faults) + sum(error._unlisted.values()),
     )
@@ -181,7 +186,7 @@ def _refused(seen: Seen, error: InputError) -> Inspection:
 def _bad_rows(
     sheet: str, cells: Mapping[tuple[int, int], object], header: int, blamed: Mapping[str, str]
 ) -> Excerpt:
-    places = [cell_place(cell) for cell in blamed]
+    places = [xl_cell_to_rowcol(cell) for cell in blamed]
     rows = sorted({row for row, _ in places})[:_MOST_BAD_ROWS]
     filled = sorted({column for row, column in cells if row == header or row in rows})
     columns = sorted({*filled[:MOST_COLUMNS], *(column for row, column in places if row in rows)})

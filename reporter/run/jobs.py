@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from reporter import analyses
-from reporter.domain.notices import InputError, Message, message, refusal
+from reporter.document.table import Audience
+from reporter.domain.notices import Gravity, InputError, Message, message, refusal
 from reporter.reading.study import Request
 from reporter.run import outputs, pipeline
 from reporter.run.draft import Draft
@@ -38,17 +39,44 @@ def stem_of(source: Path) -> str:
     return Path(source.stem).stem if source.suffix.lower() == ".gz" else source.stem
 
 
+def read(source: Path, request: Request) -> tuple[list[Draft], list[str]]:
+    """An input's reports, and what was understood of it."""
+    with pipeline.opened(source, request) as study:
+        return pipeline.drafts_of(study, request), list(map(str, study.log.understood))
+
+
+def notes_of(drafts: Sequence[Draft], every: bool = False) -> list[str]:
+    """The gravest first. Unless `every` one is wanted, cautions on working tables are counted."""
+    shown, counted_only = [], set()
+    for report in (draft.report for draft in drafts):
+        working = {t.id for t in report.tables.values() if t.audience is not Audience.CLINICIAN}
+        working.discard(report.headline)
+        for told in report.warnings:
+            minor = (
+                told.gravity is Gravity.CAUTION
+                and told.bears_on
+                and working.issuperset(told.bears_on)
+            )
+            if minor and not every:
+                counted_only.add(str(told))
+            else:
+                shown.append(told)
+    notes = list(dict.fromkeys(str(told) for told in sorted(shown, key=lambda told: told.gravity)))
+    if len(counted_only) > 1:
+        return [
+            *notes,
+            f"{len(counted_only)} notes on the working tables are in the workbook's Notes.",
+        ]
+    return [*notes, *counted_only]
+
+
 def write_results(
     drafts: Sequence[Draft], source: Path, stem: Path, formats: Sequence[str], in_parallel: bool
 ) -> Written:
-    """Files whose paths begin with `stem`. The notices begin with the reports' own."""
-    notices = list(dict.fromkeys(str(told) for draft in drafts for told in draft.report.warnings))
-    if not formats:
-        return Written([], notices)
+    """Files whose paths begin with `stem`."""
     names = [outputs.part_stem(stem.name, draft.report.part) for draft in drafts]
     files = list(zip(drafts, (outputs.targets(stem.parent, name, formats) for name in names)))
-    written = outputs.write(files, source, html_if_no_pdf=True, in_parallel=in_parallel)
-    return Written(written.paths, notices + written.notices)
+    return outputs.write(files, source, html_if_no_pdf=True, in_parallel=in_parallel)
 
 
 def tabulate(source: Path, request: Request, analysis: str, folder: Path) -> Written:

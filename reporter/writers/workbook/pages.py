@@ -181,6 +181,14 @@ class Page:
         if status:
             raise ValueError(f"cell {row}, {column} of {self.name} could not be written")
 
+    def copy(self, row: int, column: int, value: object, role: str = "plain") -> None:
+        """A cell of the user's, whatever it holds."""
+        if isinstance(value, datetime.date) and value.year > 1900:  # Excel's calendar begins there
+            self.put(row, column, value, role, num_format="yyyy-mm-dd")
+        else:
+            plain = value is None or isinstance(value, int | float)
+            self.put(row, column, value if plain else str(value), role)
+
     def formula(
         self, row: int, column: int, text: str, value: object, role: str = "plain", **look: object
     ) -> None:

@@ -1,6 +1,5 @@
 """The problems workbook: a list that links to a copy of the cells, with the bad ones marked."""
 
-import datetime
 from pathlib import Path
 
 from xlsxwriter.utility import xl_cell_to_rowcol
@@ -68,11 +67,8 @@ def _copy(page: Page, name: str, error: InputError) -> dict[str, str]:
             page.put(moved[row], 0, f"Row {row + 1}", "aside")
     for (row, column), value in cells.items():
         if column < _MOST_COLUMNS:
-            shown = "yyyy-mm-dd" if isinstance(value, datetime.date) else "General"
-            if not isinstance(value, str | int | float | datetime.date | None):
-                value = str(value)
             role = "fault" if (row, column) in blamed else "plain"
-            page.put(moved[row], column + shift, value, role, num_format=shown)
+            page.copy(moved[row], column + shift, value, role)
     return {
         address(row, column): address(moved[row], min(column + shift, _MOST_COLUMNS))
         for row, column in blamed

@@ -17,6 +17,7 @@ from reporter.writers.workbook.pages import (
 )
 
 Rows = Sequence[Sequence[object]]  # a header, then the data
+Cells = Mapping[tuple[int, int], object]  # by row and column
 GROUP = Field(
     "Group",
     Holds.LABEL,
@@ -54,9 +55,7 @@ def write_template(
     with new_workbook(path, f"Input for {declaration.name}", created=_CREATED) as book:
         sheets = [sheet for sheet in declaration.sheets if not filled or sheet.name in filled]
         _write_read_me(book.add("Read me"), declaration, sheets, about, blank=not filled)
-        given = {"Analysis": declaration.name, "Format version": FORMAT_VERSION, **settings}
-        offered = [setting for setting in declaration.settings if setting.in_template]
-        _write_settings(book.add("Settings", landscape=True), offered, given)
+        _write_settings(book.add("Settings", landscape=True), declaration, settings)
         for sheet in sheets:
             rows = filled.get(sheet.name) or [_blank_header(sheet)]
             _write_data(
@@ -64,7 +63,33 @@ def write_template(
             )
         write_author_text(book.add("Report"), author_text)
         if not filled:
-            _write_columns(book.add("Columns", gridlines=True), declaration)
+            _write_columns(book.add("Columns", gridlines=True), declaration, {})
+
+
+def write_answered(
+    path: Path,
+    declaration: Declaration,
+    settings: Mapping[str, object],
+    columns: Mapping[str, str],
+    sheets: Mapping[str, Cells],
+    about: Sequence[str],
+    author_text: Sequence[tuple[str, str]],
+) -> None:
+    """A template around data as they came: under their own headers, each cell where it was."""
+    with new_workbook(path, f"Input for {declaration.name}", created=_CREATED) as book:
+        page = book.add("Read me")
+        page.set_widths([_READ_ME_WIDTH] * _READ_ME_COLUMNS)
+        page.add_paragraph(declaration.question, "title")
+        for text in about:
+            page.add_paragraph(text)
+        _write_settings(book.add("Settings", landscape=True), declaration, settings)
+        _write_columns(book.add("Columns", gridlines=True), declaration, columns)
+        write_author_text(book.add("Report"), author_text)
+        for name, cells in sheets.items():
+            page = book.add(book.sheet_name(name), landscape=True, gridlines=True)
+            page.set_widths([14] * (max((column for _, column in cells), default=0) + 1))
+            for (row, column), value in cells.items():
+                page.copy(row, column, value)
 
 
 def _blank_header(sheet: Sheet) -> list[str]:
@@ -127,10 +152,10 @@ def _write_read_me(
             page.add_row(line, align="right")
 
 
-def _write_settings(
-    page: Page, settings: Sequence[AnySetting], given: Mapping[str, object]
-) -> None:
+def _write_settings(page: Page, declaration: Declaration, values: Mapping[str, object]) -> None:
     """The few that most people need and those that have a value, then the rest folded."""
+    given = {**values, "Analysis": declaration.name, "Format version": FORMAT_VERSION}
+    settings = [setting for setting in declaration.settings if setting.in_template]
     page.set_widths((26, 40, 24, 72))
     page.add_row(("Setting", "Value", "If left blank", "What it does"), "header")
     page.sheet.freeze_panes(1, 0)
@@ -236,7 +261,7 @@ def _validate(page: Page, column: int, header: str, field: Field) -> None:
         page.sheet.data_validation(1, column, _LAST_ROW, column, {**rule, **told})
 
 
-def _write_columns(page: Page, declaration: Declaration) -> None:
+def _write_columns(page: Page, declaration: Declaration, given: Mapping[str, str]) -> None:
     page.sheet.set_column(0, 1, 28, page.style(num_format="@"))
     help = (
         "Optional. If you paste in data under your own headers, say here which of ours each one is."
@@ -246,6 +271,6 @@ def _write_columns(page: Page, declaration: Declaration) -> None:
         _offer_help(page, column, header, help)
     fields = (field for sheet in declaration.sheets if sheet.main for field in sheet.fields)
     names = dict.fromkeys(field.name for field in fields if field.in_template and not field.many)
-    for row, name in enumerate(names, 1):
+    for row, name in enumerate({**names, **given}, 1):
         page.put(row, 0, name, num_format="@")
-        page.put(row, 1, None, "entry", num_format="@")
+        page.put(row, 1, given.get(name), "entry", num_format="@")
