@@ -55,7 +55,7 @@ class Case:
         return bool(self.inspection and self.inspection.is_sound and not self.trouble)
 
     def start(self, main: str, request: Request, wants_report: bool) -> None:
-        """Check the input with these answers and, if it is wanted and can be, lay out the report."""
+        """Check the input with these answers and, if it is wanted, lay out the report."""
         self.cancel()
         source, request = self.uploads / main, replace(request, confined=True)
         if (source, request) != (self.job.source, self.job.request):

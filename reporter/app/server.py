@@ -53,7 +53,7 @@ def running(port: int = 0) -> Iterator[Running]:
             raise refusal(wording, port=port) from None
         threading.Thread(target=server.run, daemon=True).start()
         try:
-            address = f"http://{guards.LOOPBACK}:{server.effective_port}/{token}/"
+            address = f"http://{server.effective_host}:{server.effective_port}/{token}/"
             yield Running(address, folder, asked_to_stop)
         finally:
             server.trigger.pull_trigger(server.close)  # on the server's own thread

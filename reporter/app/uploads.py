@@ -30,8 +30,9 @@ def safe_name(given: str) -> str:
 def guess_roles(paths: Sequence[Path]) -> tuple[str, dict[str, str]]:
     """The name of the main file, and the settings that would name the others. The form shows the
     guess, and the user can change it."""
-    settings = {"Logo": path.name for path in paths if path.suffix.lower() in _PICTURES}
-    tables = [path for path in paths if path.suffix.lower() not in _PICTURES] or list(paths)
+    pictures = [path for path in paths if path.suffix.lower() in _PICTURES]
+    tables = [path for path in paths if path not in pictures] or pictures
+    settings = {"Logo": pictures[0].name} if pictures else {}
     if len(tables) == 1:
         return tables[0].name, settings
     words = {path: first_words(path) for path in tables}
