@@ -9,6 +9,7 @@ from pathlib import Path
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from reporter import analyses
 from reporter.domain.addresses import address
 from reporter.domain.notices import InputError, Problem
 from reporter.domain.schema import Holds
@@ -97,13 +98,15 @@ def _as_seen(seen: Seen) -> Inspection:
     return Inspection(
         seen.analysis,
         seen.settings,
-        [_excerpt(table) for table in tables if len(table.grid.cells)],
+        [_excerpt(table, seen.analysis) for table in tables if len(table.grid.cells)],
         holds_patients=any(table.sheet.patient_rows for table in tables),
     )
 
 
-def _excerpt(table: SeenTable) -> Excerpt:
+def _excerpt(table: SeenTable, analysis: str) -> Excerpt:
     grid, top = table.grid, table.header or 0
+    sheets = analyses.declaration(analysis).sheets  # with the fields that were set aside
+    declared = next((sheet for sheet in sheets if sheet.name == table.sheet.name), table.sheet)
     header, *rows = grid.cells[top : top + FIRST_ROWS + 1, :MOST_COLUMNS]
     return Excerpt(
         grid.name,
@@ -113,7 +116,7 @@ def _excerpt(table: SeenTable) -> Excerpt:
             for number, row in zip(grid.rows[top + 1 :], rows)
         ],
         ours=[table.names.get(at, "") for at in range(len(header))],
-        offered=[field.name for field in table.sheet.fields if not field.many],
+        offered=[field.name for field in declared.fields if not field.many],
         main=table.sheet.main,
     )
 
