@@ -15,7 +15,6 @@ from reporter.run.offered import default_text
 ANALYSIS = "Analysis"
 _NOT_OFFERED = (ANALYSIS, "Format version", "Template folder")
 _NAMING_COLUMNS = ("Group by", "Describe", "Adjust for")
-_NEVER_TICKED = {"ID", "Time", "Outcome", "End date", "Deaths", "Population"}
 _MOST_TICK_BOXES = 40
 
 
@@ -82,13 +81,12 @@ def _names(text: str) -> list[str]:
 
 
 def _with_tick_boxes(entry: Entry, table: Excerpt | None) -> Entry:
-    if table is None or len(table.headers) > _MOST_TICK_BOXES:
+    if table is None or not 0 < len(table.traits) <= _MOST_TICK_BOXES:
         return entry
     ticked = _names(entry.value)
-    free = (h for h, ours in zip(table.headers, table.ours) if ours not in _NEVER_TICKED)
     known = {name.casefold() for name in ticked}
-    others = [name for name in free if name and "," not in name and name.casefold() not in known]
-    return replace(entry, choices=[*ticked, *dict.fromkeys(others)], ticked=ticked)
+    others = [name for name in table.traits if "," not in name and name.casefold() not in known]
+    return replace(entry, choices=[*ticked, *others], ticked=ticked)
 
 
 def answers(form: MultiDict[str, str], inspection: Inspection | None, before: Request) -> Request:

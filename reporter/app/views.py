@@ -21,10 +21,9 @@ from reporter.domain.resources import resource_folder
 from reporter.domain.schema import Heading
 from reporter.domain.version import PRODUCT, VERSION
 from reporter.run import examples, jobs, outputs
-from reporter.run.offered import font_file
+from reporter.run.offered import FACES, font_file
 
 _SECONDS_BEFORE_PROGRESS = 1.5
-_FONTS = ("STIXGeneral.ttf", "STIXGeneralBol.ttf")
 _KINDS = (*outputs.FORMATS, tasks.TEMPLATE, tasks.PROBLEMS, tasks.EVERYTHING)
 
 
@@ -64,12 +63,16 @@ class Site:
             app.add_url_rule(path, view_func=view, methods=[method])
         for status in (400, 404, 405, 413, 500):
             app.register_error_handler(status, self.trouble)
+        app.register_error_handler(StoppedError, self.stopped)
         app.after_request(guards.with_policies)
         return app
 
     def trouble(self, error: Exception) -> Reply:
         status = getattr(error, "code", 500)
         return render_template("trouble.html", status=status, most_files=uploads.MOST_FILES), status
+
+    def stopped(self, error: StoppedError) -> Reply:
+        return flask.Response(str(error), 409, mimetype="text/plain")
 
     def start(self) -> Reply:
         titles = {name: examples.example_title(name) for name in examples.example_names()}
@@ -80,7 +83,7 @@ class Site:
         return render_template("start.html", examples=by_analysis)
 
     def font(self, name: str) -> Reply:
-        if name not in _FONTS:
+        if name not in FACES.values():
             abort(404)
         return flask.send_file(font_file(name))
 
@@ -176,15 +179,20 @@ class Site:
         case = self._case(key)
         if not case.inspection or part >= len(case.inspection.parts):
             abort(404)
-        reply = _file(case, "html", part, as_attachment=False)
-        reply.headers["Content-Security-Policy"] = guards.REPORT_POLICY
-        return reply
+        page = case.fetched("html", part).path.read_text(encoding="utf-8")
+        styles = f'<link rel="stylesheet" href="{url_for("static", filename="report.css")}">'
+        policy = {"Content-Security-Policy": guards.REPORT_POLICY}
+        return page.replace("</head>", f"{styles}</head>", 1), policy
 
     def download(self, key: str, kind: str) -> Reply:
         case = self._case(key)
         if kind not in _KINDS:
             abort(404)
-        return _file(case, kind, _part(case), as_attachment=True)
+        made = case.fetched(kind, _part(case))
+        reply = flask.send_file(made.path, as_attachment=True, conditional=False)
+        reply.headers["X-File-Name"] = quote(made.path.name)
+        reply.headers["X-Notes"] = quote(" ".join(made.notes)[:1000])
+        return reply
 
     def quit(self) -> Reply:
         page = render_template("closed.html")
@@ -222,14 +230,3 @@ def _part(case: Case) -> int | None:
     if part is not None and not (case.inspection and 0 <= part < len(case.inspection.parts)):
         abort(404)
     return part
-
-
-def _file(case: Case, kind: str, part: int | None, as_attachment: bool) -> flask.Response:
-    try:
-        made = case.fetched(kind, part)
-    except StoppedError as error:
-        return flask.Response(case.plainly(str(error)), 409, mimetype="text/plain")
-    reply = flask.send_file(made.path, as_attachment=as_attachment, conditional=False)
-    reply.headers["X-File-Name"] = quote(made.path.name)
-    reply.headers["X-Notes"] = quote(" ".join(made.notes)[:1000])
-    return reply

@@ -61,13 +61,13 @@ def _contents(inspected: Inspected, source: Path, declaration: Declaration) -> I
     seen = inspected.seen
     settings = dict(seen.settings)
     holder = settings.get(common.DATA_FILE.name) or source.name
-    main = next(table for table in reversed(seen.tables) if table.sheet.main)
+    main = next((table for table in seen.tables if table.sheet.main), None)
     others = {table.sheet.name: table for table in seen.tables if not table.sheet.main}
 
     def file_setting(sheet: Sheet) -> str:
         return sheet.file.name if sheet.file and settings.get(sheet.file.name) else ""
 
-    if source.with_name(holder).stat().st_size <= MOST_BYTES_COPIED:
+    if main and source.with_name(holder).stat().st_size <= MOST_BYTES_COPIED:
         encoding = common.ENCODING.parse(text) if (text := settings.get("Encoding")) else None
         with closing(open_input(source.with_name(holder), Log(), encoding)) as file:
             whole = file.grid(main.grid.name) if main.sheet.patient_rows else main.grid

@@ -12,7 +12,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 from reporter import analyses
 from reporter.domain.addresses import address
 from reporter.domain.notices import InputError, Problem
-from reporter.domain.schema import Holds
+from reporter.domain.schema import Holds, Sheet
 from reporter.reading.cells.raw import as_text
 from reporter.reading.study import Request, Study
 from reporter.reading.tables.seen import Seen, SeenTable
@@ -41,6 +41,7 @@ class Excerpt:
     lines: Sequence[Line]
     ours: Sequence[str] = ()
     offered: Sequence[str] = ()  # the names that a column of this sheet could have
+    traits: Sequence[str] = ()  # the headers by which rows could be grouped or described
     main: bool = False
 
 
@@ -108,17 +109,37 @@ def _excerpt(table: SeenTable, analysis: str) -> Excerpt:
     sheets = analyses.declaration(analysis).sheets  # with the fields that were set aside
     declared = next((sheet for sheet in sheets if sheet.name == table.sheet.name), table.sheet)
     header, *rows = grid.cells[top : top + FIRST_ROWS + 1, :MOST_COLUMNS]
+    headers = [as_text(cell) for cell in header]
+    ours = [table.names.get(at, "") for at in range(len(header))]
     return Excerpt(
         grid.name,
-        [as_text(cell) for cell in header],
+        headers,
         [
             Line(int(number) + 1, [as_text(cell) for cell in row], {})
             for number, row in zip(grid.rows[top + 1 :], rows)
         ],
-        ours=[table.names.get(at, "") for at in range(len(header))],
+        ours=ours,
         offered=[field.name for field in declared.fields if not field.many],
+        traits=_traits(declared, headers, ours),
         main=table.sheet.main,
     )
+
+
+def _traits(sheet: Sheet, headers: list[str], ours: list[str]) -> list[str]:
+    needed = {name for names in sheet.one_of for name in names}
+    free = {
+        field.name
+        for field in sheet.fields
+        if not (field.required or field.identifies or field.name in needed)
+        and (field.holds is Holds.LABEL or (sheet.patient_rows and field.holds is not Holds.DATE))
+    }
+    found = [header for header, name in zip(headers, ours) if header and name in {"", *free}]
+    made = [
+        f.name
+        for f in sheet.fields
+        if f.made_from and set(f.made_from) <= set(ours) and f.name not in ours
+    ]
+    return list(dict.fromkeys([*found, *made]))
 
 
 def _shown(value: object, holds: Holds | None = None) -> str:

@@ -6,10 +6,10 @@ from pathlib import Path
 from reporter.domain.notices import InputError, Log
 from reporter.reading.cells.raw import as_text
 from reporter.reading.files.inputs import open_input
-from reporter.writers.fonts import font_file
+from reporter.writers.fonts import FACES, font_file
 from reporter.writers.workbook.template import default_text
 
-__all__ = ["default_text", "first_words", "font_file"]
+__all__ = ["FACES", "default_text", "first_words", "font_file"]
 _ROWS_LOOKED_AT = 3
 
 
