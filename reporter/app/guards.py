@@ -13,8 +13,8 @@ PAGE_POLICY = (
     "base-uri 'none'"
 )
 REPORT_POLICY = (
-    "default-src 'none'; style-src 'self' 'unsafe-inline'; img-src data:; font-src 'self' data:; "
-    "frame-ancestors 'self'; sandbox allow-same-origin"
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
+    "frame-ancestors 'self'; sandbox"
 )
 _REFUSAL = b"This address is not in use. Open the one that reporter app printed when it started."
 

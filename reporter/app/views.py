@@ -4,8 +4,10 @@ import io
 import secrets
 import shutil
 import threading
+from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
@@ -180,9 +182,8 @@ class Site:
         if not case.inspection or part >= len(case.inspection.parts):
             abort(404)
         page = case.fetched("html", part).path.read_text(encoding="utf-8")
-        styles = f'<link rel="stylesheet" href="{url_for("static", filename="report.css")}">'
         policy = {"Content-Security-Policy": guards.REPORT_POLICY}
-        return page.replace("</head>", f"{styles}</head>", 1), policy
+        return page.replace("</head>", f"{_styles_for_the_screen()}</head>", 1), policy
 
     def download(self, key: str, kind: str) -> Reply:
         case = self._case(key)
@@ -206,6 +207,17 @@ class Site:
 
     def _case(self, key: str) -> Case:
         return self._cases.get(key) or abort(404)
+
+
+@cache
+def _styles_for_the_screen() -> str:
+    """The PDF's own typeface, which a report may not fetch, and a size that is easy to read."""
+    faces = (
+        f"@font-face {{ font-family: '{family}'; font-weight: {weight}; font-style: {style}; "
+        f"src: url(data:font/ttf;base64,{b64encode(font_file(name).read_bytes()).decode()}); }}"
+        for (family, weight, style), name in FACES.items()
+    )
+    return f"<style>{''.join(faces)} @media (min-width: 900px) {{ body {{ zoom: 1.25; }} }}</style>"
 
 
 def _check_upload() -> None:

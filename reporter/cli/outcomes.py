@@ -10,7 +10,7 @@ import typer
 
 from reporter.domain.notices import InputError
 from reporter.domain.words import counted, listed
-from reporter.run import jobs
+from reporter.run import jobs, pipeline
 from reporter.run.outputs import PROBLEMS_ENDING
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
@@ -60,7 +60,8 @@ def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Ou
     def work() -> Outcome:
         with _progress() as show:
             request = replace(options.request, progress=show if alone else None)
-            drafts, understood = jobs.read(source, request)
+            drafts = pipeline.drafts(source, request)
+        understood = list(map(str, drafts[0].understood))
         notes = jobs.notes_of(drafts, every="xlsx" not in options.formats)
         if not options.formats:
             return _done(source, understood, notes, [])

@@ -39,12 +39,6 @@ def stem_of(source: Path) -> str:
     return Path(source.stem).stem if source.suffix.lower() == ".gz" else source.stem
 
 
-def read(source: Path, request: Request) -> tuple[list[Draft], list[str]]:
-    """An input's reports, and what was understood of it."""
-    with pipeline.opened(source, request) as study:
-        return pipeline.drafts_of(study, request), list(map(str, study.log.understood))
-
-
 def notes_of(drafts: Sequence[Draft], every: bool = False) -> list[str]:
     """The gravest first. Unless `every` one is wanted, cautions on working tables are counted."""
     shown, counted_only = [], set()
