@@ -227,14 +227,14 @@ def _check_upload() -> None:
 
 
 def _save_upload(case: Case) -> list[Path]:
-    saved = {}
+    saved = []
     for file in request.files.getlist("files"):
         if file.filename:
             path = case.uploads / uploads.safe_name(file.filename)
             with path.open("wb") as copy:
                 shutil.copyfileobj(file.stream, copy)
-            saved[path] = None
-    return list(saved)
+            saved.append(path)
+    return list(dict.fromkeys(saved))
 
 
 def _part(case: Case) -> int | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from reporter import analyses
 from reporter.domain.notices import InputError, Log
+from reporter.domain.questions import NO_COLUMN
 from reporter.domain.schema import Declaration, Sheet
 from reporter.reading.cells.raw import Grid, as_text
 from reporter.reading.files.inputs import open_input
@@ -19,7 +20,6 @@ from reporter.run.inspection import Inspected
 from reporter.writers.workbook.template import Cells, write_answered
 
 MOST_BYTES_COPIED = 10_000_000  # of a text file; a longer one is named, and stays as it is
-NO_COLUMN = "(none)"
 _ABOUT = (
     "Settings and Columns hold the answers that were given on the page of reporter app. The data "
     "are as they came: on the last sheets, or in the files that Settings names.",

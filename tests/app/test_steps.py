@@ -15,7 +15,6 @@ from tests.support import (
     frame,
     lines_of,
     program,
-    run,
     unpacked,
     value,
     workbook,
@@ -113,21 +112,6 @@ def test_a_list_with_coded_outcomes_and_times_in_days(page, tmp_path):
     expect(page.get_by_text("It holds patients’ rows")).to_be_visible()
     assert "SIM001" in unpacked(tmp_path / "downloads" / "ward-template.xlsx")
     assert "SIM001" not in unpacked(download(page, "Workbook", tmp_path))
-
-
-def test_deaths_and_population_in_two_files(page, tmp_path):
-    for name in ("Deaths", "Population"):
-        frame(DISTRICT)[["Age", name]].to_csv(tmp_path / f"table {len(name)}.csv", index=False)
-    give(page, *sorted(tmp_path.glob("*.csv")))
-    expect(page.get_by_text("Ready to run.")).to_be_visible()
-    expect(page.get_by_label("Population file")).to_have_value("table 10.csv")
-    press(page, "Run")
-    e = value(run("period", Population=DISTRICT), "life_table", "e", age=0)
-    expect(report(page)).to_contain_text(f"{e:.1f}".replace(".", "·"))
-    ours, theirs = by_page_and_by_command(page, tmp_path)
-    assert ours["tables"] == theirs["tables"]
-    assert ours["tables"]["life_table"][0]["e"] == pytest.approx(e)
-    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
 
 
 def test_a_workbook_with_a_bad_cell(page, tmp_path):

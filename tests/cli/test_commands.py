@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -10,8 +11,21 @@ import pytest
 
 from reporter import analyses
 from reporter.cli import watching
+from reporter.document.table import Audience
+from reporter.domain.notices import Gravity, notice
+from reporter.run import jobs
 from reporter.writers import data_files
-from tests.support import DISTRICT, TEMPLATES, command, lines_of, text, unpacked, workbook
+from tests.support import (
+    DISTRICT,
+    TEMPLATES,
+    command,
+    example,
+    lines_of,
+    report_of,
+    text,
+    unpacked,
+    workbook,
+)
 
 PERIOD = [["Setting", "Value"], ["Analysis", "period"]]
 
@@ -53,6 +67,35 @@ def test_a_blank_template_asks_to_be_filled_in(analysis):
     assert command("new", analysis).exit_code == 0
     done = command("run", f"{analysis}.xlsx")
     assert (done.exit_code, "Fill in" in done.output) == (2, True)
+
+
+def test_what_was_understood_comes_first_and_is_no_note():
+    Path("town.csv").write_text(text(DISTRICT))
+    told = command("check", "town.csv", "--analysis", "period").output.splitlines()
+    assert told[0].startswith("Read 10 rows")
+
+
+def test_questions_are_counted_apart_and_stand_in_the_problems_workbook():
+    Path("list.csv").write_text("Time,Outcome\n1,7\n2,8\n")
+    done = command("run", "list.csv", "--analysis", "register")
+    assert "list.csv: 1 question, so" in done.output
+    assert "Outcome codes" in unpacked("list-problems.xlsx")
+
+
+def test_cautions_on_working_tables_are_counted_and_the_gravest_notes_come_first():
+    report = report_of(example("survival-2-stages"), "json")
+    warnings = [
+        notice(Gravity.REMARK, "A remark."),
+        notice(Gravity.CAUTION, "On the headline.", bears_on=(report.headline, "tests")),
+        *(notice(Gravity.CAUTION, wording, bears_on=("working",)) for wording in "AB"),
+        notice(Gravity.DOUBT, "A doubt.", bears_on=("working",)),
+    ]
+    working = report.tables["tests"].but(id="working", audience=Audience.ANALYST)
+    report = replace(report, tables={**report.tables, "working": working}, warnings=warnings)
+    drafts = [replace(example("survival-2-stages")._draft, report=report)]
+    *notes, last = jobs.notes_of(drafts)
+    assert (notes, last[:7]) == (["A doubt.", "On the headline.", "A remark."], "2 notes")
+    assert len(jobs.notes_of(drafts, every=True)) == 5
 
 
 def test_new_never_overwrites():
