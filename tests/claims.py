@@ -90,7 +90,7 @@ def assert_numbers_in_tables(result, scales=(1, 100), also=()):
         ]
     )
     for label in sorted(filter(_NUMBER.search, labels), key=len, reverse=True):
-        text = re.sub(rf"(?<![\w.]){re.escape(label)}(?!\w|\.\d)", "", text)
+        text = re.sub(rf"(?<![\w.]){re.escape(label)}(?!\w|[.,]\d)", "", text)
     text = re.sub(r"P\s<\s0\.001|(fewer|more) than (1|99)\b|\d+ groups", "", text)
     for found in _NUMBER.finditer(text):
         decimals = len(found[0].partition(".")[2])

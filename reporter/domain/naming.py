@@ -35,6 +35,11 @@ class Naming:
         return f"the group with {_spelt_out(column, group)}"
 
 
+def in_notice(group: str) -> str:
+    """'Leeds', but 'group 2': a bare number would read as a count."""
+    return f"group {group}" if group[:1].isdigit() and _CODE.fullmatch(group) else group
+
+
 def _needs_its_column(label: str) -> bool:
     return bool(_CODE.fullmatch(label)) or label.casefold() in _ANSWERS
 

@@ -1,5 +1,6 @@
 """What the report says of the exits, and what it must not."""
 
+import json
 import math
 import re
 
@@ -10,7 +11,7 @@ from pytest import approx
 
 from tests import claims
 from tests.claims import findings_of, said
-from tests.support import all_text, report_of, rows, run, value
+from tests.support import all_text, command, report_of, rows, run, value
 
 HEAD = "Group,From,To,Active,Cures,Deaths\n"
 LARGE = "A,0,1,300,85,15 A,1,2,200,70,10 A,2,3,120,50,5 "
@@ -38,8 +39,8 @@ def test_swapping_two_groups_reverses_each_ratio(seed):
     )
     claims.assert_reversed(first, second)
     for one, other in zip(findings_of(first).no_exits, findings_of(second).no_exits, strict=True):
-        assert (one.group, one.clear) == (other.group, other.clear)
-        assert one.at_most == approx(other.at_most)
+        assert (one.in_reference, one.clear) == (not other.in_reference, other.clear)
+        assert one.limit == approx(1 / other.limit)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -147,3 +148,23 @@ def test_one_small_p_among_many_groups_is_no_finding():
     alike = "".join(cohorts.format(name, 50) for name in "BCD")
     assert findings_of(run("decrement", Cohorts=head + odd)).pooling.unlike
     assert not findings_of(run("decrement", Cohorts=head + odd + alike)).pooling.unlike
+
+
+@pytest.mark.parametrize("analysis", ["decrement", "survival"])
+def test_a_clinics_group_is_compared_with_the_same_group_among_all(analysis, tmp_path):
+    """Men fare worse than women, and every clinic is like the others."""
+    present = "Active" if analysis == "decrement" else "Entering"
+    lines = [
+        f"{clinic},{sex},0,1,200,{deaths}\n"
+        for clinic in ("North", "South", "West")
+        for sex, deaths in (("F", 20), ("M", 60))
+    ]
+    source = tmp_path / "counts.csv"
+    source.write_text(f"Clinic,Sex,From,To,{present},Deaths\n" + "".join(lines))
+    options = ["--analysis", analysis, "--set", "Group by=Sex", "--split-by", "Clinic"]
+    command("run", source, *options, "--format", "json", "-o", tmp_path / "out")
+    (north,) = (tmp_path / "out").rglob("*North*.json")
+    compared = pd.DataFrame(json.loads(north.read_text(encoding="utf-8"))["tables"]["comparison"])
+    assert list(compared["against"]) == ["All / F", "All / M"]
+    column, alike = ("rate_ratio", 1) if analysis == "decrement" else ("difference", 0)
+    assert list(compared[column]) == approx([alike, alike])

@@ -41,12 +41,13 @@ class Ratio:
 
 @dataclass(frozen=True)
 class NoExits:
-    """Of two groups, one had no such exit. Its rate may still be `at_most` times the other's."""
+    """A ratio of none or of infinity, since one of the two groups had no such exit."""
 
     exit: Exit
     group: str
-    other: str
-    at_most: float
+    against: str
+    in_reference: bool  # it is `against` that had none, and `limit` is the lower one
+    limit: float
     clear: bool
 
 
@@ -98,11 +99,14 @@ class DecrementFindings(Findings):
     outlooks: tuple[Outlook, ...]
     ranges: tuple[tuple[Exit, Across], ...]  # in place of outlooks, if the groups are many
     reference: str  # the group whose own rates are told
+    even: bool  # the intervals are equally long
     peaks: tuple[Peak, ...]
+    rates: tuple[tuple[Exit, float, float], ...]  # the lowest and highest, where there is no peak
     alone: tuple[tuple[Exit, float], ...]  # the share left if one cause alone acted
     pair: bool
     ratios: tuple[Ratio, ...]
     no_exits: tuple[NoExits, ...]
+    k: tuple[tuple[Exit, Estimate], ...]  # of the only pair, beside its rate ratios
     relapses: Relapsed | None
 
 
@@ -112,6 +116,8 @@ def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
     reference = model.groups[pairs.own.argmax()] if pairs.paired else pairs.reference
     told, compared = len(model.groups) <= _MOST_TOLD, len(pairs.against) <= _MOST_COMPARED
     at_horizon = shown.rows("decrements", group=reference, end=model.horizon)
+    peaks = _peaks(model, shown, reference)
+    level_exits = [exit for exit in exits.values() if all(one.exit != exit for one in peaks)]
     return DecrementFindings(
         tuple(model.groups),
         exits=tuple(exits.values()),
@@ -135,7 +141,9 @@ def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
         outlooks=_outlooks(model, shown) if told else (),
         ranges=() if told else _ranges(estimates, shown),
         reference=reference,
-        peaks=_peaks(model, shown, reference),
+        even=model.even,
+        peaks=peaks,
+        rates=_rates(shown, reference, level_exits) if model.even else (),
         alone=tuple(
             (exits[row.text("cause")], left / model.radix)
             for row in at_horizon
@@ -144,6 +152,11 @@ def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
         pair=len(pairs.against) == 1,
         ratios=_ratios(estimates, shown) if compared else (),
         no_exits=_no_exits(estimates, shown) if compared else (),
+        k=tuple(
+            (exits[row.text("cause")], k)
+            for row in (shown.rows("comparison") if len(pairs.against) == 1 else ())
+            if (k := row.estimate("k")) and k.lower
+        ),
         relapses=_relapses(shown, reference),
     )
 
@@ -199,9 +212,9 @@ def _no_exits(estimates: Estimates, shown: Shown) -> tuple[NoExits, ...]:
         other, ratio = estimates.comparisons.against[row.group], row.number("rate_ratio")
         lower, upper = map(row.number, limit_names("rate_ratio"))
         if ratio == 0 and upper:
-            found.append(NoExits(exit, row.group, other, upper, upper < 1))
+            found.append(NoExits(exit, row.group, other, False, upper, upper < 1))
         elif ratio is None and lower:
-            found.append(NoExits(exit, other, row.group, 1 / lower, lower > 1))
+            found.append(NoExits(exit, row.group, other, True, lower, lower > 1))
     return tuple(found)
 
 
@@ -229,6 +242,15 @@ def _peaks(model: Model, shown: Shown, group: str) -> tuple[Peak, ...]:
             start, end = model.start[row, step], model.end[row, (pool == step) & model.inside[row]]
             rate = model.partial.rate[row, step, at] if model.even else None
             found.append(Peak(exit_by(cause, model.causes), start, end.max(), rate))
+    return tuple(found)
+
+
+def _rates(shown: Shown, group: str, exits: list[Exit]) -> tuple[tuple[Exit, float, float], ...]:
+    found = []
+    for exit in exits:
+        rates = ordered(shown.rows("decrements", group=group, cause=exit.cause), "rate")
+        if rates and rates[0].key("rate") < rates[-1].key("rate"):
+            found.append((exit, rates[0].key("rate"), rates[-1].key("rate")))
     return tuple(found)
 
 

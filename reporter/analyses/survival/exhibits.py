@@ -188,17 +188,30 @@ def _curves(model: Model, table: Table) -> Figure:
         curves(rows, "group", "end", "survival", 100, (start, 100), shaded, kind)[0]
         for start, (_, rows) in zip(starts, frame.groupby("group", sort=False))
     ]
+    label = f"{model.counts.unit.capitalize()} after start"
     plot = Plot(
-        Axis(
-            f"{model.counts.unit.capitalize()} after start", limits=(starts.min(), None), tight=True
-        ),
+        Axis(label, limits=(starts.min(), None), ticks=_ticks(frame), tight=True),
         Axis("Alive (%)", limits=(0, 100)),
         lines,
         at_risk=curves(frame, "group", "start", "entering"),
     )
-    note = sentences(
-        SHADING_NOTE if shaded else "",
-        "Survival is known at the points; the lines only join them." if coarse else "",
-    )
+    note = SHADING_NOTE if shaded else ""
+    if coarse:
+        note = sentences(
+            "Survival is known at the points; the lines only join them.",
+            "Bars show the confidence limits." if shaded else "",
+        )
     title = "Survival curves" if groups > 1 else "Survival curve"
     return Figure("curves", title, [plot], note, safe=True, role=Role.MAIN)
+
+
+def _ticks(frame: pd.DataFrame) -> list[tuple[float, str]]:
+    """Where intervals are unequal, the ends that have room, so that the numbers at risk do."""
+    times = np.unique(frame[["start", "end"]].to_numpy(float))
+    if np.allclose(np.diff(times), times[1] - times[0]):
+        return []
+    kept = [times[0]]
+    for time in times[1:]:
+        if time - kept[-1] >= (times[-1] - times[0]) / 14:
+            kept.append(time)
+    return [(time, plain_number(round(time, 2))) for time in kept]

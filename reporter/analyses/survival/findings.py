@@ -10,15 +10,18 @@ from reporter.analyses.common.findings import (
     Crossing,
     Record,
     Shown,
+    Stated,
     Tested,
     across,
     contrasts,
+    stated,
 )
 from reporter.analyses.survival.estimate import LOG_RANK, Model
 from reporter.document.report import Findings
 from reporter.domain.estimate import Estimate
 from reporter.domain.groups import few
 from reporter.methods import actuarial, courses
+from reporter.methods.limits import Limits
 
 _MOST_IN_SUMMARY, _MOST_COMPARED = 4, 6
 
@@ -72,6 +75,8 @@ class SurvivalFindings(Findings):
     alive: tuple[Alive, ...]
     range: Across | None  # in place of `alive`, if the groups are many
     unknown_in: tuple[str, ...]  # groups without a figure that could stand beside the others'
+    none_left: bool
+    medians: tuple[Stated, ...]  # of several groups, if all have one that can be placed
     lived: Across | None
     course: Course | None
     differences: tuple[Contrast, ...]
@@ -113,6 +118,8 @@ def findings(model: Model, shown: Shown) -> SurvivalFindings:
         alive=tuple(map(_alive, known)) if told else (),
         range=None if told else across(own, "survival"),
         unknown_in=tuple(sorted(set(groups) - {row.group for row in known})),
+        none_left=all(row.key("survival") == 0 for row in known),
+        medians=_medians(model, summary) if 1 < len(groups) <= _MOST_IN_SUMMARY else (),
         lived=across(own, "restricted_mean"),
         course=_course(model, shown) if len(groups) == 1 and known else None,
         differences=differences,
@@ -130,9 +137,21 @@ def _alive(row: Record) -> Alive:
     return Alive(row.group, share, none_died, all_died, row.number("bound"))
 
 
+def _median_within(table: actuarial.Survival) -> Limits:
+    """The ends of the interval in which half have died, if it is coarse; else the median twice."""
+    start, end = (actuarial.time_to_half(table, table.curve, side) for side in (0, 1))
+    return start, end
+
+
+def _medians(model: Model, summary: list[Record]) -> tuple[Stated, ...]:
+    start, end = _median_within(model.table)
+    alike = (start == end).all() and np.ptp(model.table.times[:, 0]) == 0
+    return stated(summary, "median") if alike else ()
+
+
 def _course(model: Model, shown: Shown) -> Course:
     row, table = shown.row("summary"), model.table
-    start, end = (actuarial.time_to_half(table, table.curve, side)[0] for side in (0, 1))
+    (start,), (end,) = _median_within(table)
     deadliest = None
     if shown.has("life_table", "hazard"):
         time = np.diff(table.times) * (table.at_risk - model.deaths / 2)

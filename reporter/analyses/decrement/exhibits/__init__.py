@@ -190,7 +190,8 @@ def _ratio_table() -> Table:
 
 def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
     layers = {remaining_label(model.causes): "active"}
-    layers |= {state_label(cause): f"cumulative{at}" for at, cause in enumerate(model.causes)}
+    for at, cause in sorted(enumerate(model.causes), key=lambda one: one[1] == DEATH):
+        layers[state_label(cause)] = f"cumulative{at}"  # the last is the darkest
     panels, axis = [], Axis("Patients (%)", limits=(0, 100))
     for group, rows in first_groups(wide):
         years, percent = rows["start"].to_numpy(), rows[list(layers.values())] * 100 / model.radix
