@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reporter.analyses.register.estimate.comparing import Family, group_tests
+from reporter.analyses.register.inputs.exits import Exits
 from reporter.domain.estimate import limited
 from reporter.methods import cox, product_limit
 from reporter.methods.event_times import EventTimes, first_and_last
-from reporter.methods.gray import gray_test
 from reporter.methods.limits import difference_limits, log_limits
-from reporter.methods.log_rank import mantel
 from tests.claims import assert_about_one_in_twenty
 from tests.coverage import SAMPLES, assert_covers, long
 from tests.support import rows, run
@@ -130,10 +130,10 @@ def test_with_no_true_difference_one_is_claimed_in_about_one_in_twenty(sizes):
     random, rates = np.random.default_rng(12), {"death": 0.2, "cure": 0.1}
     first, second = (observed(random, size, rates) for size in sizes)
     sets = _sets(pd.concat([first, second.assign(Group="other " + second["Group"])]))
-    claimed = []
-    for sample in range(SAMPLES):
-        at_risk, exits = sets.only([sample, SAMPLES + sample]).side_by_side([1, 2], 10**6)
-        deaths, cures = np.moveaxis(exits, 2, 0)
-        claimed.append((mantel(at_risk, deaths)[2], gray_test(at_risk, deaths, cures)[2]))
-    for p_values in np.transpose(claimed):
-        assert_about_one_in_twenty(p_values < 0.05)
+    exits, family = Exits("death", {"death": 1, "cure": 2}), [Family(["A", "B"], [0, 1])]
+    claimed = [
+        [test.rejects(0.95) for test in group_tests(sets.only([at, SAMPLES + at]), exits, family)]
+        for at in range(SAMPLES)
+    ]
+    for of_one_test in np.transpose(claimed):
+        assert_about_one_in_twenty(of_one_test)

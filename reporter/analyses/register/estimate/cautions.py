@@ -36,6 +36,8 @@ def of_follow_up(
     if exits.rivals:
         _of_rivals(log, exits, with_rates=counted.count.rates is not None)
     _of_headline(study, counted.names, exits, survival, timing)
+    if not survival.sets.times.any():
+        log.doubt("Every patient's follow-up ends at time 0. Check the times or the dates.")
     if survival.sets.late_entry:
         _of_late_entry(log, counted.names, survival.sets, timing)
     _of_life_table(log, counted, survival)

@@ -8,7 +8,7 @@ import numpy as np
 
 from reporter.analyses.register.inputs.exits import Exits
 from reporter.domain.groups import MOST_GROUPS_SHOWN
-from reporter.methods.arrays import Floats
+from reporter.methods.arrays import Floats, divide
 from reporter.methods.courses import crossing
 from reporter.methods.event_times import RiskSets
 from reporter.methods.gray import gray_test
@@ -17,6 +17,7 @@ from reporter.methods.product_limit import Curve
 
 MOST_GROUPS_TESTED = 1000
 _MOST_CELLS = 4_000_000
+_FEWEST_EXPECTED = 5
 
 
 class Method(Enum):
@@ -34,6 +35,11 @@ class Test:
     result: tuple[float, int, float]  # statistic, degrees of freedom, P
     group: str = ""
     term: str = ""  # whose hazard ratio is tested for changing with time
+    sparse: bool = False  # a group is expected to have so few events that P is only rough
+
+    def rejects(self, level: float) -> bool:
+        """A rough P tends to be too small, so it must be under half the usual bar."""
+        return self.result[2] < round(1 - level, 12) / (2 if self.sparse else 1)
 
 
 @dataclass(frozen=True)
@@ -65,14 +71,21 @@ def group_tests(sets: RiskSets, exits: Exits, compared: list[Family]) -> Iterato
 def _tests(sets: RiskSets, exits: Exits, group: str) -> Iterator[Test]:
     at_risk, events = sets.side_by_side([exits.outcome], _MOST_CELLS)
     result = mantel(at_risk, events[:, :, 0]) if events.size else (np.nan, 0, np.nan)
-    yield Test(Method.LOG_RANK, exits.event, result, group)
+    yield Test(
+        Method.LOG_RANK, exits.event, result, group, sparse=_sparse(at_risk, events[:, :, 0])
+    )
     if exits.rivals and not sets.late_entry and sets.groups <= MOST_GROUPS_SHOWN:
         outcomes = list(exits.causes.values())
         at_risk, events = sets.side_by_side(outcomes, _MOST_CELLS // len(outcomes))
         for at, cause in enumerate(exits.causes):
             own = events[:, :, at]
             result = gray_test(at_risk, own, events.sum(axis=2) - own)
-            yield Test(Method.GRAY, cause, result, group)
+            yield Test(Method.GRAY, cause, result, group, sparse=_sparse(at_risk, own))
+
+
+def _sparse(at_risk: Floats, events: Floats) -> bool:
+    expected = divide(at_risk, at_risk.sum(axis=0), 0) @ events.sum(axis=0)
+    return bool(((expected > 0) & (expected < _FEWEST_EXPECTED)).any())
 
 
 def curves_cross(curve: Curve, times: Floats, level: float, compared: list[Family]) -> bool:

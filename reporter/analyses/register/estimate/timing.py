@@ -65,6 +65,11 @@ class Timing:
         unit = _whole_unit(years) or self.unit
         return Span(round(years * unit.per_year, 2), unit.name)
 
+    def measured(self, years: float) -> Span:
+        """In the report's unit, unless it is far longer than the times that are analysed."""
+        unit = YEARS if years > max(2, 2 * self.grid[-1]) else self.unit
+        return Span(years * unit.per_year, unit.name)
+
 
 def _whole_unit(years: float) -> Unit | None:
     for unit in (YEARS, MONTHS, DAYS) if years < 2 else (YEARS, MONTHS):
@@ -110,7 +115,8 @@ def _headline(sets: RiskSets, asked: float | None, competing: bool) -> tuple[flo
     sound = _in_every_group((sets.at_risk_at(_ROUND_TIMES) >= enough[:, None])[deciding])
     if sound.any():
         return float(_ROUND_TIMES[sound][0]), Basis.ENOUGH
-    return _tidied(float(sets.last_time[deciding].min())), Basis.SHORTEST
+    ends = sets.last_time[deciding]
+    return _tidied(float(ends[ends > 0].min(initial=sets.times.max()))), Basis.SHORTEST
 
 
 def _tidied(years: float) -> float:

@@ -24,8 +24,8 @@ class Material:
     used: float | None
     patients: float | None
     events: float | None
-    median_follow_up: float | None  # in the report's unit
-    longest_follow_up: float | None
+    median_follow_up: Span | None
+    longest_follow_up: Span | None
     cut_at: Span | None  # follow-up beyond it is not analysed
     opens: datetime.date | None
     closes: datetime.date | None
@@ -54,7 +54,11 @@ class RegisterFindings(Findings):
 
 
 def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings:
-    worded = model.parts.by_prefix if Length(settings[LENGTH]) is Length.FULL else {}
+    # Intervals say nothing of a follow-up that ends within the first two of them.
+    by_interval = model.sets.times.max() >= model.counted.count.tallies.edges[:3][-1] / 12
+    worded = (
+        model.parts.by_prefix if by_interval and Length(settings[LENGTH]) is Length.FULL else {}
+    )
     of_part = {prefix: part.findings(shown) for prefix, part in worded.items()}
     timing = model.timing
     return RegisterFindings(
@@ -75,9 +79,9 @@ def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings
 
 
 def _material(settings: Settings, model: Model, shown: Shown) -> Material:
-    row, unit = shown.row("follow_up"), model.timing.unit
+    row = shown.row("follow_up")
     median, longest = (
-        None if (years := row.number(name)) is None else years * unit.per_year
+        None if (years := row.number(name)) is None else model.timing.measured(years)
         for name in ("median_follow_up", "longest_follow_up")
     )
     cut = settings.is_given(HORIZON) and model.everyone.last_time[0] > settings[HORIZON] + 1e-6

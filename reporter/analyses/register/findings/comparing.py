@@ -1,12 +1,12 @@
 """What may be said of differences between groups, and of what is adjusted for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reporter.analyses.common.exits import Exit, exit_by
 from reporter.analyses.common.findings import Contrast, Record, Shown, Tested
 from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.comparing import Method, Test, curves_cross
-from reporter.analyses.register.estimate.hazards import GROUP_TERM
+from reporter.analyses.register.estimate.hazards import EVENTS_FOR_A_TERM, GROUP_TERM
 from reporter.analyses.register.findings.course import in_unit
 from reporter.analyses.register.tables.comparing import PER_UNIT, decimals_for, name_of
 
@@ -59,6 +59,7 @@ class Compared:
     pairs: tuple[Pair, ...]
     log_rank: Tested | None
     gray: tuple[tuple[Exit, Tested], ...]
+    few_events: bool  # so the tests of the groups are rough
     crossing: bool
     has_ratios: bool
     adjusted_for: tuple[str, ...]
@@ -81,14 +82,20 @@ def compared(model: Model, shown: Shown) -> Compared | None:
     if not model.families and not hazards.ratios:
         return None
     results = [
-        (test, found)
+        (test, replace(found, significant=test.rejects(model.level)))
         for test in (*model.tests, *hazards.tests)
         if (found := shown.tested(shown.row("tests", test=name_of(model, test))))
     ]
     overall = [(test, found) for test, found in results if not test.group]
     log_rank = next((found for test, found in overall if test.method is Method.LOG_RANK), None)
     against = model.compared.against if len(model.compared.against) <= _MOST_WORDED else {}
-    proportional = [(test, found) for test, found in results if test.method is Method.PROPORTIONAL]
+    events = {cause: model.sets.exits[:, outcome].sum() for cause, outcome in causes.items()}
+    proportional = [
+        (test, found)
+        for test, found in results
+        if test.method is Method.PROPORTIONAL
+        and events[test.cause] >= EVENTS_FOR_A_TERM * test.result[1]
+    ]
     crosses = curves_cross(model.survival, model.timing.grid, model.level, model.families)
     adjusted = any(row.estimate("adjusted") for row in shown.rows("hazard_ratios"))
     complete = shown.row("follow_up").number("in_adjusted_model")
@@ -99,6 +106,7 @@ def compared(model: Model, shown: Shown) -> Compared | None:
         gray=tuple(
             (exit_by(t.cause, causes), one) for t, one in overall if t.method is Method.GRAY
         ),
+        few_events=any(test.sparse and test.result[2] < 1 - model.level for test, _ in results),
         crossing=crosses and not model.competing,
         has_ratios=any(row.estimate("hazard_ratio") for row in shown.rows("hazard_ratios")),
         adjusted_for=tuple(hazards.adjusted_for) if adjusted else (),

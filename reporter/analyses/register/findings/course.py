@@ -18,7 +18,14 @@ class Course:
     medians: tuple[Stated, ...]
     median_range: Across | None  # in place of those, for many groups
     without_median: tuple[str, ...]
+    any_median: bool
     time_lived: Estimate | None  # of the only group
+
+    @property
+    def at_an_end(self) -> bool:
+        """A figure that is given is all or none, and so has no limits."""
+        ends = (self.survival.lowest, self.survival.highest) if self.survival else ()
+        return any(end.estimate.lower is None for end in ends)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ def course(model: Model, shown: Shown) -> Course:
         tuple(map(spoken, stated(rows, "median"))) if named else (),
         medians if not named and not missing else None,
         missing if named else (),
+        medians is not None,
         in_unit(model, lived) if lived else None,
     )
 

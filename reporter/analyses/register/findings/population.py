@@ -77,7 +77,7 @@ def _net(model: Model, shown: Shown) -> NetSurvival | None:
     return NetSurvival(
         model.timing.spoken(max(times)),
         survival,
-        survival.highest.estimate.value > 1,
+        survival.highest.estimate.value >= 1.005,
         across(rows, "standardized", _MOST_NET),
         deaths if len(rows) <= _MOST_RATIOS else (),
     )
