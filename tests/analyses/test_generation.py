@@ -250,7 +250,8 @@ def test_a_risk_stops_at_a_missing_rate():
 def test_generations_without_a_factor_are_named():
     result = run("generation", {"Base generation": 1950, "Rate per": 1e5}, Rates=RATES)
     assert warned(result, "1980 and 1990 have no generation factor")
-    assert "1980 and 1990 have no factor" in said(result)
+    (caution,) = (one for one in report_of(result, "html").warnings if "1990" in str(one))
+    assert "factor" in caution.bears_on
 
 
 def test_a_cell_without_deaths_has_an_upper_limit_and_no_sentence():

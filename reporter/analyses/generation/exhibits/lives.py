@@ -26,7 +26,7 @@ def exhibits(lives: Lives, tables: Mapping[str, Table]) -> list[Exhibit | None]:
     chosen_ones = tables.get("cohort_expectancy")
     expectancy = _expectancy(lives, chosen_ones) if chosen_ones else None
     survivors = _survivors(lives)
-    if expectancy and "lived_so_far" not in tables:
+    if expectancy:
         expectancy = replace(expectancy, role=Role.MAIN)
     else:
         survivors = replace(survivors, role=Role.MAIN)
@@ -75,11 +75,11 @@ def _at(age: float) -> str:
 
 def _side_by_side(lives: Lives, table: Table) -> Table:
     frame = table.frame.assign(rests=table.frame["projected_share"] > 0)
-    e = _with_limits_if_any(table, "e", label="The generation’s", decimals=1)
+    e = _with_limits_if_any(table, "e", label="The generation", decimals=1)
     columns = [
         _marked(e, "rests", _partly_projected(lives)) if frame["rests"].any() else e,
-        *table.pick("period"),
-        table.column("period_e", label="The period table’s", limits=False, decimals=1),
+        table.column("period_e", label="The period table", limits=False, decimals=1),
+        table.column("period", label="Its period"),
         table.column("gain", limits=False, decimals=1),
         *(table.pick("projected_share", decimals=0) if frame["rests"].any() else ()),
     ]
@@ -210,5 +210,5 @@ def _curve(rows: pd.DataFrame, radix: float) -> Series:
             np.append(age, last["age"] + last["width"]),
             np.append(alive, last["l"] - last["d"]),
         )
-    projected_from = min(rows["age"][rows["projected"]], default=None)
+    projected_from = min(rows["age"][rows["projected"]], default=age[-1])
     return Series(f"{last['birth']:g}", age, 100 * alive / radix, projected_from=projected_from)

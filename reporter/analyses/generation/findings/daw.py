@@ -25,7 +25,6 @@ class Peaks:
 class Daw:
     peaks: tuple[Peaks, ...]
     end_factors: tuple[tuple[float, float], ...]  # birth and g of an early and a late generation
-    without_factor: tuple[str, ...]  # years of birth
     logistic: Logistic | None
     has_curve: bool
     infection_measured: bool
@@ -36,20 +35,17 @@ class Daw:
 
 def daw(model: Model, shown: Shown) -> Daw:
     groups, factors = model.grid.groups, shown.rows("generation_factor")
-    seen = model.grid.compared.dropna(subset="rate")
     quotable = _with_enough_deaths(model) - {model.base}
     sure = [
         (row.key("birth"), g)
         for row in factors
         if (g := row.number("g")) and row.key("birth") in quotable
     ]
-    lacking = {row.key("birth") for row in factors if row.number("g") is None} & set(seen["birth"])
     fitted = shown.rows("curve", source="fitted")
     described = groups if len(groups) <= _MOST_DESCRIBED else ()
     return Daw(
         peaks=tuple(_peaks(model, shown, one) for one in described if _has_enough(model, one)),
         end_factors=tuple(dict.fromkeys(sure[:1] + sure[-1:])),
-        without_factor=tuple(f"{year:g}" for year in sorted(lacking)),
         logistic=model.logistic,
         has_curve=bool(shown.rows("curve")),
         infection_measured=bool(model.infection and model.infection.measured),

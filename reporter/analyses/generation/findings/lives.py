@@ -69,6 +69,7 @@ class LifeFindings:
     ranged_so_far: SoFar | None  # the same, if it is a range of the share alive
     range: Across | None
     so_far: tuple[SoFar, ...]
+    survivors: tuple[SoFar, ...]  # of the generations whose life expectancy leads
     trials: tuple[Trial, ...]
     worst_trial: Trial | None
 
@@ -93,6 +94,7 @@ def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindi
             leading.append((first[0], first[-1] if described and len(first) > 1 else None))
         later += [one for one in telling if one.group == group and one.age > youngest][-1:]
     longest_seen = {row.group: row for row in reversed(living)}
+    reached = [shown.row("cohort_summary", group=one.group, birth=one.birth) for one, _ in leading]
     trials = {row.group: _trial(row) for row in shown.rows("projection_test")}
     compared = [] if named else _of_one_generation(living or rows, own)
     answered = bool(leading or compared or living)
@@ -110,6 +112,7 @@ def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindi
         ranged_so_far=_so_far(compared[0]) if compared else None,
         range=across(compared, "alive" if living else "e"),
         so_far=tuple(found for group in named if (found := _so_far(longest_seen.get(group)))),
+        survivors=tuple(found for row in reached if (found := _so_far(row))),
         trials=tuple(trials[group] for group in described if group in trials),
         worst_trial=max(trials.values(), key=lambda trial: trial.error, default=None),
     )
@@ -144,7 +147,9 @@ def _outlook(row: Record) -> Outlook | None:
 
 
 def _so_far(row: Record | None) -> SoFar | None:
-    if not (row and (alive := row.estimate("alive")) and (lived := row.estimate("years_lived"))):
+    if row is None or row.number("last_age") is None:
+        return None
+    if not ((alive := row.estimate("alive")) and (lived := row.estimate("years_lived"))):
         return None
     return SoFar(
         row.group,

@@ -20,7 +20,7 @@ from reporter.methods.age_period_cohort import COHORT, PERIOD
 
 _MOST_NAMED, _MOST_DESCRIBED = 4, 2
 _NO_TREND = 0.005  # % a year
-_FEWEST_AGES = 3  # at which a generation must be seen, for its ratio to be quoted
+_FEWEST_AGES = 3  # that a generation must share with the base, for its ratio to be quoted
 
 
 @dataclass(frozen=True)
@@ -138,11 +138,11 @@ def _details(model: Model, shown: Shown, group: str) -> Details:
         shown.tested(shown.row("tests", group=group, test=name)) for name in (*BENDS, EQUAL_DRIFTS)
     )
     cells = model.grid.compared[model.grid.compared["group"] == group].dropna(subset="rate")
-    ages_seen = cells.groupby("birth").size()
+    shared = model.cells[model.cells["group"] == group].groupby("birth")["ratio"].count()
     births = [
         row
         for row in shown.rows("cohort_ratios", group=group)
-        if ages_seen[row.key("birth")] >= _FEWEST_AGES and row.key("birth") != model.base
+        if shared[row.key("birth")] >= _FEWEST_AGES and row.key("birth") != model.base
     ]
     middle = model.effects.middle_period
     periods = [r for r in shown.rows("period_ratios", group=group) if r.text("period") != middle]
