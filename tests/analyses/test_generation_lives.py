@@ -255,3 +255,13 @@ def test_the_workbook_follows_a_changed_count_along_its_diagonal(tmp_path):
     at = next(at for at, text in enumerate(header) if str(text).startswith("Life expectancy"))
     shown = [line[at] for line in lines if isinstance(line[at], float | int)]
     assert shown == approx(list(lives("last period", Counts=frame).tables["cohort_table"]["e"]))
+
+
+@pytest.mark.parametrize("projection", ["none", "Lee-Carter"])
+def test_hidden_counts_take_the_rates_and_the_oldest_generations_with_them(projection, tmp_path):
+    result = lives(projection, {"Hide counts below": 10}, Counts=table(people=2000, seed=1))
+    assert not {"cohort_table", "lee_carter", "local_drift", "cohort_ratios"} & set(result.tables)
+    summary = result.tables["cohort_summary"]
+    assert summary["age"].max() == 96
+    assert not {"alive", "years_lived"} & set(summary)
+    assert "Summary" in openpyxl.load_workbook(result.save(tmp_path / "hidden.xlsx"))

@@ -192,7 +192,8 @@ def _survivors(lives: Lives) -> Figure:
     bands = frame.groupby("birth")["age"].nunique()
     births = bands.index[bands >= bands.max() / 4]
     frame = frame[frame["birth"].isin(chosen(births, _MOST_CURVES, last=True))]
-    axis, panels = Axis("Alive (%)", limits=(0, 100)), []
+    most_alive = frame["l"].min() > lives.radix / 2
+    axis, panels = Axis("Alive (%)", limits=(None if most_alive else 0, 100)), []
     for group, rows in first_groups(frame, _MOST_PANELS):
         series = [_curve(own, lives.radix) for _, own in rows.groupby("birth")]
         panels.append(Plot(AGE_AXIS, axis, series, panel_title(group, frame["group"]), graded=True))
