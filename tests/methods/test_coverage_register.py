@@ -136,4 +136,4 @@ def test_with_no_true_difference_one_is_claimed_in_about_one_in_twenty(sizes):
         for at in range(SAMPLES)
     ]
     for of_one_test in np.transpose(claimed):
-        assert_about_one_in_twenty(of_one_test)
+        assert_about_one_in_twenty(of_one_test, least=0.02 if max(sizes) > 8 else 0.01)

@@ -141,8 +141,8 @@ def by_age(study: Study, counted: Counted) -> tuple[pd.DataFrame, dict[str, str]
         if asked not in AGE_EDGES[: last + 1]:
             study.settings.refuse(
                 FIRST_AGE,
-                "is not the start of a band. Give 0, 1 or a multiple of 5, up to "
-                f"{AGE_EDGES[last]:g}.",
+                "is not the start of a band. Give 0, 1 or a multiple of 5, up to {age}.",
+                age=AGE_EDGES[last],
             )
             raise study.log.error()
         first = max(int(np.searchsorted(AGE_EDGES, asked)), seen)
