@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+from reporter.domain.naming import in_notice
 from reporter.domain.questions import Found, Question
 from reporter.domain.schema import AnySetting
 from reporter.domain.words import listed
@@ -39,13 +40,16 @@ class _Filler(string.Formatter):
 @dataclass(frozen=True)
 class Message:
     """Whole sentences with named blanks. A blank may hold another Message, or a list, which
-    reads 'a, b and c'; {groups:12} names up to twelve."""
+    reads 'a, b and c'; {groups:12} names up to twelve, and words a bare code as "group 2"."""
 
     wording: str
     blanks: Mapping[str, object] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return _Filler().vformat(self.wording, (), self.blanks) if self.blanks else self.wording
+        blanks = dict(self.blanks)
+        if isinstance(groups := blanks.get("groups"), list | tuple):
+            blanks["groups"] = [in_notice(str(group)) for group in groups]
+        return _Filler().vformat(self.wording, (), blanks) if blanks else self.wording
 
 
 def message(wording: str | Message, /, **blanks: object) -> Message:

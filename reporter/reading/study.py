@@ -103,8 +103,8 @@ class Study:
             return wanted or None
         found = next((group for group in groups if parts(group) == parts(wanted)), None)
         if found is None:
-            why = "is not one of the groups. Choose from: {groups:12}."
-            self.settings.refuse(setting, why, groups=groups)
+            why = "is not one of the groups. Choose from: {choices:12}."
+            self.settings.refuse(setting, why, choices=groups)
         return found
 
     def reference_group(self, groups: list[str]) -> str:

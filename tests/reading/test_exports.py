@@ -299,6 +299,14 @@ def test_every_line_of_a_text_file_is_accounted_for(lines, ending, tmp_path):
     assert_right(reporter.run(path, "register"))
 
 
+def test_a_file_in_two_encodings_is_doubted(tmp_path):
+    text = "\n".join(LINES).replace(",ok", ",Zürich")
+    (path := tmp_path / "list.csv").write_bytes(text.encode() + b"\xe9")
+    assert warned(reporter.run(path, "register"), "UTF-8 but for")
+    path.write_bytes(text.encode("cp1252"))
+    assert not warned(reporter.run(path, "register"), "UTF-8 but for")
+
+
 def test_a_mark_that_swallows_rows_unseen_is_refused(tmp_path):
     lines = changed(at5='a"b,"c', at9='d"e"f')
     (path := tmp_path / "list.csv").write_text(

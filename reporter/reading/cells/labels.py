@@ -17,7 +17,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff\ud800-\udfff]+")
 def parse_label(cell: object) -> str:
     if isinstance(cell, Broken):
         raise cell.complaint()
-    return _CONTROL.sub(" ", as_text(cell)).strip("\u200b\ufeff").strip()
+    text = unicodedata.normalize("NFC", as_text(cell))
+    return _CONTROL.sub(" ", text).strip("\u200b\ufeff").strip()
 
 
 def same_label(label: str) -> str:

@@ -140,6 +140,13 @@ def _detect_encoding(path: Path, log: Log) -> str:
     if _decoded(sample, "utf-8") is not None:
         return "utf-8-sig"
     name = "GBK" if _looks_chinese(_decoded(sample, "gb18030")) else "Windows-1252"
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", "replace"))
+    if letters.count("\ufffd") < len(letters) / 4:
+        wording = (
+            "{file} is UTF-8 but for a few letters, and so its labels may be garbled or split in "
+            "two. Open it in Excel, mend those letters, and save it as CSV UTF-8."
+        )
+        log.doubt(wording, file=path.name)
     log.remark(
         "{file} does not say how its letters are encoded, and was read as {name}. If "
         "labels look wrong, set Encoding.",
