@@ -47,7 +47,6 @@ class Column:
     how: str = ""  # "{deaths}/{at_risk}": the worksheet layout prints the columns' numbers
     limits: bool = False  # the frame also has <name>_lower and <name>_upper
     safe: bool = False  # it may stay, rounded, when counts are hidden
-    total: bool = False  # a count from which hidden ones could be had by subtraction
     parts: tuple[str, ...] = ()  # columns of the frame with counts that it gives by subtraction
     per_year: float = 1  # of a time held in days or months; the data files give years
     # For print alone:

@@ -54,12 +54,12 @@ class _Rule:
         return hidden & frame[column.name].notna()
 
 
-def hide_counts(draft: Draft, below: int, study: Study | None = None) -> Draft:
+def hide_counts(draft: Draft, below: int, study: Study) -> Draft:
     """The input and the formulas always go. Results are cut if a count in them is small, and
     always where their tables divide the same people in more than one way."""
     report, results = draft.report, draft.results
     own = None
-    if study and study.part and study.part.everyone:
+    if study.part and study.part.everyone:
         own = frozenset(groups_of(study, study.part.label))
     rule, of_patients = _Rule(below, own), not report.inputs
     overlapping = of_patients or own is not None

@@ -107,6 +107,7 @@ def test_groups_that_die_out_or_have_no_deaths_do_not_stop_the_rest():
     assert force["B"] > force["A"] > force["D"] == 0
     assert np.isnan(force["C"])
     assert warned(result, "no level for C")
+    assert "For C it cannot be estimated, since all died" in said(result)
 
 
 def test_opposite_shapes_fail_the_test_of_fit():

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
 from reporter.analyses.common.mortality import RATE_PER, REFERENCE_OLD_AGES
-from reporter.analyses.common.population_rates import REFERENCE
+from reporter.analyses.common.population_rates import REFERENCE, REFERENCE_FILE
 from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Sheet
 from reporter.reading.settings import values
 from reporter.reading.settings.common import GROUP_BY, with_common
@@ -68,6 +68,7 @@ DECLARATION = Declaration(
     with_common(
         replace(GROUP_BY, default_text="every column of labels"),
         ESTIMATOR,
+        REFERENCE_FILE,
         RATE_PER,
         REFERENCE_OLD_AGES,
         DASHES,

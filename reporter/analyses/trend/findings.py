@@ -52,6 +52,7 @@ class Compared:
     whole: Contrast | None
     by_class: tuple[Contrast, ...]  # if they are many, the lowest and the highest
     only_extremes: bool
+    without_ratio: tuple[str, ...]
 
     @property
     def doubtful(self) -> tuple[str, ...]:
@@ -78,6 +79,7 @@ class TrendFindings(Findings):
     by_period: bool
     annual_rate: Estimate | None  # of the only group
     force: Across | None  # in the classes of the main factor, over the shared years
+    all_died: tuple[str, ...]  # the classes whose force is too high to be estimated
     change: Change | None
     extremes_between: bool  # the highest or the lowest period is neither the first nor the last
     compared: Compared | None
@@ -109,6 +111,10 @@ class TrendFindings(Findings):
         if self.by_period and factor == self.main_factor:
             return label if label[:1].isdigit() else f"“{label}”"
         return Naming((factor,), {label: (label,)}).phrase(label)
+
+    def says_ratio(self, ratio: Contrast) -> bool:
+        """Whether its words, as in "3.1 times as high", are the ratio itself."""
+        return ratio.estimate.value >= 2
 
     def words(self, *names: str) -> list[str]:
         return [factors.in_a_sentence(name) for name in names]
@@ -145,6 +151,7 @@ def findings(estimates: Estimates, shown: Shown) -> TrendFindings:
         by_period=model.period is not None,
         annual_rate=None if main else levels[0].estimate("annual_rate"),
         force=force,
+        all_died=_all_died(model, classes) if main else (),
         change=change,
         extremes_between=bool(change and force and _lie_between(force, change)),
         compared=compared,
@@ -203,6 +210,11 @@ def _change(estimates: Estimates, shown: Shown, periods: list[Record]) -> Change
     return Change(first, last, clear and not rose and step < 0, clear and rose and step > 0)
 
 
+def _all_died(model: Model, classes: list[Record]) -> tuple[str, ...]:
+    with_deaths = set(model.classes[model.factors[0]][model.deaths.any(axis=1)])
+    return tuple(r.group for r in classes if r.number("force") is None and r.group in with_deaths)
+
+
 def _lie_between(force: Across, change: Change) -> bool:
     ends = {change.first.estimate.value, change.last.estimate.value}
     return not {force.lowest.estimate.value, force.highest.estimate.value} <= ends
@@ -220,11 +232,13 @@ def _compared(estimates: Estimates, shown: Shown, varies: Interaction | None) ->
     if not found:
         return None
     if not varies:
-        return Compared(others[-1], estimates.base, found[0], (), False)
+        return Compared(others[-1], estimates.base, found[0], (), False, ())
     many = len(found) > _MOST_BY_CLASS
     in_order = sorted(found, key=lambda one: one.estimate.value)
     by_class = (in_order[0], in_order[-1]) if many else found
-    return Compared(others[-1], estimates.base, None, by_class, many)
+    told = {one.group for one in found}
+    untold = tuple(label for label in model.labels(varies.second) if label not in told)
+    return Compared(others[-1], estimates.base, None, by_class, many, untold)
 
 
 def _peak(shape: list[Record]) -> tuple[float, Estimate] | None:
