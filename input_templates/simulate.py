@@ -291,6 +291,26 @@ def cancer() -> None:
     register_reference("register-2-net-survival")
 
 
+def trial() -> None:
+    """Two arms, recruited over two years and followed for three more."""
+    rng, size = np.random.default_rng(1972), 480
+    new, male = np.arange(size) % 2 == 1, rng.random(size) < 0.55
+    age = rng.normal(63, 10, size).clip(30, 88).round()
+    stage = rng.choice(3, size, p=[0.3, 0.45, 0.25])
+    force = 0.16 * np.exp(0.025 * (age - 63) + 0.15 * male + 0.5 * stage - 0.45 * new)
+    death = (rng.exponential(size=size) / force) ** (1 / 1.15)
+    end = np.minimum(rng.uniform(3, 5, size), rng.exponential(35, size))
+    columns = {
+        "Treatment": np.where(new, "New", "Standard"),
+        "Age": age.astype(int),
+        "Sex": np.where(male, "Male", "Female"),
+        "Stage": np.array(["II", "III", "IV"])[stage],
+        "Time": np.ceil(np.minimum(death, end) * 365.25).astype(int),
+        "Outcome": np.where(death < end, "death", "censored"),
+    }
+    save("register-3-trial", "Patients", pd.DataFrame(columns))
+
+
 if __name__ == "__main__":
     stages()
     cohorts()
@@ -300,3 +320,4 @@ if __name__ == "__main__":
     excess_mortality()
     tuberculosis()
     cancer()
+    trial()

@@ -105,8 +105,8 @@ def hazards(
         _add_groups(found, sets.only(family.positions), family, exits, len(compared) > 1)
     kept_rows = counted.count.tallies.kept
     if kept := kept_rows.whole():
-        for family in list[Family | None](compared) or [None]:
-            _add_adjusted(found, study, counted, kept, until, exits, family, len(compared) <= 1)
+        for groups in list[Family | None](compared) or [None]:
+            _add_adjusted(found, study, counted, kept, until, exits, groups, len(compared) <= 1)
     elif kept_rows.names:
         log.doubt(
             "Nothing is adjusted: Adjust for takes lists of up to {most:,} patients. Use Keep rows "

@@ -29,6 +29,7 @@ from reporter.methods.limits import log_log_limits
 from reporter.methods.product_limit import Curve
 
 _MOST_WITH_ALL_ROWS, _MOST_WITH_ROWS = 4, 8
+_DRAWN_DECIMALS = 3  # so that a follow-up of 30 days reaches the tick at 30
 _FEWEST_IN_A_FOREST, _MOST_IN_A_FOREST = 3, 30
 _JOINED = "Points are joined so that no step shows fewer than {below} patients."
 
@@ -52,7 +53,7 @@ def _steps(
 ) -> Series:
     """From the group's first entry to its last exit."""
     sets, rows = model.sets, model.sets.rows_of(group)
-    times, share = in_unit(model, sets.times[rows]), curve.share[rows]
+    times, share = in_unit(model, sets.times[rows]).round(_DRAWN_DECIMALS), curve.share[rows]
     drawn = np.diff(share, prepend=start) != 0
     drawn[-1] = True
     share, limits = (
@@ -74,7 +75,7 @@ def _rows(model: Model, causes: list[str]) -> list[Series]:
     if model.hide_below or len(model.names) > _MOST_WITH_ROWS:
         return []
     present, left, censored = under_the_axis(model)
-    ticks = in_unit(model, model.timing.ticks)
+    ticks = in_unit(model, model.timing.ticks).round(_DRAWN_DECIMALS)
     if len(model.names) > (2 if model.competing else _MOST_WITH_ALL_ROWS):
         return [Series(name, ticks, present[at]) for at, name in enumerate(model.names)]
     rows = {"At risk": present, words(model).deaths: left[model.exits.event]}

@@ -193,11 +193,11 @@ def against_population(model: Model, tables: Mapping[str, Table]) -> list[Table]
 def working(model: Model, tables: Mapping[str, Table]) -> list[Table]:
     found = [_life_table(model, tables["life_table"])]
     if (tests := tables.get("tests")) and len(tests.frame) > 2:
-        found.append(tests.but(role=Role.WORKING))
+        found.append(tests.but(role=Role.WORKING, full_only=len(tests.frame) > _MOST_TIMES))
     if (compared := tables.get("comparison")) and len(compared.frame) > 1 and not model.competing:
         columns = compared.pick("difference", "restricted_mean_difference")
         title = f"{compared.title}, at {_at(model)}"
-        found.append(compared.but(title=title, columns=columns, role=Role.WORKING, full_only=True))
+        found.append(compared.but(title=title, columns=columns, role=Role.WORKING))
     return found
 
 

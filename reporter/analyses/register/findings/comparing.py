@@ -10,7 +10,7 @@ from reporter.analyses.register.estimate.hazards import EVENTS_FOR_A_TERM, GROUP
 from reporter.analyses.register.findings.course import in_unit
 from reporter.analyses.register.tables.comparing import PER_UNIT, decimals_for, name_of
 
-_MOST_WORDED, _MOST_TERMS_WORDED = 3, 4
+_MOST_WORDED, _MOST_TERMS_WORDED = 5, 4
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,12 @@ class Compared:
     @property
     def only_pair(self) -> Pair | None:
         return self.pairs[0] if len(self.pairs) == 1 else None
+
+    @property
+    def clear_ratios(self) -> tuple[tuple[Pair, Ratios], ...]:
+        """Among several pairs, the few that are worth a sentence."""
+        found = tuple((pair, one) for pair in self.pairs for one in pair.ratios if one.crude.clear)
+        return found if len(self.pairs) > 1 and len(found) <= _MOST_TERMS_WORDED else ()
 
     @property
     def groups_change(self) -> bool:

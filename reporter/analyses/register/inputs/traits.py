@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,15 +71,18 @@ class KeptRows:
         """None if there is nothing to adjust for, or there are too many patients."""
         batches = self._batches
         if len(batches) > 1:
-            self._batches = [
-                Kept(
-                    np.concatenate([batch.group for batch in batches]),
-                    np.concatenate([batch.first for batch in batches]),
-                    np.concatenate([batch.last for batch in batches]),
-                    np.concatenate([batch.outcome for batch in batches]),
-                    {n: np.concatenate([batch.values[n] for batch in batches]) for n in self.names},
-                )
-            ]
+            values: dict[str, Any] = {
+                name: np.concatenate([batch.values[name] for batch in batches])
+                for name in self.names
+            }
+            whole = Kept(
+                np.concatenate([batch.group for batch in batches]),
+                np.concatenate([batch.first for batch in batches]),
+                np.concatenate([batch.last for batch in batches]),
+                np.concatenate([batch.outcome for batch in batches]),
+                values,
+            )
+            self._batches = [whole]
         return next(iter(self._batches), None)
 
 
