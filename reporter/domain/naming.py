@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from reporter.domain.words import listed
+from reporter.domain.groups import group_name
 
 # 1, 15-24, ≥65, 2b, B, IIIA: these mean nothing without their column's name.
 _CODE = re.compile(r"[\W\d_]+[A-Za-z]?|[A-Za-z]|[IVX]+[A-Ca-c]?")
@@ -26,7 +26,11 @@ class Naming:
                 return group
             return f"group {group}" if _CODE.fullmatch(group) else f"the {group} group"
         if len(labelled) > 1:
-            return f"the group with {listed([_spelt_out(*pair) for pair in labelled])}"
+            parts = (
+                _spelt_out(column, label) if _needs_its_column(label) else label
+                for column, label in labelled
+            )
+            return f"the {group_name(parts)} group"
         column = self.columns[0]
         if column.casefold() == "group":
             return _spelt_out("group", group)

@@ -65,7 +65,7 @@ def test_missing_limits_are_never_certainty(limits, verdict):
         (("Age group",), ("15-24",), "Age group 15-24"),
         (("Smoker",), ("yes",), "the group with Smoker “yes”"),
         (("Sex",), ("Female",), "the Female group"),
-        (("Sex", "Arm"), ("Male", "2"), "the group with Sex “Male” and Arm 2"),
+        (("Sex", "Arm"), ("Male", "2"), "the Male / Arm 2 group"),
         ((), ("7",), "group 7"),
     ],
 )
