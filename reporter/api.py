@@ -31,14 +31,14 @@ class Result:
         return {name: table.tidy() for name, table in self._report.tables.items()}
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write .xlsx, .pdf, .html or .json by the ending; with no ending, a folder of CSV
+        """Write .xlsx, .pdf, .docx, .html or .json by the ending; with no ending, a folder of CSV
         files."""
         target = Path(path)
         kind = target.suffix.lower().removeprefix(".") or "csv"
-        if kind not in outputs.FORMATS or target.suffix.lower() == ".csv":
+        if kind not in outputs.FORMATS or target.suffix.lower() in (".csv", ".figures"):
             raise refusal(
-                "{name} has an ending that cannot be written. Use .xlsx, .pdf, .html or .json, or "
-                "no ending for a folder of CSV files.",
+                "{name} has an ending that cannot be written. Use .xlsx, .pdf, .docx, .html or "
+                ".json, or no ending for a folder of CSV files.",
                 name=target.name,
             )
         notices = outputs.write([(self._draft, {kind: target})], self._source).notices

@@ -20,6 +20,8 @@ ENDINGS = {
     "xlsx": "-results.xlsx",
     "pdf": "-report.pdf",
     "html": "-report.html",
+    "docx": "-report.docx",
+    "figures": "-figures",
     "json": "-results.json",
     "csv": "-tables",
 }
@@ -114,6 +116,15 @@ def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
 
             writer = printing.write_pdf if kind == "pdf" else printing.write_html
             notices += map(str, writer(report, path))
+        elif kind == "docx":
+            from reporter.writers.word import write_docx
+
+            notices += map(str, write_docx(report, path))
+        elif kind == "figures":
+            from reporter.writers.charts.files import write_figures
+            from reporter.writers.typeset.planning import fitting_manuscript, page_of
+
+            write_figures(fitting_manuscript(report), page_of(report), path)
         else:
             from reporter.writers import data_files
 
@@ -172,16 +183,14 @@ def _check_target(target: Path, source: Path | None) -> None:
         raise refusal(
             "{path} is the input, which is never changed. Choose another name.", path=target
         )
-    if target.is_dir():
-        from reporter.writers.data_files import is_our_folder
-
-        if not is_our_folder(target):
-            raise refusal(
-                "{path} holds files that are not result tables. Move them, or choose another "
-                "folder.",
-                path=target,
-            )
-    locks = (f"~${target.name}", f".~lock.{target.name}#")
+    if target.is_dir() and not _is_our_folder(target):
+        raise refusal(
+            "{path} holds files that are not an earlier run's tables or figures. Move them, or "
+            "choose another folder.",
+            path=target,
+        )
+    # Word drops the first two letters of a long name.
+    locks = (f"~${target.name}", f"~${target.name[2:]}", f".~lock.{target.name}#")
     # Windows itself refuses to replace an open file, and there a lock file may be a crash's
     # leftover.
     if (
@@ -190,6 +199,14 @@ def _check_target(target: Path, source: Path | None) -> None:
         and any(target.with_name(lock).exists() for lock in locks)
     ):
         raise _open_elsewhere(target)
+
+
+def _is_our_folder(folder: Path) -> bool:
+    if folder.name.endswith(ENDINGS["figures"]):
+        from reporter.writers.charts.files import is_our_folder
+    else:
+        from reporter.writers.data_files import is_our_folder
+    return is_our_folder(folder)
 
 
 def _open_elsewhere(target: Path) -> InputError:
