@@ -21,6 +21,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 REPORTER = [sys.executable, "-m", "reporter"]
+IMPORTS = [sys.executable, "-c", "import pandas, openpyxl, weasyprint"]
 EXAMPLES = (
     "survival-1-hill",
     "decrement-1-iversen",
@@ -94,15 +95,28 @@ def register(folder: Path, repeats: int) -> Iterator[Line]:
         "10 times; 0.2",
         speed >= 10 and memory <= 0.2,
     )
-    ours, theirs, most = side_by_side(
-        repeats, large, ["Rscript", HERE / "kaplan_meier.R", folder / "patients-1000000.csv"], huge
+    million = folder / "patients-1000000.csv"
+    ours, theirs, adjusted, cox, most = side_by_side(
+        repeats,
+        large,
+        ["Rscript", HERE / "kaplan_meier.R", million],
+        [*large, "--set", "Group by=", "--set", "Adjust for=Age, Sex"],
+        ["Rscript", HERE / "cox.R", million],
+        huge,
     )
     ratio = ours.seconds / theirs.seconds
     yield (
         "1,000,000 patients, every table",
         f"{ratio:.2f} of the time of fread and survfit ({ours}; {theirs})",
-        "1",
-        ratio <= 1,
+        "0.75",
+        ratio <= 0.75,
+    )
+    ratio = adjusted.seconds / cox.seconds
+    yield (
+        "the same, adjusted for age and sex",
+        f"{ratio:.2f} of the time of fread and coxph ({adjusted}; {cox})",
+        "under 1",
+        ratio < 1,
     )
     ratio = most.seconds / ours.seconds
     yield (
@@ -114,10 +128,7 @@ def register(folder: Path, repeats: int) -> Iterator[Line]:
 
 
 def areas(folder: Path, repeats: int) -> Iterator[Line]:
-    few, many = (
-        [*REPORTER, "run", made("areas", folder, count), "--analysis", "period"]
-        for count in (700, 7000)
-    )
+    many = [*REPORTER, "run", made("areas", folder, 7000), "--analysis", "period"]
     ours, floor = side_by_side(
         repeats, [*many, "--format", "csv"], [sys.executable, "-c", "import pandas, openpyxl"]
     )
@@ -125,16 +136,16 @@ def areas(folder: Path, repeats: int) -> Iterator[Line]:
     yield (
         "7,000 areas, CSV to CSV",
         f"{ratio:.1f} times importing pandas and openpyxl ({ours}; {floor})",
-        "4 times",
-        ratio <= 4,
+        "3 times",
+        ratio <= 3,
     )
-    less, more = side_by_side(repeats, few, many)
-    slower, larger = more.seconds / less.seconds, more.megabytes / less.megabytes
+    ours, floor = side_by_side(repeats, many, IMPORTS)
+    ratio = ours.seconds / floor.seconds
     yield (
         "7,000 areas, to workbook and PDF",
-        f"{slower:.1f} times the time of 700, and {larger:.1f} times the memory ({more}; {less})",
-        "10 times; 60 s",
-        max(slower, larger) <= 10 and more.seconds < 60,
+        f"{ratio:.1f} times importing pandas, openpyxl and weasyprint ({ours}; {floor})",
+        "25 times; 600 MB",
+        ratio <= 25 and ours.megabytes <= 600,
     )
 
 
@@ -143,16 +154,14 @@ def example(folder: Path, repeats: int) -> Iterator[Line]:
         [*REPORTER, "run", HERE.parent / "input_templates" / f"{name}.xlsx", "-o", folder]
         for name in EXAMPLES
     ]
-    floor, *costs = side_by_side(
-        repeats, [sys.executable, "-c", "import pandas, openpyxl, weasyprint"], *runs
-    )
+    floor, *costs = side_by_side(repeats, IMPORTS, *runs)
     for name, cost in zip(EXAMPLES, costs):
         ratio = cost.seconds / floor.seconds
         yield (
             f"`{name}`, to workbook and PDF",
             f"{ratio:.1f} times importing pandas, openpyxl and weasyprint ({cost}; {floor})",
-            "3.5 times",
-            ratio <= 3.5,
+            "2.5 times",
+            ratio <= 2.5,
         )
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from reporter.methods.arrays import Floats, Mask, divide, force_of
-from reporter.methods.event_times import MOST_OUTCOMES as MOST_OUTCOMES
 from reporter.methods.event_times import RiskSets, ticks_of
 from reporter.methods.limits import (
     Limits,

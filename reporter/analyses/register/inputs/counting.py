@@ -1,6 +1,7 @@
 """Going through the list once, whatever its length, and accounting for every record."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -155,12 +156,18 @@ def _count(study: Study, patients: PatientList, by_period: bool) -> Count:
 
     def through(repeated: Indices | None, finder: RepeatFinder | None) -> Count:
         count = Count(Tallies(study, len(outcomes.names), rates, by_period), outcomes, rates)
-        for batch in patients.batches():
-            if finder:
-                finder.add(batch.raw.columns[ID], batch.raw.rows, batch.kept)
-            if repeated is not None:
-                batch.faults.append(repeats_in(batch.raw, repeated))
-            _add(count, batch, records.stays(batch), study, patients)
+        # One batch is tallied while the next is read.
+        with ThreadPoolExecutor(1) as worker:
+            tallying = worker.submit(lambda: None)
+            for batch in patients.batches():
+                if finder:
+                    finder.add(batch.raw.columns[ID], batch.raw.rows, batch.kept)
+                if repeated is not None:
+                    batch.faults.append(repeats_in(batch.raw, repeated))
+                if used := _accounted_for(count, batch, records.stays(batch), study, patients):
+                    tallying.result()
+                    tallying = worker.submit(count.tallies.add, *used)
+            tallying.result()
         return count
 
     finder = RepeatFinder() if ID in patients.fields else None
@@ -197,7 +204,10 @@ def _say_back(study: Study, count: Count, unit: str | None) -> None:
         study.log.understand("They started from {first} to {last}.", first=first, last=last)
 
 
-def _add(count: Count, batch: Batch, stays: Stays, study: Study, patients: PatientList) -> None:
+def _accounted_for(
+    count: Count, batch: Batch, stays: Stays, study: Study, patients: PatientList
+) -> tuple[Indices, Stays, Indices | None] | None:
+    """Records what becomes of each row, and gives the groups, stays and causes of those used."""
     group = _group_codes(count, batch, study, patients)
 
     def record(rows: Mask, reason: str) -> None:
@@ -220,7 +230,7 @@ def _add(count: Count, batch: Batch, stays: Stays, study: Study, patients: Patie
         usable &= ~rows
     record(usable, USED)
     if study.log.problems or not usable.any():
-        return
+        return None
     if count.rates and stays.sex is None:
         stays.sex = np.full(len(group), count.rates.either_sex(study.log))
     cause = None
@@ -235,7 +245,7 @@ def _add(count: Count, batch: Batch, stays: Stays, study: Study, patients: Patie
     at = np.flatnonzero(usable)
     stays = rows_of(stays, usable)
     count.extent.add(stays, batch.numbers[START][at] if START in batch.numbers else None)
-    count.tallies.add(group[at], stays, None if cause is None else cause[at])
+    return group[at], stays, None if cause is None else cause[at]
 
 
 def _group_codes(count: Count, batch: Batch, study: Study, patients: PatientList) -> Indices:
