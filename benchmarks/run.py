@@ -129,8 +129,8 @@ def register(folder: Path, repeats: int) -> Iterator[Line]:
 
 def areas(folder: Path, repeats: int) -> Iterator[Line]:
     many = [*REPORTER, "run", made("areas", folder, 7000), "--analysis", "period"]
-    ours, floor = side_by_side(
-        repeats, [*many, "--format", "csv"], [sys.executable, "-c", "import pandas, openpyxl"]
+    ours, formatted, floor = side_by_side(
+        repeats, [*many, "--format", "csv"], many, [sys.executable, "-c", "import pandas, openpyxl"]
     )
     ratio = ours.seconds / floor.seconds
     yield (
@@ -139,13 +139,12 @@ def areas(folder: Path, repeats: int) -> Iterator[Line]:
         "3 times",
         ratio <= 3,
     )
-    ours, floor = side_by_side(repeats, many, IMPORTS)
-    ratio = ours.seconds / floor.seconds
+    ratio = formatted.seconds / floor.seconds
     yield (
         "7,000 areas, to workbook and PDF",
-        f"{ratio:.1f} times importing pandas, openpyxl and weasyprint ({ours}; {floor})",
+        f"{ratio:.1f} times importing pandas and openpyxl ({formatted}; {floor})",
         "25 times; 600 MB",
-        ratio <= 25 and ours.megabytes <= 600,
+        ratio <= 25 and formatted.megabytes <= 600,
     )
 
 
