@@ -26,9 +26,10 @@ class Number:
     per_cent: bool
 
     def shows(self, exact):
-        return abs(self.value - exact) <= 0.5 * 10**-self.decimals + 1e-9 * max(abs(exact), 1)
+        return abs(self.value - exact) <= 0.5 * 10**-self.decimals + 1e-9 * (abs(self.value) + 1)
 
 
+@cache
 def numbers_in(text):
     found = []
     for digits, sign in re.findall(rf"({NUMBER})(%?)", text):
@@ -49,13 +50,20 @@ class Limited:
     lower: float
     upper: float
     group: str | None
+    in_per_cent: bool  # as it is held
 
 
 @cache
 def limited_results(name):
     return [
-        Limited(row[column], row[f"{column}_lower"], row[f"{column}_upper"], row.get("group"))
-        for table in example(name).tables.values()
+        Limited(
+            row[column],
+            row[f"{column}_lower"],
+            row[f"{column}_upper"],
+            row.get("group"),
+            "drift" in column or "drift" in key,
+        )
+        for key, table in example(name).tables.items()
         for row in table.to_dict("records")
         for column in row
         if is_number(row.get(f"{column}_lower"))
@@ -70,7 +78,10 @@ def saved(name, ending):
 
 @cache
 def page(name):
-    html = saved(name, "html").decode()
+    return parsed(saved(name, "html").decode())
+
+
+def parsed(html):
     root = tinyhtml5.parse(html[html.index("<body") :], namespace_html_elements=False)
     for element in root.iter():
         element.tag = str(element.tag).rpartition("}")[2]
@@ -89,10 +100,19 @@ def document(name):
 
 def words_of(element):
     """Its text, without the letters that point to notes."""
-    if "letter" in element.get("class", "").split():
+    if {"letter", "brace"} & set(element.get("class", "").split()):
         return ""
     inner = "".join(words_of(child) + (child.tail or "") for child in element)
     return (" " if element.tag == "br" else "") + (element.text or "") + inner
+
+
+def captions(root):
+    """By id, in the order of the report, each exhibit's 'Table 1' or 'Fig. A2'."""
+    return {
+        figure.get("id"): figure.find("figcaption/span").text
+        for figure in root.iter("figure")
+        if figure.get("id")
+    }
 
 
 def printed_exhibits(name, tag):

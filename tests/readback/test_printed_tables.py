@@ -7,6 +7,7 @@ import pytest
 from reporter.document.table import Kind
 from tests.readback.outputs import (
     SCALES,
+    Number,
     is_number,
     limited_results,
     numbers_in,
@@ -21,7 +22,6 @@ class Cell:
     text: str
     heads: list[str]
     labels: set[str]  # of its section, its row and its column
-    next_text: str
 
 
 def grid(rows):
@@ -44,12 +44,14 @@ def cells_of(table, stubs):
     rows = table.findall("tbody/tr")
     section, stub = "", [""] * stubs
     for row, texts in zip(rows, grid(rows)):
-        if len(row) == 1 and len(texts) > 1:
+        if row.get("class") == "section":
             section = texts[0]
             continue
         stub = [text or above for text, above in zip(texts, stub)]
-        for text, head, next_text in list(zip(texts, heads, [*texts[1:], ""]))[stubs:]:
-            yield Cell(text, list(head), {section, *stub, *head}, next_text)
+        folded = stub[0].split(", ", 1) if stub and row[0].get("class") == "text" else []
+        section = "" if row[0].get("class") == "text" else section
+        for text, head in list(zip(texts, heads))[stubs:]:
+            yield Cell(text, list(head), {section, *stub, *folded, *head})
 
 
 def is_labelled(cell, key, row):
@@ -72,12 +74,14 @@ def shows(cell, column, row):
         return False
     scale = 100 if column.kind is Kind.PERCENT else column.scale
     wanted = [value]
-    if column.limits and is_number(row[f"{column.name}_lower"]):
-        wanted += filter(is_number, [row[f"{column.name}_lower"], row[f"{column.name}_upper"]])
-    printed = numbers_in(cell.text) and numbers_in(f"{cell.text} ; {cell.next_text}")
-    return len(printed) >= len(wanted) and all(
-        number.shows(exact * scale) for number, exact in zip(printed, wanted)
-    )
+    if column.limits:
+        wanted += filter(is_number, (row.get(f"{column.name}_{side}") for side in ("lower", "upper")))
+    wanted = [exact * scale for exact in wanted]
+    for part in column.in_brackets:
+        if is_number(row[part.name]):
+            wanted.append(row[part.name] * (100 if part.kind is Kind.PERCENT else part.scale))
+    printed = numbers_in(cell.text)
+    return len(printed) == len(wanted) and all(map(Number.shows, printed, wanted))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -92,13 +96,12 @@ def test_every_value_and_its_limits_stand_in_their_row_under_their_head(name):
                 continue
             under = [c for c in cells if any(head.startswith(column.label) for head in c.heads)]
             keys = [key for key in table.keys if not (column.once and key.name in table.across)]
-            texts_first = sorted(keys, key=lambda key: key.kind is not Kind.TEXT)
             for row in rows:
-                if is_number(row[column.name]):
+                given = column if is_number(row[column.name]) else column.otherwise
+                if given and is_number(row[given.name]):
                     checked += 1
                     assert any(
-                        all(is_labelled(cell, key, row) for key in texts_first)
-                        and shows(cell, column, row)
+                        shows(cell, given, row) and all(is_labelled(cell, key, row) for key in keys)
                         for cell in under
                     ), f"{table.id}: {column.name} of {row}"
     assert checked

@@ -1,7 +1,9 @@
 """The numbers in sentences, of the report and of the workbook, are the results."""
 
 import re
+from functools import cache
 
+import numpy as np
 import pytest
 
 from tests.readback.outputs import (
@@ -14,7 +16,7 @@ from tests.readback.outputs import (
     page,
     words_of,
 )
-from tests.support import EXAMPLES, example
+from tests.support import EXAMPLES, example, run, summary_text
 
 LIMITS = re.compile(rf"(?:limits|interval|CI)[:,]?\s({NUMBER})%?\sto\s({NUMBER})")
 OUT_OF_100 = re.compile(r"\b100\b|percentage point|per cent")
@@ -31,31 +33,32 @@ def sentences(name):
             yield sentence, paragraph
 
 
+@cache
 def stated_limits(name):
     """For each pair of limits in a sentence: the words before it, and the results that it fits."""
+    results, scales = limited_results(name), np.array([*SCALES, *(-scale for scale in SCALES)])
+    pairs = np.array([(one.lower, one.upper) for one in results], float).reshape(-1, 2)
+    lowest, highest = np.sort(pairs.T[:, :, None] * scales, axis=0)
+    stated = []
     for sentence, paragraph in sentences(name):
         for match in LIMITS.finditer(sentence):
             lower, upper = (numbers_in(text)[0] for text in match.groups())
-            fitting = [
-                (one, scale)
-                for one in limited_results(name)
-                for scale in (*SCALES, *(-scale for scale in SCALES))
-                if lower.shows(min(one.lower * scale, one.upper * scale))
-                and upper.shows(max(one.lower * scale, one.upper * scale))
-            ]
+            fits = np.argwhere(lower.shows(lowest) & upper.shows(highest))
+            fitting = [(results[at], scales[by]) for at, by in fits]
             before = re.sub(r"[\d.·]+%\s(confidence\s)?$", "", sentence[: match.start()])
-            yield before, sentence, paragraph, fitting
+            stated.append((before, sentence, paragraph, fitting))
+    return stated
 
 
-def states(before, paragraph, value, scale):
+def states(before, paragraph, one, scale):
     """Whether the words give the value, and say so if it is out of 100."""
     if re.search(r"fewer than 1\b|more than 99|\bnone\b", before):
         return True
     return any(
-        (number.shows(value * scale) or (number.value > 0 and number.shows(-value * scale)))
+        (number.shows(one.value * scale) or (number.value > 0 and number.shows(-one.value * scale)))
         and (
             number.per_cent or OUT_OF_100.search(paragraph)
-            if abs(scale) == 100
+            if abs(scale) == 100 or one.in_per_cent
             else not number.per_cent
         )
         for number in numbers_in(before)
@@ -69,7 +72,7 @@ def test_limits_are_in_order_and_belong_to_the_value_and_the_group_before_them(n
         owners = {
             one.group
             for one, scale in fitting
-            if states(before, paragraph, one.value, scale)
+            if states(before, paragraph, one, scale)
             or (scale == 1 and RATIO_IN_WORDS.search(before))
         }
         assert owners, sentence

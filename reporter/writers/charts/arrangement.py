@@ -72,6 +72,10 @@ class Arrangement:
         """Names stand at the lines' ends where they take little of the width; else in a legend."""
         plots = [panel for panel in self.figure.panels if isinstance(panel, Plot)]
         widest = max((text_width(name, SIZE) for name in self.names), default=0)
+        # A name at the end of a shorter curve would lie on the others.
+        ends = [s.x[-1] for plot in plots for s in plot.series if s.kind == "steps" and len(s.x)]
+        if ends and min(ends) < 0.98 * max(ends):
+            return False
         bars = any(
             series.kind in ("bars", "points")
             for plot in plots
@@ -123,10 +127,15 @@ class Arrangement:
         ]
 
     @property
+    def legend_height(self) -> float:
+        return (len(self.legend) * (LINE + 1) + 4) * bool(self.legend)
+
+    @property
+    def legend_above(self) -> bool:
+        """Rows of numbers would part it from the lines."""
+        return any(isinstance(panel, Plot) and panel.at_risk for panel in self.figure.panels)
+
+    @property
     def drawing_height(self) -> float:
         rows = self.row_heights
-        return (
-            sum(rows)
-            + 8 * (len(rows) - 1)
-            + (len(self.legend) * (LINE + 1) + 4) * bool(self.legend)
-        )
+        return sum(rows) + 8 * (len(rows) - 1) + self.legend_height

@@ -24,7 +24,7 @@ def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
     shared = plots.shared_ranges(shown.figure.panels)
     for at, panel in enumerate(shown.figure.panels):
         row, column = divmod(at, shown.across)
-        top = sum(shown.row_heights[:row]) + 8 * row
+        top = sum(shown.row_heights[:row]) + 8 * row + shown.legend_height * shown.legend_above
         left = shown.shared_labels + column * (shown.panel_width + PANEL_GAP)
         if panel.title:
             title = shortened(panel.title, SIZE * 1.12, shown.panel_width)
@@ -51,7 +51,8 @@ def _draw_legend(sketch: Sketch, shown: Arrangement) -> None:
         if isinstance(panel, Plot)
         for series in panel.series
     }
-    y = shown.drawing_height - (len(shown.legend) - 0.5) * (LINE + 1)
+    bottom = shown.legend_height - 4 if shown.legend_above else shown.drawing_height
+    y = bottom - (len(shown.legend) - 0.5) * (LINE + 1)
     for line in shown.legend:
         widths = [KEY_WIDTH + text_width(text, SIZE) + 12 for _, text in line]
         x = (shown.width - sum(widths) + 12) / 2

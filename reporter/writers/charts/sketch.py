@@ -90,14 +90,14 @@ def scale_for(
         low = float(ticks[ticks <= low + step * 1e-6].max()) if axis.limits[0] is None else low
         high = float(ticks[ticks >= high - step * 1e-6].min()) if axis.limits[1] is None else high
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
-    inside = ticks[(ticks >= low - step * 1e-6) & (ticks <= high + step * 1e-6)]
+    shown = ticks[(ticks >= low - step * 1e-6) & (ticks <= high + step * 1e-6)]
     return Scale(
         low,
         high,
         False,
         [
             (t, style.number(t, decimals, not axis.years) if abs(t) > step / 2 else "0")
-            for t in inside
+            for t in shown
         ],
     )
 

@@ -44,7 +44,7 @@ def assemble(
             page=page,
             geometry=geometry,
             paged=plans is not None,
-            plans=pages,
+            leaves=pages,
             summary=[html_of(block) for block in written.summary],
             draw=FittedFigure.svg,
             indents=sorted({indent for table in tables for indent in table.indents}),

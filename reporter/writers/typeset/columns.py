@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
 
@@ -11,8 +12,9 @@ from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import HIDDEN, Column, Kind, Table
 from reporter.document.wide import WideColumn, spread, stub_keys
 from reporter.domain.estimate import has_limits, limit_names
+from reporter.writers.fonts import text_width
 
-_FIGURE_SPACE = "\u2007"
+_FIGURE_SPACE, _HARD_SPACE = "\u2007", "\u00a0"  # half an em, and a quarter
 _SYMBOL = re.compile(r"([_^])(?:\{([^}]*)\}|(\w))")
 
 
@@ -26,7 +28,6 @@ class PrintedColumn:
     foot: list[str]
     block: object = None  # columns of one block stay together when a table is cut in parts
     is_stub: bool = False
-    is_limits: bool = False
     unit: str = ""
     letters: list[str] = field(default_factory=list)  # of the notes, cell by cell
     head_letter: str = ""
@@ -41,11 +42,11 @@ class PrintedColumn:
 
     @property
     def plain_symbol(self) -> str:
-        return "" if self.is_limits else re.sub(r"[_^{}]", "", self.column.symbol)
+        return re.sub(r"[_^{}]", "", self.column.symbol)
 
     @property
     def symbol(self) -> Markup:
-        return Markup("") if self.is_limits else typeset(self.column.symbol)
+        return typeset(self.column.symbol)
 
 
 def typeset(symbol: str) -> Markup:
@@ -72,15 +73,33 @@ def _texts(
     ]
 
 
-def _limit_texts(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
+def _with_limits(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
+    """'8.9 (6.9 to 10.1)', or '12.3 (10.8 or more)' where one limit is out of reach."""
     lower, upper = (_texts(table, wide, style, name) for name in limit_names(wide.column.name))
-    longest = max(map(len, upper), default=0)
-    return [
-        f"{low}\u00a0to\u00a0{(high or style.missing).rjust(longest, _FIGURE_SPACE)}"
-        if low
-        else style.missing
-        for low, high in zip(lower, upper)
-    ]
+    cells = []
+    for value, low, high in zip(_texts(table, wide, style), lower, upper):
+        if HIDDEN in (value, low, high) or not (low or high):
+            cells.append(value)
+        elif low and high:
+            cells.append(f"{value} ({low} to {high})")
+        else:
+            cells.append(f"{value} ({low} or more)" if low else f"{value} ({high} or less)")
+    return cells
+
+
+def _lined_up(cells: list[str], foot: list[str]) -> tuple[list[str], list[str]]:
+    """Filled out on the right, so that the figures before the brackets stand in line."""
+
+    def quarters(text: str) -> int:
+        return round(text_width("".join(text.partition(" (")[1:]), 4))
+
+    widest = max(map(quarters, cells), default=0)
+
+    def filled(text: str) -> str:
+        halves, rest = divmod(widest - quarters(text), 2)
+        return text and text + _FIGURE_SPACE * halves + _HARD_SPACE * rest
+
+    return list(map(filled, cells)), list(map(filled, foot))
 
 
 def _foot(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
@@ -116,41 +135,43 @@ def printed_columns(
                 PrintedColumn(key, (key.label,), cells, foot, is_stub=True, unit=key.unit)
             )
     varying = [column for column in table.columns if not column.once]
-    lone = bool(table.across) and len(varying) == 1 and not varying[0].limits
+    lone = bool(table.across) and len(varying) == 1
     letters: dict[str, str] = {}
     for wide in wide_columns:
-        made = _estimate_column(table, wide, style, lone)
-        _add_notes(table, wide, made, letters)
-        if wide.column.limits and has_limits(table.frame, wide.column.name):
-            printed += _with_limits(made, _limit_texts(table, wide, style), level)
-        else:
-            printed.append(made)
+        printed.append(_estimate_column(table, wide, style, lone, level))
+        _add_notes(table, wide, printed[-1], letters)
     if (
         layout.numbered_columns
         and not table.across
         and any(found.column.symbol for found in printed)
     ):
         _number(printed, layout.shows_how)
+    _fold_lone_rows(printed, sections)
     _mark_repeats(printed, sections)
     return printed, sections, [(letter, note) for note, letter in letters.items()]
 
 
 def _estimate_column(
-    table: Table, wide: WideColumn, style: NumberStyle, lone: bool
+    table: Table, wide: WideColumn, style: NumberStyle, lone: bool, level: str
 ) -> PrintedColumn:
     """A `lone` column is the only one under the keys that go across, and so heads them."""
     column, under = wide.column, _words_above(table, wide, style)
     unit = "%" if column.kind is Kind.PERCENT else column.unit
-    path = (*under, *filter(None, [column.spanner]), column.label)
-    if lone and under:
-        path = (*filter(None, [_with_unit(column.label, unit)]), *under)
-        unit, column = "", column.but(symbol="")
-    if column.in_brackets or column.otherwise:
+    label, foot = column.label, _foot(table, wide, style)
+    if column.limits and has_limits(table.frame, column.name):
+        label, unit = ", ".join(filter(None, [label, unit])), f"{level} limits"
+        cells, foot = _lined_up(_with_limits(table, wide, style), foot)
+    elif column.in_brackets or column.otherwise:
         cells = [_with_brackets(table, column, at, style) for at in wide.positions]
+        cells, foot = _lined_up(cells, foot)
     else:
         cells = _texts(table, wide, style)
+    path = (*under, *filter(None, [column.spanner]), label)
+    if lone and under:
+        path = (*filter(None, [_with_unit(label, unit)]), *under)
+        unit, column = "", column.but(symbol="")
     block = (wide.under if lone else wide.under[:1]) or column.name
-    made = PrintedColumn(column, path, cells, _foot(table, wide, style), block, unit=unit)
+    made = PrintedColumn(column, path, cells, foot, block, unit=unit)
     if column.brace:
         braces = table.frame[column.brace].tolist()
         made.braces = [braces[at] if at >= 0 else None for at in wide.positions]
@@ -181,18 +202,6 @@ def _with_brackets(table: Table, column: Column, at: int, style: NumberStyle) ->
     return f"{shown} ({joint.join(parts)})"
 
 
-def _with_limits(estimate: PrintedColumn, cells: list[str], level: str) -> list[PrintedColumn]:
-    """An estimate and its limits stand under one head, which says whose the limits are."""
-    *above, label = estimate.path
-    column, blanks = estimate.column, [""] * len(estimate.foot)
-    whose = _with_unit(label or estimate.plain_symbol, estimate.unit)
-    path = (*above, whose, f"{level} limits")
-    return [
-        replace(estimate, path=(*above, whose, "Estimate"), unit=""),
-        PrintedColumn(column, path, cells, blanks, estimate.block, is_limits=True),
-    ]
-
-
 def _words_above(table: Table, wide: WideColumn, style: NumberStyle) -> tuple[str, ...]:
     at = int(wide.positions.max())
     keys = [table.column(name) for name in table.across][: len(wide.under)]
@@ -220,12 +229,21 @@ def _number(printed: list[PrintedColumn], shows_how: bool) -> None:
     numbers = {}
     for at, found in enumerate(printed, 1):
         found.number = f"({at})"
-        if not found.is_limits:
-            numbers[found.column.name] = found.number
+        numbers[found.column.name] = found.number
     for found in printed:
         names = re.findall(r"\{(\w+)\}", found.column.how)
-        if shows_how and names and not found.is_limits and set(names) <= set(numbers):
+        if shows_how and names and set(names) <= set(numbers):
             found.how = "=\u00a0" + found.column.how.format(**numbers)
+
+
+def _fold_lone_rows(printed: list[PrintedColumn], sections: list[str]) -> None:
+    """A section of one named row needs no heading: 'Age, median (quartiles)'."""
+    stubs = [found for found in printed if found.is_stub]
+    if len(stubs) == 1 and stubs[0].is_text:
+        sizes, labels = Counter(sections), stubs[0].cells
+        for row, section in enumerate(sections):
+            if section and sizes[section] == 1:
+                labels[row], sections[row] = ", ".join(filter(None, [section, labels[row]])), ""
 
 
 def _mark_repeats(printed: list[PrintedColumn], sections: list[str]) -> None:

@@ -14,7 +14,7 @@ INDENT = 1.2
 SMALL = 0.88
 OVER_HEADING = {2: 1.0, 3: 0.7}  # by level
 UNDER_HEADING = {2: 0.5, 3: 0.3}
-AROUND_FORMULA = 0.33
+FORMULA, FORMULA_LINE, AROUND_FORMULA = 1.08, 1.15, 0.33
 
 UNDER_SMALL, BULLET_WIDTH = 2.0, 9.0
 
@@ -24,6 +24,7 @@ NOTE_SIZE, NOTE_LEADING, OVER_NOTES = 7.6, 9.4, 4.0
 # Above and below the text of a cell:
 HEAD_PADDING, NUMBER_PADDING = 2.6, 1.5
 CELL_PADDING, HALVED_CELL_PADDING = 0.8, 1.3
+LEVEL_INDENT = 8.0  # of a row's name, under its section's heading
 OVER_SECTION, UNDER_SECTION = 3.4, 1.4
 END_PADDING = 2.8  # at the top of the first row, and the foot of the last
 THIN_RULE, THICK_RULE = 0.6, 1.5  # room for those that any layout draws

@@ -88,12 +88,13 @@ class PagePlan:
         return self.room - sum(heights) - GAP * len(self.parts)
 
     def with_text(self, unit: list[Text]) -> "PagePlan":
-        """Text joins the page's block, above the bands that it named. The annex comes after
-        them."""
+        """Text joins the page's block, above the bands that it named. It comes after the
+        main figure, and the annex after all bands."""
         if not any(text.html for text in unit):
             return replace(self, parts=list(self.parts))
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
-        if not blocks or (unit[0].starts_annex and blocks[-1] + 1 < len(self.parts)):
+        below = replace(self, parts=self.parts[blocks[-1] :]).floats if blocks else []
+        if not blocks or any(unit[0].starts_annex or shown.role is Role.MAIN for shown in below):
             return replace(self, parts=[*self.parts, unit])
         parts = [
             [*part, *unit] if at == blocks[-1] and isinstance(part, list) else part

@@ -95,7 +95,8 @@ def _height(block: Paragraph | Formula | Tagged, page: Page) -> float:
     words = text.plain(block.runs)
     if isinstance(block, Formula):
         has_fraction = any(isinstance(run, text.Fraction) for run in text.all_runs(block.runs))
-        return leading * ((2.2 if has_fraction else 1) + 2 * measures.AROUND_FORMULA)
+        lines = (2.1 if has_fraction else 1) * measures.FORMULA_LINE
+        return leading * (lines + 2 * measures.AROUND_FORMULA)
     if isinstance(block, Paragraph) and "small" in block.classes:
         lines = len(wrapped(words, size * measures.SMALL, width - measures.BULLET_WIDTH))
         return lines * leading * measures.SMALL + measures.UNDER_SMALL

@@ -68,7 +68,11 @@ class FittedTable:
 
     @cached_property
     def _needs(self) -> list[tuple[float, float, float]]:
-        return [_needs(column, self.size) for column in self.columns]
+        needs = [_needs(column, self.size) for column in self.columns]
+        if self.columns[0].is_text and any(self.sections):
+            figures, least, easy = needs[0]
+            needs[0] = figures, least + measures.LEVEL_INDENT, easy + measures.LEVEL_INDENT
+        return needs
 
     @cached_property
     def least_width(self) -> float:
@@ -142,8 +146,21 @@ class FittedTable:
     def _text(self, column: PrintedColumn, row: int) -> str:
         return "" if row in column.repeats and row != self.rows.start else column.cells[row]
 
+    def _is_level(self, row: int) -> bool:
+        """Whether it is named in words, and so is indented under its section's heading."""
+        return bool(self.sections[row]) and self.columns[0].is_text
+
+    def _section_cells(self, row: int) -> list[Cell]:
+        """Over words, a heading keeps to the first column if it can, and so breaks no rule."""
+        heading = self.sections[row]
+        if not self._is_level(row):
+            return [Cell(heading, "")]
+        fits = text_width(heading, self.size) <= self.widths[0] - _PADDING
+        return [Cell(heading, "text"), *(Cell("", "") for _ in self.columns[1:] if fits)]
+
     def _row_height(self, row: int) -> float:
-        texts = ((self._text(c, row), w) for c, w in zip(self.columns, self.widths) if c.is_text)
+        widths = [self.widths[0] - measures.LEVEL_INDENT * self._is_level(row), *self.widths[1:]]
+        texts = ((self._text(c, row), w) for c, w in zip(self.columns, widths) if c.is_text)
         lines = max(
             (len(wrapped(text, self.size, width - _PADDING + 0.5)) for text, width in texts),
             default=1,
@@ -208,7 +225,7 @@ class FittedTable:
         lines = []
         for row in self.rows:
             if height := self._section_height(row):
-                lines.append(Line([Cell(self.sections[row], "")], height, "section"))
+                lines.append(Line(self._section_cells(row), height, "section"))
             cells = (self._cell(at, row) for at in range(len(self.columns)))
             lines.append(Line([cell for cell in cells if cell], self._row_height(row)))
         if self._hangs:
@@ -231,6 +248,7 @@ class FittedTable:
             if column.is_stub and column.column.shown_as
             else f"r{self.indents[at]}"
         )
+        classes += " level" * (at == 0 and self._is_level(row))
         span = 1
         if column.braces and not _is_nan(column.braces[row]):
             pool = [
@@ -243,7 +261,8 @@ class FittedTable:
             span = len(pool)
         return Cell(
             self._text(column, row),
-            classes + " between" * column.column.between,
+            classes
+            + " between" * column.column.between,
             column.letters[row] if column.letters else "",
             span,
         )
@@ -319,9 +338,9 @@ def fit_table(table: Table, number: str, page: Page, level: str) -> list[FittedT
 
 
 def _align_plain_numbers(columns: list[PrintedColumn]) -> None:
-    """Times such as 0.5 and 1 line up on the point."""
+    """Times such as 0.5 and 1, and P values, line up on the point."""
     for column in columns:
-        if column.column.kind is Kind.PLAIN and not column.column.shown_as:
+        if column.column.kind in (Kind.PLAIN, Kind.P_VALUE) and not column.column.shown_as:
             points = [
                 next((at for at, letter in enumerate(text) if letter in ".·"), len(text))
                 for text in column.cells
@@ -345,7 +364,7 @@ def _side_pieces(table: FittedTable) -> list[FittedTable]:
     def width(columns: list[PrintedColumn]) -> float:
         return sum(_needs(column, table.size)[1] for column in columns)
 
-    room = table.room - width(stub)
+    room = table.room - width(stub) - measures.LEVEL_INDENT * any(table.sections)
     blocks = [
         list(block)
         for _, block in itertools.groupby(table.columns[len(stub) :], lambda column: column.block)
