@@ -1,7 +1,7 @@
 """A chart read with a ruler: its scales come from its own tick marks and their printed labels."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -64,11 +64,13 @@ class Drawing:
 
     strokes: list[list[tuple[float, float]]]
     texts: list[Text]
+    dashed: list[list[tuple[float, float]]] = field(default_factory=list)
 
     @classmethod
     def of_svg(cls, svg):
-        strokes = []
+        strokes, dashed = [], []
         for path in svg.iter("path"):
+            before = len(strokes)
             for command, digits in re.findall(r"([MLHVhv])([^A-Za-z]+)", path.get("d")):
                 given = [float(part) for part in digits.replace(",", " ").split()]
                 if command == "M":
@@ -80,6 +82,7 @@ class Drawing:
                         command
                     ]
                 strokes[-1].append(tuple(given))
+            dashed += strokes[before:] if path.get("stroke-dasharray") else []
         texts = [
             Text(
                 float(text.get("x")),
@@ -89,7 +92,7 @@ class Drawing:
             for text in svg.iter("text")
             if text.get("x")
         ]
-        return cls(strokes, texts)
+        return cls(strokes, texts, dashed)
 
     @cached_property
     def points(self):
@@ -97,13 +100,31 @@ class Drawing:
         found = [point for stroke in self.strokes for point in stroke]
         for stroke in self.strokes:
             if 3 <= len(stroke) <= 13:
-                found.append(np.mean(list(dict.fromkeys(stroke)), axis=0))
+                found.append(_middle(dict.fromkeys(stroke)))
             if len(stroke) in (4, 5):
-                found += [np.mean(edge, axis=0) for edge in pairwise([*stroke, stroke[0]])]
-        return np.array(found)
+                found += map(_middle, pairwise([*stroke, stroke[0]]))
+        return np.array(found).reshape(-1, 2).T
 
     def has(self, x, y):
-        return bool((np.abs(self.points - (x, y)).max(axis=1) < NEAR).any())
+        across, down = self.points
+        return bool((np.abs(down[np.abs(across - x) < NEAR] - y) < NEAR).any())
+
+    @cached_property
+    def _steps(self):
+        """The level and the upright pieces of long lines, each as its least and greatest corner."""
+        pieces = [piece for stroke in self.strokes if len(stroke) > 2 for piece in pairwise(stroke)]
+        ends = np.sort([(a, b) for a, b in pieces if a[0] == b[0] or a[1] == b[1]], axis=1)
+        return (ends + np.array([[-NEAR], [NEAR]])).reshape(-1, 4).T.copy()
+
+    def steps_through(self, x, y):
+        left, top, right, bottom = self._steps
+        return bool(((left < x) & (x < right) & (top < y) & (y < bottom)).any())
+
+    @cached_property
+    def ticks(self):
+        """The middles of the short upright strokes."""
+        short = [s for s in self.strokes if len(s) == 2 and 3.5 < abs(s[0][1] - s[1][1]) < 6]
+        return Drawing([[_middle(s)] for s in short if s[0][0] == s[1][0]], [])
 
     def rulers(self, upright):
         """The axes that run up the page, or those that run across it, in reading order."""
@@ -129,6 +150,10 @@ class Drawing:
                 ruler = Ruler(level, start, end, ticks)
                 found[(round(end), level) if upright else (round(level), start)] = ruler
         return [found[key] for key in sorted(found)]
+
+
+def _middle(points):
+    return tuple(sum(along) / len(along) for along in zip(*points))
 
 
 def _label_of(place, places, labels):

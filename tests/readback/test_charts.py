@@ -1,14 +1,22 @@
 """What is drawn, measured against the chart's own axes, is what was found."""
 
 import io
+from itertools import zip_longest
 
 import numpy as np
 import pdfplumber
 import pytest
 
-from reporter.document.figure import Plot, Ranking
+from reporter.document.figure import Axis, Plot, Ranking
 from tests.readback.drawings import NEAR, Drawing, Text
-from tests.readback.outputs import SCALES, limited_results, numbers_in, printed_exhibits, saved
+from tests.readback.outputs import (
+    SCALES,
+    limited_results,
+    numbers_in,
+    parsed,
+    printed_exhibits,
+    saved,
+)
 from tests.support import EXAMPLES, report_of, run
 
 
@@ -50,25 +58,67 @@ def plot_faults(drawing, plot, across, up):
         measured += inside.sum()
         if must_fit and plot.y.limits[1] is None and inside.sum() < np.isfinite(x + y).sum() / 2:
             faults.append(f"{series.label} lies outside the axes")
+        is_on = drawing.steps_through if series.kind == "steps" else drawing.has
+        # A step holds its height until the next one.
+        until = np.append(x[1:], x[-1:]) if series.kind == "steps" else x
         faults += [
             f"{series.label} lacks ({series.x[at]:g}, {values[at]:g})"
             for at in np.flatnonzero(inside)
-            if not drawing.has(x[at], y[at])
+            if not all(is_on(one, y[at]) for one in {x[at], min(until[at], across.end)})
         ]
+        if must_fit:
+            faults += mark_faults(drawing, plot, series, across, up)
+            faults += projection_faults(drawing, series, x, np.where(inside, y, np.nan))
     if plot.series and not measured:
         return ["no point can be measured"]
     return faults + at_risk_faults(drawing, plot, across)
 
 
+def mark_faults(drawing, plot, series, across, up):
+    """Every censored patient has a tick on the curve, unless there is one for each two points."""
+    if series.marks is None or len(set(series.marks)) > (across.end - across.start) / 2:
+        return []
+    levels = [series.y[series.x <= time][-1] for time in series.marks]
+    places = zip(series.marks, across.place(series.marks, plot.x), up.place(levels, plot.y))
+    return [
+        f"{series.label} has no tick at {time:g}"
+        for time, x, y in places
+        if across.holds(x) and not drawing.ticks.has(x, y)
+    ]
+
+
+def projection_faults(drawing, series, x, y):
+    if series.projected_from is None:
+        return []
+    dashed = Drawing(drawing.dashed, [])
+    solid = Drawing([stroke for stroke in drawing.strokes if stroke not in drawing.dashed], [])
+    return [
+        f"{series.label} is wrongly {'solid' if time > series.projected_from else 'dashed'} at {time:g}"
+        for time, *place in zip(series.x, x, y)
+        if time != series.projected_from
+        and np.isfinite(place).all()
+        and not (dashed if time > series.projected_from else solid).has(*place)
+    ]
+
+
 def at_risk_faults(drawing, plot, across):
-    """The first rows of numbers under the axis's own labels are the numbers at risk."""
+    """The rows of numbers under the axis's own labels: at risk, events and censored."""
     rows = {}
     for text in drawing.texts:
         if text.y > across.level + 26 and across.holds(text.x) and numbers_in(text.words):
             rows.setdefault(round(text.y), []).append(text)
     if len(rows) < len(plot.at_risk):
         return ["numbers at risk are missing"]
-    return [
+    unlabelled = [
+        f"the row of {series.counted} has no name"
+        for series, level in zip(plot.at_risk, sorted(rows))
+        if series.counted
+        and not any(
+            round(text.y) == level and series.counted.startswith(text.words.partition("…")[0])
+            for text in drawing.texts
+        )
+    ]
+    return unlabelled + [
         f"{text.words} at risk in {series.label}"
         for series, level in zip(plot.at_risk, sorted(rows))
         for text in rows[level]
@@ -81,7 +131,8 @@ def at_risk_faults(drawing, plot, across):
 
 def ranking_faults(drawing, ranking, across):
     faults = []
-    for label, *three in zip(ranking.labels, ranking.values, ranking.lower, ranking.upper):
+    labels = [label or term for label, term in zip_longest(ranking.labels, ranking.terms)]
+    for label, *three in zip(labels, ranking.values, ranking.lower, ranking.upper):
         places = across.place(three, ranking.x)
         levels = [text.y for text in drawing.texts if label.startswith(text.words.rstrip("… "))]
         if not any(all(drawing.has(x, y) for x in places[across.holds(places)]) for y in levels):
@@ -106,17 +157,28 @@ def test_every_point_and_limit_is_drawn_where_the_axes_say(name):
         assert_drawn(Drawing.of_svg(svg), figure)
 
 
+def test_the_examples_have_every_kind_of_line_that_is_read_here():
+    figures = [figure for name in EXAMPLES for figure, _ in printed_exhibits(name, "svg")]
+    panels = [panel for figure in figures for panel in figure.panels]
+    lines = [series for panel in panels if isinstance(panel, Plot) for series in panel.series]
+    assert any(series.kind == "steps" and len(series.marks) for series in lines)
+    assert any(series.projected_from is not None for series in lines)
+    assert any(row.counted for panel in panels for row in getattr(panel, "at_risk", ()))
+    assert any(panel.terms for panel in panels if isinstance(panel, Ranking))
+
+
 def test_most_examples_have_charts_that_are_read_here():
     assert sum(bool(printed_exhibits(name, "svg")) for name in EXAMPLES) > len(EXAMPLES) / 2
 
 
 def drawn_estimates(panel):
+    """Each label with its estimates and their limits."""
     if isinstance(panel, Ranking):
-        yield from zip(panel.labels, panel.values, panel.lower, panel.upper)
+        for label, *three in zip(panel.labels, panel.values, panel.lower, panel.upper):
+            yield label, [three]
     for series in panel.series if isinstance(panel, Plot) else ():
         if series.lower is not None:
-            for three in zip(series.y, series.lower, series.upper):
-                yield series.label, *three
+            yield series.label, list(zip(series.y, series.lower, series.upper))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -128,11 +190,14 @@ def test_the_estimates_chosen_for_drawing_are_the_results_of_the_group_named(nam
             owners.setdefault(tuple(f"{part:.6g}" for part in three), set()).add(one.group)
     groups = set().union(*owners.values())
     for figure, _ in printed_exhibits(name, "svg"):
-        for label, *three in (one for panel in figure.panels for one in drawn_estimates(panel)):
-            if np.isfinite(three).all() and three[1] != three[2]:
-                found = owners.get(tuple(f"{part:.6g}" for part in three))
-                assert found, (figure.id, label, three)
-                assert label in found or label not in groups, (figure.id, label, three)
+        for label, line in (one for panel in figure.panels for one in drawn_estimates(panel)):
+            limited = [three for three in line if np.isfinite(three).all() and three[1] != three[2]]
+            found = [owners.get(tuple(f"{part:.6g}" for part in three)) for three in limited]
+            # A register's curves have every exact time or month, and its tables only some of them.
+            is_finer = name.startswith("register") and len(line) > 30
+            assert sum(map(bool, found)) >= (3 if is_finer else len(found)), (figure.id, label)
+            for whose in filter(None, found):
+                assert label in whose or label not in groups, (figure.id, label)
 
 
 def test_a_survival_curve_and_its_numbers_at_risk_by_hand():
@@ -141,6 +206,25 @@ def test_a_survival_curve_and_its_numbers_at_risk_by_hand():
     (curve,), counts = plot.series, plot.at_risk[0]
     assert list(zip(curve.x, curve.y.round(9))) == [(0, 100), (1, 80), (2, 40), (4, 30)]
     assert list(zip(counts.x, counts.y))[:3] == [(0, 200), (1, 160), (2, 80)]
+
+
+def test_a_kaplan_meier_figure_by_hand(tmp_path):
+    """Of five, one dies at 1, one is censored at 2, one of three dies at 3, and two reach 4."""
+    lines = "Time,Outcome\n1,death\n2,censored\n3,death\n4,censored\n4,censored"
+    page = parsed(run("register", Patients=lines).save(tmp_path / "a.html").read_text("utf-8"))
+    drawing = Drawing.of_svg(next(page.iter("svg")))
+    ((across, up),) = frames(drawing)
+
+    def place(time, alive):
+        return across.place(time, Axis("")), up.place(alive, Axis(""))
+
+    on_the_curve = [(0.5, 100), (1, 90), (2.5, 80), (3, 60), (3.5, 160 / 3)]
+    assert all(drawing.steps_through(*place(*point)) for point in on_the_curve)
+    assert drawing.ticks.has(*place(2, 80))
+    assert not drawing.ticks.has(*place(1, 80))
+    level = next(text.y for text in drawing.texts if text.words == "At risk")
+    at_risk = {round(text.x): text.words for text in drawing.texts if text.y == level}
+    assert [at_risk[round(float(place(time, 0)[0]))] for time in (0, 2, 4)] == ["5", "4", "2"]
 
 
 def panels_of(result):

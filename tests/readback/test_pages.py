@@ -65,7 +65,9 @@ def faults_of_order(paper, page, result):
 
 def faults_of_wording(page):
     paragraphs = [words_of(element) for element in page.iter("p")]
-    sentences = Counter(one for text in paragraphs for one in re.split(r"(?<=\.)\s+(?=[A-Z])", text))
+    sentences = Counter(
+        one for text in paragraphs for one in re.split(r"(?<=\.)\s+(?=[A-Z])", text)
+    )
     yield from (f"twice: {one}" for one, times in sentences.items() if times > 1 and one.strip())
     for head in (words_of(element).strip() for element in page.iter("th")):
         if re.fullmatch(r"\(?[\d.]+% limits\)?", head):
@@ -118,7 +120,9 @@ def test_the_pdf_is_tagged_and_each_figure_has_a_text_alternative(name):
         assert list(pdf.doc.get_outlines())
 
 
-@pytest.mark.parametrize("name", [n if n in PAPERS else pytest.param(n, marks=slow) for n in EXAMPLES])
+@pytest.mark.parametrize(
+    "name", [n if n in PAPERS else pytest.param(n, marks=slow) for n in EXAMPLES]
+)
 def test_brief_is_one_page_with_the_findings_and_the_main_figure(tmp_path, name):
     paper = assert_prints_well(example_with(name, Length="brief"), tmp_path)
     assert "fig. 1" in paper.text.casefold()
@@ -134,7 +138,9 @@ def test_full_is_fit_to_print_and_has_all_that_standard_has(tmp_path, name):
 
 @slow
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("name", ["followup-1-hu", "decrement-2-cohorts", "register-2-net-survival"])
+@pytest.mark.parametrize(
+    "name", ["followup-1-hu", "decrement-2-cohorts", "register-2-net-survival"]
+)
 def test_any_analysis_prints_in_any_layout(tmp_path, name, layout):
     assert_prints_well(example_with(name, Layout=layout), tmp_path)
 

@@ -75,7 +75,9 @@ def shows(cell, column, row):
     scale = 100 if column.kind is Kind.PERCENT else column.scale
     wanted = [value]
     if column.limits:
-        wanted += filter(is_number, (row.get(f"{column.name}_{side}") for side in ("lower", "upper")))
+        wanted += filter(
+            is_number, (row.get(f"{column.name}_{side}") for side in ("lower", "upper"))
+        )
     wanted = [exact * scale for exact in wanted]
     for part in column.in_brackets:
         if is_number(row[part.name]):

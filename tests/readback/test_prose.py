@@ -95,6 +95,21 @@ def test_a_ratio_put_into_words_is_the_ratio(name):
             ), sentence
 
 
+@pytest.mark.parametrize(
+    ("deaths", "words"),
+    [
+        (150, "54% higher than"),
+        (50, "51% lower than"),
+        (300, "3.4 times as high as"),
+    ],
+)
+def test_a_ratio_in_words_by_hand(deaths, words):
+    """Against 100 deaths in 1,000, the forces are as ln(1 − deaths/1,000) to ln 0.9."""
+    counts = f"Group,From,Active,Deaths\nA,0,1000,100\nB,0,1000,{deaths}"
+    result = run("decrement", {"Counts are standardized": "yes"}, Durations=counts)
+    assert f"B group is {words} in the A group" in summary_text(result)
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_p_values_are_those_of_the_tests(name):
     known = [

@@ -1,5 +1,4 @@
 import json
-import logging
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -7,89 +6,27 @@ import pdfplumber
 import pytest
 
 import reporter
-from reporter.document.layout import LAYOUTS
 from reporter.writers.typeset import browser, printing
 from tests.awkward import CASES, HOSTILE
+from tests.readback.outputs import saved
+from tests.readback.paper import Paper
 from tests.support import (
-    EXAMPLES,
     TEMPLATES,
     command,
-    example,
     program,
-    report_of,
     run,
     summary_text,
 )
 
 HILL = TEMPLATES / "survival-1-hill.xlsx"
-OTHER_LAYOUTS = [
-    (name, layout)
-    for name, own in (("followup-1-hu", "worksheet"), ("decrement-2-cohorts", "bulletin"))
-    for layout in LAYOUTS
-    if layout != own
-]
 
 
 def text_of(path):
-    with pdfplumber.open(path) as pdf:
-        return "\n".join(page.extract_text(use_text_flow=True, x_tolerance=1) for page in pdf.pages)
+    return Paper(path.read_bytes()).text
 
 
-def assert_fit_to_print(result, path, caplog):
-    before = len(result.warnings)
-    with caplog.at_level(logging.WARNING):
-        result.save(path)
-    if any("No installed font" in warning for warning in result.warnings):
-        program("a Chinese font")
-    assert not caplog.records
-    assert len(result.warnings) == before
-    margin = LAYOUTS[result.settings["Layout"]].margin
-    with pdfplumber.open(path) as pdf:
-        assert pdf.metadata["Title"]
-        assert list(pdf.doc.get_outlines())
-        for page in pdf.pages:
-            letters = [letter for letter in page.chars if letter["text"].strip()]
-            assert min(letter["x0"] for letter in letters) > margin - 3
-            assert max(letter["x1"] for letter in letters) < page.width - margin + 3
-            body = max(
-                letter["bottom"] for letter in letters if letter["bottom"] < page.height - 45
-            )
-            assert page is pdf.pages[-1] or body > page.height * 0.52, (
-                f"page {page.page_number} is half empty"
-            )
-    assert not re.search(r"\b(nan|inf|None|Undefined)\b|[\x02-\x04]", text_of(path))
-    html = result.save(path.with_suffix(".html")).read_text(encoding="utf-8")
-    named = set(re.findall(r'<a href="#(\w+)">(Table|Fig\.)\u00a0(\w+)', html))
-    shown = set(
-        re.findall(
-            r'<figure [^>]*?id="(\w+)".*?<span class="number">(Table|Fig\.) (\w+)<', html, re.S
-        )
-    )
-    assert named == shown
-    return {name for name, _, _ in shown}
-
-
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_every_example_is_fit_to_print(tmp_path, caplog, name):
-    result = reporter.run(TEMPLATES / f"{name}.xlsx")
-    shown = assert_fit_to_print(result, tmp_path / "report.pdf", caplog)
-    assert name.startswith("register") or shown == set(report_of(result).exhibits)
-
-
-@pytest.mark.parametrize(("name", "layout"), OTHER_LAYOUTS)
-def test_any_analysis_prints_in_any_layout(tmp_path, caplog, name, layout):
-    assert_fit_to_print(
-        reporter.run(TEMPLATES / f"{name}.xlsx", settings={"Layout": layout}),
-        tmp_path / "report.pdf",
-        caplog,
-    )
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_awkward_data_is_fit_to_print(tmp_path, caplog, name):
-    analysis, settings, sheets = CASES[name]
-    assert_fit_to_print(run(analysis, settings, **sheets), tmp_path / "report.pdf", caplog)
-    assert "tubercul" not in (tmp_path / "report.html").read_text(encoding="utf-8").lower()
+def paper_of(name):
+    return Paper(saved(name, "pdf"))
 
 
 # Example → a table of the JSON, and the columns that stand together in a printed row, with their
@@ -114,7 +51,7 @@ PRINTED = {
         "life_table",
         [("m", 1, 5), ("q", 1, 5), ("l", 1, 0), ("d", 1, 0), ("L", 1, 0), ("T", 1, 0), ("e", 1, 2)],
     ),
-    "trend-1-buhl-nyboe": (
+    "trend-4-excess": (
         "excess",
         [("force", 100, 1), ("reference_force", 100, 2), ("excess", 100, 1)],
     ),
@@ -127,20 +64,11 @@ PRINTED = {
 
 
 @pytest.mark.parametrize("name", PRINTED)
-def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(tmp_path, name):
+def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(name):
     table, columns = PRINTED[name]
-    rows = json.loads(example(name).save(tmp_path / "out.json").read_text(encoding="utf-8"))[
-        "tables"
-    ][table]
-    printed = re.sub(
-        r"(?<!\d)\.(?=\d)",
-        "0.",
-        re.sub(
-            r"[,\s]",
-            lambda m: "" if m[0] == "," else " ",
-            text_of(example(name).save(tmp_path / "out.pdf")),
-        ).replace("·", "."),
-    )
+    rows = json.loads(saved(name, "json"))["tables"][table]
+    printed = re.sub(r"[,(]", "", paper_of(name).text).replace("·", ".")
+    printed = re.sub(r"(?<!\d)\.(?=\d)", "0.", printed)
     assert rows
     for row in rows:
         figures = (
@@ -156,11 +84,11 @@ def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(tmp_path, name
     ("deaths", "word", "chance"),
     [(160, "higher", False), (40, "lower", False), (104, "higher", True), (96, "lower", True)],
 )
-def test_the_wording_follows_the_sign_and_the_limits(tmp_path, deaths, word, chance):
+def test_the_wording_follows_the_sign_and_the_limits(deaths, word, chance):
     result = run(
         "decrement", Durations=f"Group,From,Active,Deaths\nA,0,1000,100\nB,0,1000,{deaths}"
     )
-    printed = " ".join(re.sub(r"[-‐]\n", "", text_of(result.save(tmp_path / "out.pdf"))).split())
+    printed = summary_text(result)
     assert f"{word} than in the A group" in printed
     assert f"{'lower' if word == 'higher' else 'higher'} than" not in printed
     assert ("may be chance" in printed) == chance
@@ -178,19 +106,16 @@ def test_life_expectancy_is_called_longer_only_when_it_is(deaths, words):
     assert words in summary_text(result)
 
 
-def test_each_layout_has_its_papers_marks(tmp_path):
-    assert re.search(
-        r"TABLE III.*0 ·94 ·06 1,000 60",
-        text_of(example("survival-1-hill").save(tmp_path / "a.pdf")),
-        re.S,
-    )
-    assert "= (4)/(8)" in text_of(example("followup-1-hu").save(tmp_path / "b.pdf"))
-    with pdfplumber.open(tmp_path / "b.pdf") as pdf:
-        assert [page.width > page.height for page in pdf.pages].count(True) >= 1
-    with pdfplumber.open(example("decrement-1-iversen").save(tmp_path / "c.pdf")) as pdf:
+def test_each_layout_has_its_papers_marks():
+    assert re.search(r"TABLE I .*0 ·94 ·06 1,000 60", paper_of("survival-1-hill").text)
+    assert "= (4)/(8)" in paper_of("followup-1-hu").text
+    assert any(sheet.width > sheet.height for sheet in paper_of("followup-1-hu").sheets)
+    iversen = paper_of("decrement-1-iversen")
+    at = next(at for at, sheet in enumerate(iversen.sheets) if " 644 " in sheet.text)
+    with iversen.opened() as pdf:
         top = {
             word["text"]: word["top"]
-            for word in reversed(pdf.pages[0].extract_words(x_tolerance=1))
+            for word in reversed(pdf.pages[at].extract_words(x_tolerance=1))
         }
     assert top["644"] == pytest.approx(
         (top["341"] + top["341"] - (top["019"] - top["341"])) / 2, abs=1

@@ -12,6 +12,7 @@ from reporter.writers.fonts import shortened, text_width
 
 PANEL_GAP = 14.0
 KEY_WIDTH = 24.0  # of a legend's sample of a line, with the space after it
+_AXIS_NAME = 14.0  # the width that an upright axis's name takes
 _WIDEST_PLOT, _WIDEST_MAIN_PLOT = 380.0, 440.0
 
 
@@ -50,8 +51,16 @@ class Arrangement:
 
     @cached_property
     def shared_labels(self) -> float:
-        """The width of the labels that rankings side by side have in common, if they do."""
+        """The width of the labels that panels side by side have in common, if they do."""
         first, *others = self.figure.panels
+        if isinstance(first, Plot) and others:
+            alike = all(
+                isinstance(other, Plot)
+                and other.y.label == first.y.label
+                and counts.labels_of(other) == counts.labels_of(first)
+                for other in others
+            )
+            return max(counts.label_width(first, self.width * 0.2), _AXIS_NAME) if alike else 0
         if not isinstance(first, Ranking) or not all(
             isinstance(other, Ranking) and rankings.lines_of(other) == rankings.lines_of(first)
             for other in others

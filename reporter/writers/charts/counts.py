@@ -34,24 +34,32 @@ def _widest_number(plot: Plot, style: NumberStyle) -> float:
     return max((text_width(style.number(count), SIZE) for count in counts), default=0)
 
 
-def margins(plot: Plot, room: Box, style: NumberStyle) -> tuple[float, float]:
-    """What the rows need to the left and to the right of the axis."""
-    labels = (label for rows in _blocks(plot.at_risk).values() for label, _ in rows)
-    widest = max((text_width(label, SIZE) for label in labels), default=0)
-    overhang = _widest_number(plot, style) / 2
-    return min(widest, room.width * 0.27) + overhang + 9, overhang
+def labels_of(plot: Plot) -> list[tuple[str, str]]:
+    """Each row's heading and label."""
+    return [
+        (heading, label) for heading, rows in _blocks(plot.at_risk).items() for label, _ in rows
+    ]
 
 
-def draw(sketch: Sketch, frame: Frame, room: Box, plot: Plot) -> None:
+def label_width(plot: Plot, most: float) -> float:
+    return min(max((text_width(label, SIZE) for _, label in labels_of(plot)), default=0), most)
+
+
+def overhang(plot: Plot, style: NumberStyle) -> float:
+    """How far the numbers reach beyond the ends of the axis."""
+    return _widest_number(plot, style) / 2
+
+
+def draw(sketch: Sketch, frame: Frame, room: Box, plot: Plot, labelled: bool) -> None:
     y = frame.box.bottom + 26 - LINE * 0.7
     widest = _widest_number(plot, sketch.style)
     for heading, rows in _blocks(plot.at_risk).items():
         y += LINE * (_ABOVE + bool(heading))
-        if heading:
+        if heading and labelled:
             sketch.text(room.left, y, shortened(heading, SIZE, room.width), "left", "italic")
         for label, row in rows:
             y += LINE
-            if label:
+            if label and labelled:
                 width = frame.box.left - room.left - widest / 2 - 6
                 sketch.text(room.left, y, shortened(label, SIZE, width), "left")
             _draw_row(sketch, frame, row, y, widest + 4)

@@ -31,7 +31,7 @@ def _draw_panels(sketch: Sketch, shown: Arrangement) -> None:
             sketch.text(left + shown.panel_width / 2, top + 5, title, face="bold")
         box = Box(left, top + 13 * titled, shown.panel_width, shown.row_heights[row] - 13 * titled)
         if isinstance(panel, Plot):
-            plots.draw_plot(sketch, box, panel, shown.names, shown.labels_directly, shared)
+            plots.draw_plot(sketch, box, panel, shown, shared[panel.y.label], not column)
         elif isinstance(panel, Diagram):
             panels.draw_diagram(sketch, box, panel)
         elif isinstance(panel, HeatMap):

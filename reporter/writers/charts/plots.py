@@ -9,7 +9,7 @@ import numpy as np
 from reporter.document.figure import Floats, HeatMap, Panel, Plot, Ranking, Series
 from reporter.document.style import NumberStyle
 from reporter.writers.charts import counts, line_labels, lines, rankings
-from reporter.writers.charts.arrangement import KEY_WIDTH
+from reporter.writers.charts.arrangement import KEY_WIDTH, Arrangement
 from reporter.writers.charts.lines import Pen
 from reporter.writers.charts.sketch import Box, Frame, Scale, Sketch, scale_for
 from reporter.writers.charts.svg import SIZE, mixed
@@ -92,14 +92,17 @@ def shared_ranges(panels: Sequence[Panel]) -> dict[str, Floats]:
 
 
 def draw_plot(
-    sketch: Sketch, room: Box, plot: Plot, names: list[str], direct: bool, shared: dict[str, Floats]
+    sketch: Sketch, room: Box, plot: Plot, shown: Arrangement, values: Floats, leftmost: bool
 ) -> None:
-    direct = direct and len(names) > 1
+    """Labels that the panels share stand once, to the left of the `leftmost` one's room."""
+    names, shares = shown.names, bool(shown.shared_labels)
+    direct, labelled = shown.labels_directly and len(names) > 1, leftmost or not shares
     # On a logarithmic scale a family of curves runs close and parallel, with no room between.
     on_curves = plot.graded and not plot.y.log
-    frame = _frame(room, plot, shared[plot.y.label], direct and not on_curves, sketch.style)
+    frame = _frame(room, plot, values, direct and not on_curves, shares, sketch.style)
+    with_labels = room.inset(-shown.shared_labels, 0, 0, 0)
     pens = [_pen(plot, series, names) for series in plot.series]
-    sketch.y_axis(frame, plot.y.label, room)
+    sketch.y_axis(frame, plot.y.label if labelled else "", with_labels)
     for series, pen in zip(plot.series, pens):
         lines.draw_limits(sketch, frame, series, pen)
     for series, edges, pen in zip(plot.series, _stacked(plot), pens):
@@ -119,16 +122,23 @@ def draw_plot(
         )
         middles = ((low + high) / 2 for low, high in _stacked(plot))
         line_labels.at_ends(sketch, frame, list(zip(plot.series, middles, colours)))
-    counts.draw(sketch, frame, room, plot)
+    counts.draw(sketch, frame, with_labels, plot, labelled)
 
 
-def _frame(room: Box, plot: Plot, values: Floats, named_at_ends: bool, style: NumberStyle) -> Frame:
+def _frame(
+    room: Box, plot: Plot, values: Floats, named_at_ends: bool, bare: bool, style: NumberStyle
+) -> Frame:
     below = 26 + counts.height(plot)
     y_scale = scale_for(plot.y, values, max(int((room.height - below) / 22), 4), style)
-    left, right = counts.margins(plot, room, style)
+    right = counts.overhang(plot, style)
+    left = max(right + 9, y_scale.widest_tick + 8)
+    if not bare:
+        left = max(
+            counts.label_width(plot, room.width * 0.27) + right + 9, y_scale.widest_tick + 22
+        )
     if named_at_ends and plot.series:
         right = max(text_width(series.label, SIZE) for series in plot.series) + 9
-    box = room.inset(max(left, y_scale.widest_tick + 22), 5, max(right, 8), below)
+    box = room.inset(left, 5, max(right, 8), below)
     return Frame(box, _x_scale(plot, box.width, style), y_scale)
 
 

@@ -113,9 +113,10 @@ def _log_scale(low: float, high: float, most_ticks: int, style: NumberStyle) -> 
     ends = ticks = spanning(1, 1.5, 2, 3, 5, 7)
     if len(ticks) > most_ticks + 1:
         ends = ticks = spanning(1, 2, 5)
-    if len(ticks) > most_ticks + 1:
-        ticks = [tick for tick in spanning(1) if ends[0] <= tick <= ends[-1]]
-        ticks = ticks if len(ticks) > 1 else ends
+    for multiples in ((1, 3), (1,)):
+        fewer = [tick for tick in spanning(*multiples) if ends[0] <= tick <= ends[-1]]
+        if len(ticks) > most_ticks + 1 and len(fewer) > 1:
+            ticks = fewer
     shown = ticks[:: math.ceil(len(ticks) / (most_ticks + 1))]
     return Scale(ends[0], ends[-1], True, [(t, style.short(t, 9, grouped=True)) for t in shown])
 
@@ -174,4 +175,5 @@ class Sketch(Canvas):
             self.text(box.left - 5, y, text, "right")
         x = max(box.left - frame.y_scale.widest_tick - 15, room.left + 4)
         size = min(SIZE, SIZE * (box.height + 6) / max(text_width(label, SIZE), 1))
-        self.text(x, (box.top + box.bottom) / 2, label, size=size, upright=True)
+        if label:
+            self.text(x, (box.top + box.bottom) / 2, label, size=size, upright=True)

@@ -100,6 +100,8 @@ def _closed_up(runs: Runs) -> Runs:
     for at, run in enumerate(runs):
         if isinstance(run, str):
             words = re.sub(r" ([,.;:)])(?![.\d])", r"\1", re.sub(r"[ \t\r\n]+", " ", run))
+            if at + 1 < len(runs) and isinstance(runs[at + 1], text.Numbered):
+                words = re.sub(r"\) \($", "; ", words)  # a citation joins the bracket before it
             words = words.lstrip() if at == 0 else words
             closed[at] = words.rstrip() if at == len(runs) - 1 else words
     return tuple(run for run in closed if run)

@@ -157,18 +157,18 @@ def _estimate_column(
     """A `lone` column is the only one under the keys that go across, and so heads them."""
     column, under = wide.column, _words_above(table, wide, style)
     unit = "%" if column.kind is Kind.PERCENT else column.unit
-    label, foot = column.label, _foot(table, wide, style)
+    foot = _foot(table, wide, style)
     if column.limits and has_limits(table.frame, column.name):
-        label, unit = ", ".join(filter(None, [label, unit])), f"{level} limits"
+        unit = f"{unit}, with {level} limits" if unit else f"{level} limits"
         cells, foot = _lined_up(_with_limits(table, wide, style), foot)
     elif column.in_brackets or column.otherwise:
         cells = [_with_brackets(table, column, at, style) for at in wide.positions]
         cells, foot = _lined_up(cells, foot)
     else:
         cells = _texts(table, wide, style)
-    path = (*under, *filter(None, [column.spanner]), label)
+    path = (*under, *filter(None, [column.spanner]), column.label)
     if lone and under:
-        path = (*filter(None, [_with_unit(label, unit)]), *under)
+        path = (*filter(None, [_with_unit(column.label, unit)]), *under)
         unit, column = "", column.but(symbol="")
     block = (wide.under if lone else wide.under[:1]) or column.name
     made = PrintedColumn(column, path, cells, foot, block, unit=unit)

@@ -261,8 +261,7 @@ class FittedTable:
             span = len(pool)
         return Cell(
             self._text(column, row),
-            classes
-            + " between" * column.column.between,
+            classes + " between" * column.column.between,
             column.letters[row] if column.letters else "",
             span,
         )
