@@ -93,7 +93,7 @@ def projection_faults(drawing, series, x, y):
     dashed = Drawing(drawing.dashed, [])
     solid = Drawing([stroke for stroke in drawing.strokes if stroke not in drawing.dashed], [])
     return [
-        f"{series.label} is wrongly {'solid' if time > series.projected_from else 'dashed'} at {time:g}"
+        f"{series.label} has the wrong kind of line at {time:g}"
         for time, *place in zip(series.x, x, y)
         if time != series.projected_from
         and np.isfinite(place).all()
@@ -194,10 +194,10 @@ def test_the_estimates_chosen_for_drawing_are_the_results_of_the_group_named(nam
             limited = [three for three in line if np.isfinite(three).all() and three[1] != three[2]]
             found = [owners.get(tuple(f"{part:.6g}" for part in three)) for three in limited]
             # A register's curves have every exact time or month, and its tables only some of them.
-            is_finer = name.startswith("register") and len(line) > 30
+            is_finer = name.startswith("register") and figure.id.endswith("curves")
             assert sum(map(bool, found)) >= (3 if is_finer else len(found)), (figure.id, label)
             for whose in filter(None, found):
-                assert label in whose or label not in groups, (figure.id, label)
+                assert whose & {label, None} or label not in groups, (figure.id, label)
 
 
 def test_a_survival_curve_and_its_numbers_at_risk_by_hand():

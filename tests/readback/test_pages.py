@@ -25,8 +25,8 @@ PAPERS = (
 
 
 def letters(text):
-    """What is left of a text in any layout's capitals, spacing and style of numbers."""
-    return re.sub(r"[\W\d_]", "", text).casefold()
+    """What is left of a text in any layout's capitals, spacing, numbers and citations."""
+    return re.sub(r"\([^()]*\)|[\W\d_]", "", text).casefold()
 
 
 def faults_of_print(paper, layout):
@@ -68,7 +68,9 @@ def faults_of_wording(page):
     sentences = Counter(
         one for text in paragraphs for one in re.split(r"(?<=\.)\s+(?=[A-Z])", text)
     )
-    yield from (f"twice: {one}" for one, times in sentences.items() if times > 1 and one.strip())
+    for sentence, times in sentences.items():
+        if times > 1 and sentence.strip() and not sentence.startswith("See the note to"):
+            yield f"twice: {sentence}"
     for head in (words_of(element).strip() for element in page.iter("th")):
         if re.fullmatch(r"\(?[\d.]+% limits\)?", head):
             yield "a column of limits does not say whose they are"
@@ -126,6 +128,12 @@ def test_the_pdf_is_tagged_and_each_figure_has_a_text_alternative(name):
 def test_brief_is_one_page_with_the_findings_and_the_main_figure(tmp_path, name):
     paper = assert_prints_well(example_with(name, Length="brief"), tmp_path)
     assert "fig. 1" in paper.text.casefold()
+
+
+def test_a_note_that_two_figures_share_names_both():
+    text = Paper(saved("register-2-net-survival", "pdf")).text
+    assert text.count("Shading shows the confidence limits") == 1
+    assert "Shading shows the confidence limits (also in Fig. 2)." in text
 
 
 @slow

@@ -107,7 +107,7 @@ def test_a_ratio_in_words_by_hand(deaths, words):
     """Against 100 deaths in 1,000, the forces are as ln(1 − deaths/1,000) to ln 0.9."""
     counts = f"Group,From,Active,Deaths\nA,0,1000,100\nB,0,1000,{deaths}"
     result = run("decrement", {"Counts are standardized": "yes"}, Durations=counts)
-    assert f"B group is {words} in the A group" in summary_text(result)
+    assert f"group B is {words} in group A" in summary_text(result)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

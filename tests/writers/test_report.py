@@ -69,6 +69,7 @@ def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(name):
     rows = json.loads(saved(name, "json"))["tables"][table]
     printed = re.sub(r"[,(]", "", paper_of(name).text).replace("·", ".")
     printed = re.sub(r"(?<!\d)\.(?=\d)", "0.", printed)
+    rows = [row for row in rows if table != "net_survival" or row["time"] in (1, 3, 5, 10)]
     assert rows
     for row in rows:
         figures = (
@@ -81,17 +82,16 @@ def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(name):
 
 
 @pytest.mark.parametrize(
-    ("deaths", "word", "chance"),
-    [(160, "higher", False), (40, "lower", False), (104, "higher", True), (96, "lower", True)],
+    ("deaths", "ratio", "chance"),
+    [(160, "1.65", False), (40, "0.39", False), (104, "1.04", True), (96, "0.96", True)],
 )
-def test_the_wording_follows_the_sign_and_the_limits(deaths, word, chance):
+def test_the_wording_follows_the_ratio_and_its_limits(deaths, ratio, chance):
+    """The rates are deaths over 1,000 years less half of them: 160/920 against 100/950 is 1.65."""
     result = run(
         "decrement", Durations=f"Group,From,Active,Deaths\nA,0,1000,100\nB,0,1000,{deaths}"
     )
-    printed = summary_text(result)
-    assert f"{word} than in the A group" in printed
-    assert f"{'lower' if word == 'higher' else 'higher'} than" not in printed
-    assert ("may be chance" in printed) == chance
+    assert f"group B is {ratio} times that in group A" in summary_text(result)
+    assert ("may be chance" in summary_text(result)) == chance
 
 
 @pytest.mark.parametrize(

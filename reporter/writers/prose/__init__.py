@@ -12,6 +12,7 @@ from reporter.writers.prose import placing
 from reporter.writers.prose.author import AuthorText
 from reporter.writers.prose.citations import Citations
 from reporter.writers.prose.markup import sections_of
+from reporter.writers.prose.notes import said_once
 from reporter.writers.prose.templates import blaming_templates, environment
 from reporter.writers.prose.wording import Wording
 
@@ -38,6 +39,7 @@ def manuscript(report: Report) -> Manuscript:
 
     def arranged(numbers: Mapping[str, str]) -> Manuscript:
         printed = {one.id: Numbered(one, numbers.get(one.id, "")) for one in citations.printed}
+        printed |= {one.exhibit.id: one for one in said_once([printed[name] for name in numbers])}
         cited = [printed.get(name) for name in citations.record]
         above = sections_of(summary, cited) if layout.summary == "across" else []
         blocks = tuple(block for section in above for block in section.blocks)
