@@ -15,13 +15,13 @@ from tests.support import EXAMPLES, TEMPLATES, example, program, report_of, run,
 
 slow = pytest.mark.slow
 QUICK_AND_AWKWARD = ("survival-hostile", "period-111-ages", "register-hidden")
-PAPERS = (
-    "survival-1-hill",
-    "decrement-1-iversen",
-    "followup-1-hu",
-    "trend-1-buhl-nyboe",
-    "generation-1-daw",
-)
+PAPERS = {  # each with the tables that its paper has
+    "survival-1-hill": "calendar anniversaries life_table",
+    "decrement-1-iversen": "gross rates partial",
+    "followup-1-hu": "calculation without_0 reference expectations cause_deaths",
+    "trend-1-buhl-nyboe": "patients_0 forces_0 survivors start_and_end",
+    "generation-1-daw": "rates ratios infection",
+}
 
 
 def letters(text):
@@ -181,3 +181,8 @@ def test_a_register_of_four_groups_takes_at_most_five_pages(tmp_path, layout, ou
         Reference="Age,Rate\n0-59,0.003\n60-79,0.02\n80+,0.1",
     )
     assert len(assert_prints_well(result, tmp_path).sheets) <= 5
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_papers_example_keeps_that_papers_tables(name):
+    assert set(captions(parsed(saved(name, "html").decode()))) >= set(PAPERS[name].split())

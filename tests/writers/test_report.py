@@ -181,7 +181,7 @@ def test_rendering_reads_only_the_template_folder(tmp_path):
         )
     (tmp_path / "own" / "body.html").write_text("<p>Text.</p>")
     (tmp_path / "own" / "document.html").write_text(
-        '<style>@import "inside.css"; @import "../outside.css";</style><p class="kicker">x</p>'
+        '<style>@import "../outside.css"; @import "inside.css";</style><p class="kicker">x</p>'
     )
     result = reporter.run(HILL, settings={"Template folder": tmp_path / "own"})
     printed = text_of(result.save(tmp_path / "out.pdf"))
