@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from reporter import analyses
-from reporter.document.table import Audience
-from reporter.domain.notices import Gravity, InputError, Message, message, refusal
+from reporter.document.cautions import main_and_minor
+from reporter.domain.notices import InputError, Message, Notice, message, refusal
 from reporter.reading.study import Request
 from reporter.run import outputs, pipeline
 from reporter.run.draft import Draft
@@ -41,27 +41,16 @@ def stem_of(source: Path) -> str:
 
 def notes_of(drafts: Sequence[Draft], every: bool = False) -> list[str]:
     """The gravest first. Unless `every` one is wanted, cautions on working tables are counted."""
-    shown, counted_only = [], set()
-    for report in (draft.report for draft in drafts):
-        working = {t.id for t in report.tables.values() if t.audience is not Audience.CLINICIAN}
-        working.discard(report.headline)
-        for told in report.warnings:
-            minor = (
-                told.gravity is Gravity.CAUTION
-                and told.bears_on
-                and working.issuperset(told.bears_on)
-            )
-            if minor and not every:
-                counted_only.add(str(told))
-            else:
-                shown.append(told)
+    shown: list[Notice] = []
+    minor: set[str] = set()
+    for draft in drafts:
+        main, others = (list(draft.report.warnings), []) if every else main_and_minor(draft.report)
+        shown += main
+        minor.update(map(str, others))
     notes = list(dict.fromkeys(str(told) for told in sorted(shown, key=lambda told: told.gravity)))
-    if len(counted_only) > 1:
-        return [
-            *notes,
-            f"{len(counted_only)} notes on the working tables are in the workbook's Notes.",
-        ]
-    return [*notes, *counted_only]
+    if minor:
+        notes.append(f"{len(minor)} notes on the working tables are in the workbook's Notes.")
+    return notes
 
 
 def write_results(

@@ -101,12 +101,10 @@ def test_the_stored_values_are_those_of_the_formulas(files, name):
     assert_same_values(formulas_and_values(files[name][0]), files[name][1])
 
 
-def test_three_thirds_are_drawn_as_a_hundred_people(files):
+def test_three_thirds_are_drawn_as_a_hundred_people_and_said_as_in_the_table(files):
     sentence, _, drawn = shown(files, "thirds")
     assert sorted(drawn.values()) == [0, 33, 33, 34]
-    assert sentence.endswith(
-        f"Alive: {drawn['Alive']}; Disease: {drawn['Disease']}; Other: {drawn['Other']}."
-    )
+    assert sentence.endswith("Alive: 33; Disease: 33; Other: 33. Rounded, these do not add to 100.")
 
 
 def test_from_the_start_the_limits_are_the_tables_own(files):

@@ -16,6 +16,7 @@ from reporter import analyses
 from reporter.document.chart import Chart
 from reporter.document.formulas import NO_FORMULAS
 from reporter.document.table import Audience, Column
+from reporter.domain.notices import Gravity, notice
 from reporter.run import examples
 from tests.readback.outputs import book, saved
 from tests.support import EXAMPLES
@@ -155,6 +156,20 @@ def test_the_chart_of_a_wide_long_table_is_inside_the_print_area():
     corner = page._charts[0].anchor.to
     assert corner.row < bottom
     assert corner.col < right
+
+
+def test_the_summary_gives_the_gravest_caution_first_and_counts_those_on_working_tables():
+    warnings = [
+        notice(Gravity.REMARK, "A remark."),
+        notice(Gravity.CAUTION, "A caution."),
+        *(notice(Gravity.CAUTION, wording, bears_on=("b",)) for wording in ("One.", "Two.")),
+        notice(Gravity.DOUBT, "A doubt.", bears_on=("b",)),
+    ]
+    workbook = opened([table("a"), table("b", (0.2, 0.1))], warnings=warnings)
+    first, notes = ([cell.value for cell in workbook[name]["A"]] for name in ("Summary", "Notes"))
+    cautions = first[first.index("Cautions") + 1 : first.index("In this workbook")]
+    assert [text[:10] for text in cautions] == ["A doubt.", "A caution.", "2 cautions"]
+    assert set(map(str, warnings)) <= set(notes)
 
 
 def test_the_authors_text_is_kept_as_text():

@@ -24,9 +24,13 @@ _MOST_MARKED = 25
 
 @dataclass(frozen=True)
 class _Series:
-    label: str
+    parts: tuple[str, ...]  # its labels: the group first
     column: str
     positions: range  # in the tidy table
+
+    @property
+    def label(self) -> str:
+        return ": ".join(self.parts)
 
 
 def _series(placed: Placed, declared: Chart) -> list[_Series]:
@@ -43,7 +47,7 @@ def _series(placed: Placed, declared: Chart) -> list[_Series]:
                 parts.append(table.column(name).label)
             if known and placed.cell(known[-1], name)[0] <= placed.header + placed.rows:
                 positions = run[:MOST_BARS] if declared.bars else run
-                found.append(_Series(": ".join(parts), name, positions))
+                found.append(_Series(tuple(parts), name, positions))
     return found
 
 
@@ -61,11 +65,12 @@ def add_chart(page: Page, placed: Placed, data: ChartData, live: bool, column: i
     assert declared is not None
     drawn = _series(placed, declared)
     chart = page.book.file.add_chart({"type": "column"} if declared.bars else LINES)
+    marked = len(drawn) <= len(_MARKERS) and all(len(s.positions) <= _MOST_MARKED for s in drawn)
     for at, one in enumerate(drawn[:MOST_SERIES]):
         x, y = _points(placed, declared, one, live)
         look = {"fill": {"color": _COLOURS[at % len(_COLOURS)]}, "gap": 60}
         if not declared.bars:
-            look = line_look(at, marked=len(x) <= _MOST_MARKED and not declared.steps)
+            look = line_look(*_colour_and_dashes(one, drawn), marked and not declared.steps)
         ranges = data.series(one.label, x, y, number_format(table.column(one.column)))
         chart.add_series({"name": literal(one.label), **ranges, **look})
     cut = len(drawn) > MOST_SERIES or (declared.bars and max(map(len, table.runs)) > MOST_BARS)
@@ -123,11 +128,21 @@ def literal(text: str) -> str:
     return text.replace("!", "!\u200b")[:250]
 
 
-def line_look(at: int, marked: bool) -> Options:
-    colour = {"color": _COLOURS[at % len(_COLOURS)]}
-    marker = {"type": _MARKERS[at % len(_MARKERS)], "size": 5, "fill": colour, "border": colour}
+def _colour_and_dashes(one: _Series, drawn: list[_Series]) -> tuple[int, int]:
+    """With groups and outcomes both, a group keeps its colour and an outcome its dashes."""
+    groups = list(dict.fromkeys(other.parts[0] for other in drawn[:MOST_SERIES]))
+    outcomes = list(dict.fromkeys(other.parts[1:] for other in drawn[:MOST_SERIES]))
+    if 1 < len(groups) <= len(_COLOURS) and 1 < len(outcomes) <= len(_DASHES):
+        return groups.index(one.parts[0]), outcomes.index(one.parts[1:])
+    at = drawn.index(one)
+    return at, at + at // len(_COLOURS)
+
+
+def line_look(colour: int, dashes: int, marked: bool) -> Options:
+    paint = {"color": _COLOURS[colour % len(_COLOURS)]}
+    marker = {"type": _MARKERS[colour % len(_MARKERS)], "size": 5, "fill": paint, "border": paint}
     return {
-        "line": {**colour, "width": 1.75, "dash_type": _DASHES[(at + at // 6) % len(_DASHES)]},
+        "line": {**paint, "width": 1.75, "dash_type": _DASHES[dashes % len(_DASHES)]},
         "marker": marker if marked else {"type": "none"},
     }
 

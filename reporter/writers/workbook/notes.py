@@ -86,7 +86,7 @@ def _describe_columns(page: Page, placed: Placed, sheets: Sheets) -> None:
         for at, wide in enumerate(placed.columns)
         if (placed.table.id, at) in sheets.calculated
     }
-    page.keep_together(page.row, page.row + 1)
+    page.keep_together(page.row, page.row + len(placed.table.columns))
     page.add_paragraph(f"{placed.table.title} (sheet {placed.sheet})", bold=True, top=1)
     for described in placed.table.columns:
         meaning, kind = described.meaning, "formula" if described.name in follows else "fixed"

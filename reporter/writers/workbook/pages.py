@@ -65,10 +65,11 @@ _ROLES: dict[str, Options] = {
     "fault": {"bg_color": "#FFD9D4", "bold": True, "border": 2, "border_color": "#A61C00"},
 }
 LINE_POINTS, ROW_PIXELS = 15, 20
-_POINTS_OF_A_DIGIT = 5.6
+_POINTS_OF_A_DIGIT = 5.25
 _WIDTH_OF_A_CHART = 92
-_PRINTED_POINTS = (515, 690)  # the room on a page, of A4 or Letter
-_MOST_SHRUNK = 1.3  # how much longer than a page a sheet may be, and yet be put on one
+# The room on a page, A4 or Letter, whichever holds fewer rows: its width and height in points.
+_UPRIGHT, _TURNED = (533, 695), (763, 485)
+_MOST_SHRUNK = 1.4  # how much longer than a page a sheet may be, and yet be put on one
 _LONGEST_NAME, _LONGEST_TEXT, _TALLEST_ROW = 31, 32_767, 409
 _PAPER_CODES = {"Letter": 1, "A4": 9}
 
@@ -150,7 +151,7 @@ class Page:
         self.row = 0
         self._heights: dict[int, float] = {}
         self._blocks: dict[int, int] = {}  # first and last rows that no page's end may part
-        self._room = _PRINTED_POINTS
+        self._room = _UPRIGHT
 
     def set_widths(self, widths: Sequence[float]) -> None:
         self.widths = widths
@@ -242,7 +243,7 @@ class Page:
 
     def turn(self) -> None:
         self.sheet.set_landscape()
-        self._room = (_PRINTED_POINTS[1], _PRINTED_POINTS[0] - LINE_POINTS)
+        self._room = _TURNED
 
     def keep_together(self, first: int, last: int) -> None:
         self._blocks[first] = last
@@ -260,8 +261,9 @@ class Page:
             return
         breaks, used = [], 0.0
         for row, height in enumerate(heights):
-            needed = sum(heights[row : self._blocks.get(row, row) + 1])
-            if used + (needed if needed <= room else height) > room:
+            # Within a long table the program ends pages itself, and we cannot know where.
+            block = heights[row : self._blocks[row] + 1] if row in self._blocks else []
+            if block and used + sum(block) > room and used > room / 5:
                 breaks.append(row)
                 used = 0
             used += height

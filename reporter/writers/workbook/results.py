@@ -138,6 +138,8 @@ def _write_tab(page: Page, tab: Tab, sheets: Sheets, data: ChartData) -> None:
                 sheets.live,
                 0 if tab.is_shared else repeated_columns(page, placed),
             )
+            if tab.is_shared and placed.rows <= _ROWS_IN_SIGHT // 2:
+                page.keep_together(placed.header - 1, page.row - 1)
     if tab.audience is not Audience.NOBODY:  # LibreOffice prints a hidden sheet's print area
         set_up_printing(page, None if tab.is_shared else first)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from reporter.document.cautions import main_and_minor
 from reporter.document.report import Report
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Audience, Column, Kind
@@ -57,10 +58,14 @@ def write_summary(
     if charted := next((p for p in preferred if p and charts.has_chart(p)), None):
         page.row += 1
         charts.add_chart(page, charted, data, sheets.live)
-    if cautions := [told for told in report.warnings if told.gravity < Gravity.REMARK]:
+    main, minor = main_and_minor(report)
+    cautions = [str(told) for told in main if told.gravity < Gravity.REMARK]
+    if minor:
+        cautions.append(f"{len(minor)} cautions on the analyst's tables are on the sheet Notes.")
+    if cautions:
         page.add_heading("Cautions")
-        for told in sorted(cautions, key=lambda told: told.gravity):
-            page.add_paragraph(str(told))
+        for text in cautions:
+            page.add_paragraph(text)
     _add_contents(page, contents)
     page.paginate()
 

@@ -18,6 +18,7 @@ T = TypeVar("T")
 PEOPLE_ROWS, LINE_ROWS = 8, 12
 CLOSE = 0.006  # a drop-down hands back a time as it is shown, with two decimals
 _IN_A_ROW = 20
+_ROUNDED = ". Rounded, these do not add to 100."
 # A shape and a colour for each outcome, so that the picture also reads in grey.
 _STILL_THERE = (("circle", "#8FB3D9"),)
 _UNKNOWN = {"type": "circle", "size": 11, "fill": {"none": True}, "border": {"color": "#BBBBBB"}}
@@ -67,7 +68,9 @@ def add_line(page: Page, data: ChartData, lookup: Lookup, answers: AnswerTable) 
     label = lookup.answers[0].label
     chart = page.book.file.add_chart(charts.LINES)
     ranges = data.series(label, plotted(answers.times), plotted(answers.figures[lookup.answers[0]]))
-    chart.add_series({"name": charts.literal(label), **ranges, **charts.line_look(0, True)})
+    chart.add_series(
+        {"name": charts.literal(label), **ranges, **charts.line_look(0, 0, marked=True)}
+    )
     chart.set_title({"none": True})
     chart.set_legend({"none": True})
     chart.set_x_axis(charts.axis(lookup.later) | {"num_format": "General"})
@@ -93,15 +96,18 @@ def add_people(
     count_cells, counts = _whole_people(data, exact_cells, exact)
     keys = []
     for at, (answer, shown) in enumerate(shares.items()):
-        number = f'IF(AND({count_cells[at]}=0,{exact_cells[at]}>0),"under 1",{count_cells[at]})'
-        said = "under 1" if counts[at] == 0 and exact[at] > 0 else counts[at]
+        share, whole = exact_cells[at], _rounded(exact[at])
+        number = f'IF(AND({share}<0.5,{share}>0),"under 1",ROUND({share},0))'
+        said = "under 1" if whole == 0 and exact[at] > 0 else whole
         keys.append((f'={shown.cell(0)}&": "&{number}', f"{answer.label}: {said}"))
     key_cells = data.add("Key", keys)
     formula, text = _opening_words(lookup, answers, step_cell, step)
     formula += '&"; "&'.join(key_cells)
     text += "; ".join(key for _, key in keys)
-    formula = f'=IF(SUM({span(count_cells)})=0,"",{formula}&".")'
-    page.add_paragraph(f"{text}." if sum(counts) else "", "lead", formula, bold=True)
+    over = f"SUM({span(count_cells)})<>SUMPRODUCT(ROUND({span(exact_cells)},0))"
+    formula = f'=IF(SUM({span(count_cells)})=0,"",{formula}&IF({over},"{_ROUNDED}","."))'
+    text += _ROUNDED if sum(counts) != sum(map(_rounded, exact)) else "."
+    page.add_paragraph(text if sum(counts) else "", "lead", formula, bold=True)
 
     sums = [f"=SUM({span(count_cells[: at + 1])})" for at in range(len(counts))]
     running = data.add("People so far", [(None, 0), *zip(sums, accumulate(counts))])
@@ -160,18 +166,18 @@ def _step(
     return data.add("Row pictured", [(f"=MAX(1,SUMPRODUCT(MAX({rows})))", step)])[0], step
 
 
+def _rounded(value: float) -> int:
+    return math.floor(round(value, 9) + 0.5)
+
+
 def _whole_people(
     data: ChartData, cells: list[str], exact: list[float]
 ) -> tuple[list[str], list[int]]:
-    """Each share rounded, as the table shows it; the largest takes up what rounding leaves over."""
-
-    def rounded(value: float) -> int:
-        return math.floor(round(value, 9) + 0.5)
-
+    """How many to draw: each share rounded, the largest taking up what rounding leaves over."""
     every = span(cells)
     over = f"ROUND(SUM({every}),0)-SUMPRODUCT(ROUND({every},0))"
-    counts = list(map(rounded, exact))
-    counts[exact.index(max(exact))] += rounded(sum(exact)) - sum(counts)
+    counts = list(map(_rounded, exact))
+    counts[exact.index(max(exact))] += _rounded(sum(exact)) - sum(counts)
     formulas = [
         f"=ROUND({cell},0)+IF(MATCH(MAX({every}),{every},0)={at},{over},0)"
         for at, cell in enumerate(cells, 1)
