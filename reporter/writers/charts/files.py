@@ -29,13 +29,15 @@ def svg_of(shown: Arrangement, page: Page) -> str:
     return printable(draw(shown, page.layout.style, _FAMILIES))
 
 
-def png_of(svg: str) -> bytes:
+def png_of(svg: str, pixels_high: int | None = None) -> bytes:
     import resvg_py
 
     image = resvg_py.svg_to_bytes(
         svg,
         background="white",
         dpi=_DPI,
+        height=pixels_high,
+        serif_family="STIXGeneral",
         font_files=[str(fonts.font_file(name)) for name in fonts.FACES.values()],
         skip_system_fonts=not _OTHER_SCRIPTS.search(svg),
     )

@@ -2,6 +2,7 @@
 
 import io
 from datetime import UTC, datetime
+from itertools import zip_longest
 from pathlib import Path
 
 import docx
@@ -18,20 +19,19 @@ from reporter.document.report import Report
 from reporter.document.roles import Length
 from reporter.document.table import Table
 from reporter.document.text import Block, Formula, Manuscript, Numbered, Paragraph, Tagged
-from reporter.domain.notices import Message
+from reporter.domain.notices import Message, message
 from reporter.domain.version import PRODUCT, VERSION
 from reporter.writers.charts.arrangement import Arrangement
 from reporter.writers.charts.description import description
 from reporter.writers.charts.files import png_of, printable, svg_of
-from reporter.writers.typeset import measures
 from reporter.writers.typeset.planning import fitting_manuscript, page_of
 from reporter.writers.typeset.tables import fit_table
 from reporter.writers.word import markup
-from reporter.writers.word.markup import paragraph
-from reporter.writers.word.styles import styles
-from reporter.writers.word.tables import notes_markup, table_markup
+from reporter.writers.word.logo import logo_picture
+from reporter.writers.word.markup import KEEP, paragraph
+from reporter.writers.word.styles import BULLETS, styles
+from reporter.writers.word.tables import table_markup
 
-_KEEP = "<w:keepNext/>"
 _LONGEST_PROPERTY = 255
 _BRIEF_STRETCH = 0.8
 _SETTINGS = (
@@ -41,16 +41,24 @@ _SETTINGS = (
 
 
 def write_docx(report: Report, path: Path) -> list[Message]:
-    written = fitting_manuscript(report)
-    file = _WordFile(report)
+    written, logo = fitting_manuscript(report), report.look.logo
+    file, notices = _WordFile(report), list(written.notices)
+    if logo and (picture := logo_picture(logo)):
+        file.add_picture(*picture, "Logo")
+    elif logo:
+        told = "The logo {name} cannot be read as a picture, so the Word file has none."
+        notices.append(message(told, name=logo.name))
     file.add_head(written)
-    for section in written.sections:
+    for at, section in enumerate(written.sections, 1):
         if section.heading:
             file.add(paragraph(f"Heading{section.level - 1}", markup.runs(section.heading)))
-        for block in section.blocks:
-            file.add_block(block)
+        # The last section is a few lines, which are not to have a page to themselves.
+        ends_report = at + 1 == len(written.sections)
+        for block, following in zip_longest(section.blocks, section.blocks[1:]):
+            leads_on = isinstance(following, Formula) if following else ends_report
+            file.add_block(block, leads_on=leads_on)
     file.document.save(str(path))
-    return list(written.notices)
+    return notices
 
 
 def _elements(xml: str) -> list[BaseOxmlElement]:
@@ -65,8 +73,9 @@ class _WordFile:
         self.document = document = docx.Document()
         document.styles.element[:] = _elements("".join(styles(self._page)))
         document.settings.element[:] = _elements(_SETTINGS)
+        document.part.numbering_part.element[:] = _elements(BULLETS)
         for key, relation in list(document.part.rels.items()):
-            if relation.reltype.endswith(("stylesWithEffects", "numbering", "customXml")):
+            if relation.reltype.endswith(("stylesWithEffects", "customXml")):
                 del document.part.rels[key]  # they belong to the styles that ours replace
         for key, relation in list(document.part.package.rels.items()):
             if relation.reltype.endswith("thumbnail"):
@@ -102,11 +111,7 @@ class _WordFile:
             end.addprevious(element)
 
     def add_head(self, written: Manuscript) -> None:
-        report, logo = self._report, self._report.look.logo
-        if logo:
-            is_svg = logo.suffix.lower() == ".svg"
-            image = png_of(logo.read_text(encoding="utf-8")) if is_svg else logo.read_bytes()
-            self._add_picture(image, measures.LOGO_HEIGHT, "Logo")
+        report = self._report
         self.add(paragraph("Title", markup.runs((report.title,))))
         self.add(paragraph("Subtitle", markup.runs((report.question,))))
         for name in ("Authors", "Institution"):
@@ -115,10 +120,10 @@ class _WordFile:
         for block in written.summary:
             self.add_block(block, "Abstract")
 
-    def add_block(self, block: Block, style: str = "BodyText") -> None:
+    def add_block(self, block: Block, style: str = "BodyText", leads_on: bool = False) -> None:
         match block:
             case Numbered(Table() as table):
-                self._add_table(block, table)
+                self._add_table(block, table, leads_on)
             case Numbered(Figure() as figure):
                 self._add_figure(block, figure)
             case Formula(runs):
@@ -126,9 +131,10 @@ class _WordFile:
                 numbered = self._page.layout.name == "actuarial"
                 self.add(markup.formula(runs, self._formulas if numbered else None))
             case Paragraph(runs, classes) if "item" in classes:
-                self.add(paragraph("Caution", markup.runs(("•\u2002", *runs))))
+                self.add(paragraph("ListBullet", markup.runs(runs)))
             case Paragraph(runs, classes):
-                self.add(paragraph("SmallText" if "small" in classes else style, markup.runs(runs)))
+                style = "SmallText" if "small" in classes else style
+                self.add(paragraph(style, markup.runs(runs), KEEP if leads_on else ""))
             case Tagged(_, _, runs) if block.tag != "style":
                 self.add(paragraph(style, markup.runs(runs)))
 
@@ -137,27 +143,31 @@ class _WordFile:
         label = markup.caption_label(shown, self._captions)
         return paragraph("Caption", label + markup.runs((f". {shown.exhibit.title}",)), properties)
 
-    def _add_table(self, shown: Numbered, table: Table) -> None:
+    def _add_table(self, shown: Numbered, table: Table, leads_on: bool) -> None:
         for piece in fit_table(table, shown.number, self._page, self._report.level):
             if piece.continued:
-                caption = paragraph("Caption", markup.runs((shown, " (continued)")), _KEEP)
+                caption = paragraph("Caption", markup.runs((shown, " (continued)")), KEEP)
             else:
-                caption = self._caption(shown, _KEEP)
-            self.add(caption + table_markup(piece) + notes_markup(piece), piece.landscape)
+                caption = self._caption(shown, KEEP)
+            self.add(
+                caption + table_markup(piece, leads_on and not piece.landscape), piece.landscape
+            )
 
     def _add_figure(self, shown: Numbered, figure: Figure) -> None:
         is_brief = self._report.look.length is Length.BRIEF
         arranged = Arrangement(figure, self._page.width, _BRIEF_STRETCH if is_brief else 1)
         image = png_of(svg_of(arranged, self._page))
-        self._add_picture(image, arranged.drawing_height, description(figure))
-        self.add(self._caption(shown, _KEEP if figure.note else ""))
+        self.add_picture(image, arranged.drawing_height, description(figure))
+        self.add(self._caption(shown, KEEP if figure.note else ""))
         if figure.note:
             self.add(
                 paragraph("ExhibitNote", markup.runs((figure.note,)), '<w:jc w:val="center"/>')
             )
 
-    def _add_picture(self, image: bytes, height: float, alternative: str) -> None:
+    def add_picture(self, image: bytes, height: float, alternative: str) -> None:
         self._turn(landscape=False)
         run = self.document.add_paragraph(style="Figure").add_run()
         picture = run.add_picture(io.BytesIO(image), height=Pt(height))
         picture._inline.docPr.set("descr", printable(alternative))
+        for side in "TBLR":  # or LibreOffice pushes a picture as wide as the text into the margin
+            picture._inline.set(f"dist{side}", "0")

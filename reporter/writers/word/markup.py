@@ -14,6 +14,7 @@ _WEIGHTS = {Face.BOLD: "<w:b/>", Face.ITALIC: "<w:i/>"}
 _SCRIPTS = {Face.SUBSCRIPT: ("sSub", "sub"), Face.SUPERSCRIPT: ("sSup", "sup")}
 _OWN_LINE = {"br", "li", "p", "div", "tr", "h1", "h4"}
 _TAB = Markup("<w:r><w:tab/></w:r>")
+KEEP = "<w:keepNext/>"  # on a page with the next paragraph
 BREAK = text.Tagged("br", (), ())
 
 
@@ -91,30 +92,30 @@ def formula(parts: Runs, number: int | None) -> Markup:
 
 
 def _math(parts: Runs, italic: bool = False) -> Markup:
-    """A subscript or superscript takes what stands just before it as its base."""
     made: list[Markup] = []
+    _add_math(made, parts, italic)
+    return joined(made)
+
+
+def _add_math(made: list[Markup], parts: Runs, italic: bool) -> None:
+    """A subscript or superscript takes what stands just before it as its base."""
     for part in parts:
         match part:
             case text.Styled(face, inner) if face in _SCRIPTS:
+                scripted = Markup("<m:{0}><m:e>{2}</m:e><m:{1}>{3}</m:{1}></m:{0}>")
                 base = made.pop() if made else Markup()
-                whole, script = _SCRIPTS[face]
-                made.append(
-                    Markup("<m:{0}><m:e>{2}</m:e><m:{1}>{3}</m:{1}></m:{0}>").format(
-                        whole, script, base, _math(inner, italic)
-                    )
-                )
+                made.append(scripted.format(*_SCRIPTS[face], base, _math(inner, italic)))
             case text.Styled(face, inner):
-                made.append(_math(inner, italic or face is Face.ITALIC))
+                _add_math(made, inner, italic or face is Face.ITALIC)
             case text.Fraction(top, bottom):
                 fraction = Markup("<m:f><m:num>{}</m:num><m:den>{}</m:den></m:f>")
                 made.append(fraction.format(_math(top), _math(bottom)))
             case _:
                 made.append(_math_text(text.plain((part,)), italic))
-    return joined(made)
 
 
 def _math_text(words: str, italic: bool) -> Markup:
-    """As ordinary text: the template has already spaced it, and its brackets may be unpaired."""
-    return Markup(
-        '<m:r><m:rPr><m:nor/></m:rPr><w:rPr>{}</w:rPr><m:t xml:space="preserve">{}</m:t></m:r>'
-    ).format(Markup("<w:i/>" if italic else ""), printable(words))
+    """All but the variables is ordinary text, which the template has already spaced."""
+    kind = "" if italic and words.isalpha() else "<m:rPr><m:nor/></m:rPr>"
+    run = Markup('<m:r>{}<m:t xml:space="preserve">{}</m:t></m:r>')
+    return run.format(Markup(kind), printable(words))

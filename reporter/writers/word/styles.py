@@ -19,9 +19,10 @@ def _spacing(before: float, after: float) -> str:
 def _style(name: str, paragraph: str = "", run: str = "", size: float = 0) -> str:
     """Word knows its own styles by their names, some of which are in lower case."""
     sized = f'<w:sz w:val="{round(size * 2)}"/>' if size else ""
+    following = '<w:next w:val="BodyText"/>' if name.startswith("heading") else ""
     return (
         f'<w:style w:type="paragraph" w:styleId="{name.title().replace(" ", "")}">'
-        f'<w:name w:val="{name}"/><w:basedOn w:val="Normal"/><w:qFormat/>'
+        f'<w:name w:val="{name}"/><w:basedOn w:val="Normal"/>{following}<w:qFormat/>'
         f"<w:pPr>{paragraph}</w:pPr><w:rPr>{run}{sized}</w:rPr></w:style>"
     )
 
@@ -32,6 +33,12 @@ def _rule(side: str, eighths: int) -> str:
 
 HEAD_RULE = f"<w:tcBorders>{_rule('bottom', 4)}</w:tcBorders>"
 TOTAL_RULE = f"<w:tcBorders>{_rule('top', 4)}</w:tcBorders>"
+BULLETS = (
+    '<w:abstractNum w:abstractNumId="0"><w:lvl w:ilvl="0"><w:numFmt w:val="bullet"/>'
+    '<w:pStyle w:val="ListBullet"/><w:lvlText w:val="•"/>'
+    '<w:pPr><w:ind w:left="200" w:hanging="200"/></w:pPr></w:lvl></w:abstractNum>'
+    '<w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num>'
+)
 _DEFAULTS = (
     "<w:docDefaults><w:rPrDefault><w:rPr>"
     f'<w:rFonts w:ascii="{_FONT}" w:hAnsi="{_FONT}" w:cs="{_FONT}"/>'
@@ -55,7 +62,7 @@ def styles(page: Page) -> list[str]:
         f'<w:tabs><w:tab w:val="center" w:pos="{twips(page.width / 2)}"/>'
         f'<w:tab w:val="right" w:pos="{twips(page.width)}"/></w:tabs>'
     )
-    inset, hanging = '<w:ind w:left="480" w:right="480"/>', '<w:ind w:left="200" w:hanging="200"/>'
+    inset = '<w:ind w:left="480" w:right="480"/>'
     return [
         _DEFAULTS,
         _style("Title", _KEEP + _spacing(0, 6) + _CENTRED, "<w:b/>", 16),
@@ -66,7 +73,7 @@ def styles(page: Page) -> list[str]:
         _style("heading 2", _KEEP + _spacing(8, 3) + '<w:outlineLvl w:val="1"/>', "<w:b/><w:i/>"),
         _style("Body Text", _spacing(0, 5)),
         _style("Small Text", _spacing(0, 3), size=9),
-        _style("Caution", _spacing(0, 3) + hanging, size=9),
+        _style("List Bullet", '<w:numPr><w:numId w:val="1"/></w:numPr>' + _spacing(0, 3), size=9),
         _style("Formula", tabs + _spacing(2, 6)),
         _style("caption", "<w:keepLines/>" + _spacing(9, 4) + _CENTRED, "<w:b/>", 9),
         _style("Figure", _KEEP + _spacing(8, 0) + _CENTRED),

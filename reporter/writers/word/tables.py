@@ -6,12 +6,13 @@ from reporter.document.text import Face, Paragraph, Runs, Styled
 from reporter.writers.charts.files import printable
 from reporter.writers.prose.markup import sections_of
 from reporter.writers.typeset.columns import Head, PrintedColumn
+from reporter.writers.typeset.measures import LEVEL_INDENT
 from reporter.writers.typeset.tables import Cell, FittedTable, Line
 from reporter.writers.word import markup
-from reporter.writers.word.markup import BREAK, joined, paragraph
+from reporter.writers.word.markup import BREAK, KEEP, joined, paragraph
 from reporter.writers.word.styles import HEAD_RULE, TOTAL_RULE, twips
 
-_MOST_ROWS_KEPT_TOGETHER = 25
+_MOST_ROWS_KEPT_TOGETHER, _LAST_ROWS_KEPT_TOGETHER = 25, 8
 _MARGIN = 2  # of a cell, in points
 _MERGES, _MERGED, _MIDDLE = (
     '<w:vMerge w:val="restart"/>',
@@ -20,20 +21,30 @@ _MERGES, _MERGED, _MIDDLE = (
 )
 
 
-def table_markup(table: FittedTable) -> Markup:
+def table_markup(table: FittedTable, leads_on: bool) -> Markup:
+    """With its notes. `leads_on` keeps its last rows on a page with what follows."""
     grid = joined(Markup('<w:gridCol w:w="{}"/>').format(twips(width)) for width in table.widths)
     return Markup(
         '<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/><w:tblW w:w="{}" w:type="dxa"/>'
         '<w:jc w:val="center"/><w:tblLayout w:type="fixed"/><w:tblCaption w:val="{}"/></w:tblPr>'
-        "<w:tblGrid>{}</w:tblGrid>{}{}</w:tbl>"
-    ).format(twips(table.width), printable(table.title), grid, _heads(table), _body(table))
+        "<w:tblGrid>{}</w:tblGrid>{}{}</w:tbl>{}"
+    ).format(
+        twips(table.width),
+        printable(table.title),
+        grid,
+        _heads(table),
+        _body(table),
+        _notes(table, leads_on),
+    )
 
 
-def notes_markup(table: FittedTable) -> Markup:
+def _notes(table: FittedTable, leads_on: bool) -> Markup:
     """One paragraph, even if it is empty: it sets the table off from what follows."""
     lines = [(*_letter(letter), f" {note}" if letter else note) for letter, note in table.notes]
     parts = tuple(part for line in lines for part in (BREAK, *line))[1:]
-    return paragraph("ExhibitNote", markup.runs(parts))
+    inset = twips(max(table.room - table.width, 0) / 2)
+    look = f'{KEEP if leads_on else ""}<w:ind w:left="{inset}" w:right="{inset}"/>'
+    return paragraph("ExhibitNote", markup.runs(parts), look)
 
 
 def _row(cells: list[Markup], is_head: bool = False) -> Markup:
@@ -98,13 +109,14 @@ def _body(table: FittedTable) -> Markup:
     covered = [0] * len(table.columns)  # rows still to come of a cell merged from above
     rows = []
     for at, line in enumerate(lines):
-        is_last = at + 1 == len(lines)
-        stays = bool(table.notes) if is_last else len(lines) <= _MOST_ROWS_KEPT_TOGETHER
+        stays = (
+            len(lines) <= _MOST_ROWS_KEPT_TOGETHER or len(lines) - at <= _LAST_ROWS_KEPT_TOGETHER
+        )
         if line.kind == "section":
             content = paragraph("TableSection", _sized(table, (line.cells[0].text,)))
             rows.append(_row([_cell(table, 0, len(table.columns), content)]))
         else:
-            rows.append(_row(_cells(table, line, covered, "<w:keepNext/>" if stays else "")))
+            rows.append(_row(_cells(table, line, covered, KEEP if stays else "")))
     return joined(rows)
 
 
@@ -124,7 +136,10 @@ def _cells(table: FittedTable, line: Line, covered: list[int], keep: str) -> lis
 
 def _content(table: FittedTable, at: int, cell: Cell, keep: str) -> Markup:
     column = table.columns[at]
-    parts = _sized(table, (cell.text, *_letter(cell.letter)))
+    words = f"}}\u00a0{cell.text}" if cell.rows > 1 else cell.text
+    parts = _sized(table, (words, *_letter(cell.letter)))
+    if "level" in cell.classes.split():
+        return paragraph("TableText", parts, f'{keep}<w:ind w:left="{twips(LEVEL_INDENT)}"/>')
     if column.is_text:
         return paragraph("TableText", parts, keep)
     if column.is_stub and (column.column.shown_as or cell.text in column.foot):
