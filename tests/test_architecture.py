@@ -25,7 +25,7 @@ MAY_IMPORT = {
 # Within a stage, each folder may import only those before it.
 LAYERS = {
     "reading": ["cells", "settings", "files", "tables", "patients", "study"],
-    "writers": ["fonts", "data_files", "prose", "charts", "workbook", "typeset"],
+    "writers": ["fonts", "data_files", "prose", "charts", "workbook", "typeset", "word"],
 }
 ROOMS = {
     "__init__",

@@ -1,3 +1,3 @@
 PRODUCT = "lifetable-reporter"
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 FORMAT_VERSION = 1
