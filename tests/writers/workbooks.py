@@ -24,7 +24,7 @@ def table(name, shares=(0.9, 0.7, 0.4), **more):
     return Table(name, f"Title of {name}", frame, (TIME,), (SHARE,), sheet=name, **more)
 
 
-def written(tables, **changes):
+def written(tables, file=None, **changes):
     """A workbook of these tables, the first of which is the headline."""
     report = replace(
         report_of(example("survival-1-hill"), "xlsx"),
@@ -33,7 +33,7 @@ def written(tables, **changes):
         headline_columns=("share",),
         **({"lookup": None, "formulas": NO_FORMULAS} | changes),
     )
-    file = io.BytesIO()
+    file = file or io.BytesIO()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(summary, "plain_paragraphs", lambda *_: [])
         patch.setattr(notes, "plain_paragraphs", lambda *_: [])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from xlsxwriter.utility import xl_range_abs
 
 from reporter.document.formulas import Cells, Formulas
@@ -40,10 +41,11 @@ class Placed:
         return min(len(self.columns[0].positions), MOST_ROWS)
 
     @cached_property
-    def _wide_row(self) -> dict[int, int]:
-        return {
-            int(p): row for wide in self.columns for row, p in enumerate(wide.positions) if p >= 0
-        }
+    def _wide_row(self) -> list[int]:
+        rows = np.zeros(len(self.table.frame), int)
+        for wide in self.columns:
+            rows[wide.positions[wide.positions >= 0]] = np.flatnonzero(wide.positions >= 0)
+        return list(rows.tolist())
 
     @cached_property
     def _places(self) -> dict[tuple[str, tuple[object, ...]], int]:

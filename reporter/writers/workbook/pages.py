@@ -15,6 +15,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from reporter.domain.version import PRODUCT, VERSION
+from reporter.writers.workbook.long_tables import LONGEST_TEXT, LongTable, add_rows
 
 Options = dict[str, object]  # as XlsxWriter takes them, for a format or a chart
 INK = "#1F3A5F"
@@ -70,12 +71,14 @@ _WIDTH_OF_A_CHART = 92
 # The room on a page, A4 or Letter, whichever holds fewer rows: its width and height in points.
 _UPRIGHT, _TURNED = (533, 695), (763, 485)
 _MOST_SHRUNK = 1.4  # how much longer than a page a sheet may be, and yet be put on one
-_LONGEST_NAME, _LONGEST_TEXT, _TALLEST_ROW = 31, 32_767, 409
+_LONGEST_NAME, _TALLEST_ROW = 31, 409
 _PAPER_CODES = {"Letter": 1, "A4": 9}
 
 
 def text_width(text: str) -> float:
     """In the widths of a digit, as columns are measured."""
+    if text.isascii():
+        return len(text)
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
@@ -101,6 +104,7 @@ def sheet_reference(name: str) -> str:
 class OutputWorkbook:
     def __init__(self, file: xlsxwriter.Workbook, paper: str) -> None:
         self.file = file
+        self.long_tables: list[LongTable] = []
         self._paper = paper
         self._styles: dict[object, Format] = {}
         self._taken = {"history"}  # Excel keeps this name for itself
@@ -170,7 +174,7 @@ class Page:
             # XlsxWriter would take it for XML.
             status = sheet.write_rich_string(row, column, value[:1], self.style(), value[1:], style)
         elif isinstance(value, str):
-            status = sheet.write_string(row, column, value[:_LONGEST_TEXT], style)
+            status = sheet.write_string(row, column, value[:LONGEST_TEXT], style)
         elif isinstance(value, bool):
             status = sheet.write_string(row, column, "yes" if value else "no", style)
         elif isinstance(value, int | float) and math.isfinite(value):
@@ -291,8 +295,11 @@ def new_workbook(
                 "created": created or datetime.datetime.now(datetime.UTC),
             }
         )
-        yield OutputWorkbook(file, paper)
+        book = OutputWorkbook(file, paper)
+        yield book
         try:
             file.close()
         except FileCreateError as error:
             raise error.args[0] from None
+    if book.long_tables:
+        add_rows(path, book.long_tables)

@@ -4,16 +4,21 @@ import math
 from collections.abc import Sequence
 from itertools import zip_longest
 
+import pandas as pd
+from xlsxwriter.format import Format
+
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Column, Kind
 from reporter.domain.groups import group_name
 from reporter.domain.words import plain_number
 from reporter.writers.workbook.addresses import Placed, Sheets
+from reporter.writers.workbook.long_tables import LongTable
 from reporter.writers.workbook.pages import LINE_POINTS, Options, Page, text_width
 
 _WIDEST_UPRIGHT, _WIDEST_ON_ONE_PAGE, _PAGE_WIDTH = 115, 230, 190
 _WIDEST_TEXT = 44
 _ROWS_MEASURED = 2000
+_MOST_ROWS_CELL_BY_CELL = 1000
 
 
 def decimals_shown(column: Column) -> int:
@@ -75,11 +80,15 @@ def numbers_in(values: Sequence[object]) -> list[float]:
     return [value for value in values if isinstance(value, int | float) and not is_missing(value)]
 
 
-def _width(column: Column, header: str, values: Sequence[object]) -> float:
-    sample = values[:_ROWS_MEASURED]
+def _sample(values: pd.Series) -> list[object]:
+    """The first rows, and as many again from all through the table."""
+    spaced = values.iloc[_ROWS_MEASURED :: len(values) // _ROWS_MEASURED + 1]
+    return [*values.iloc[:_ROWS_MEASURED].tolist(), *spaced.tolist()]
+
+
+def _width(column: Column, header: str, sample: Sequence[object]) -> float:
     if column.kind is not Kind.TEXT:
-        spaced = values[:: len(values) // _ROWS_MEASURED + 1]
-        sample = [max(map(abs, numbers_in([*sample, *spaced])), default=0)]
+        sample = [max(map(abs, numbers_in(sample)), default=0)]
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
     needed = max(shown + 4, longest_word * 1.15 + 3.5, text_width(header) / 2.4 + 5, 10)
@@ -95,34 +104,35 @@ def write_table(
 ) -> None:
     """A table that is not `alone` on its sheet shares its columns' widths with the others."""
     headers = _unique([header_text(wide.column, wide.under) for wide in placed.columns])
-    widths, described = [], []
+    name = "".join(filter(str.isalpha, placed.table.id))
+    name = f"table_{list(sheets.placed).index(placed.table.id) + 1}_{name}"
+    is_long = placed.rows > _MOST_ROWS_CELL_BY_CELL and not any(
+        sheets.has_formulas(placed.table, wide.column) for wide in placed.columns
+    )
+    frame, widths, described = placed.table.frame, [], []
     for at, (wide, header) in enumerate(zip(placed.columns, headers)):
-        values = placed.values(wide.column.name)
-        style = page.style(**cell_look(wide.column, values, as_typed))
-        widths.append(_width(wide.column, header, values))
+        sample = _sample(frame[wide.column.name])
+        style = page.style(**cell_look(wide.column, sample, as_typed))
+        widths.append(_width(wide.column, header, sample))
         head = page.style("header", **header_look(wide.column))
         described.append({"header": header, "header_format": head})
-        may_be_live = sheets.has_formulas(placed.table, wide.column)
-        for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
-            value = values[position] if position >= 0 else None
-            if not may_be_live and value.__class__ is float and math.isfinite(value):  # for speed
-                page.sheet.write_number(row, at, value, style)
-            elif position >= 0 and (formula := sheets.formula(placed.table, position, wide.column)):
-                page.sheet.write_formula(
-                    row, at, formula, style, "" if is_missing(value) else value
-                )
-            elif not is_missing(value):
-                page.write(row, at, value, style)
+        if is_long:
+            first = frame[wide.column.name].take(wide.positions[:1]).tolist()[0]
+            page.write(placed.header + 1, at, first if wide.positions[0] >= 0 else None, style)
+        else:
+            _write_column(page, placed, sheets, at, style)
+    if is_long:
+        columns = [(frame[w.column.name], w.positions[: placed.rows]) for w in placed.columns]
+        page.book.long_tables.append(LongTable(page.sheet.index, name, placed.header + 1, columns))
     page.set_widths([max(pair) for pair in zip_longest(widths, page.widths, fillvalue=0.0)])
-    number = list(sheets.placed).index(placed.table.id) + 1
     filters = alone and sheets.may_be_sorted(placed.table)
     options = {
         "columns": described,
-        "name": f"table_{number}_{''.join(filter(str.isalpha, placed.table.id))}",
+        "name": name,
         "style": "Table Style Light 1",
         "autofilter": filters,
     }
-    last = placed.header + max(placed.rows, 1)
+    last = placed.header + (1 if is_long else max(placed.rows, 1))
     page.sheet.add_table(placed.header, 0, last, len(headers) - 1, options)
     in_bold = ((width - 1.5) / 1.12 for width in page.widths)
     page.fit_row(placed.header, zip(headers, in_bold), LINE_POINTS + 4 if filters else 4)
@@ -131,6 +141,19 @@ def write_table(
         page.sheet.freeze_panes(placed.header + 1, 0)
     else:
         page.keep_together(placed.header - 1, last)
+
+
+def _write_column(page: Page, placed: Placed, sheets: Sheets, at: int, style: Format) -> None:
+    wide = placed.columns[at]
+    values = placed.values(wide.column.name)
+    for row, position in enumerate(wide.positions[: placed.rows].tolist(), placed.header + 1):
+        if position < 0:
+            continue
+        value = values[position]
+        if formula := sheets.formula(placed.table, position, wide.column):
+            page.sheet.write_formula(row, at, formula, style, "" if is_missing(value) else value)
+        elif not is_missing(value):
+            page.write(row, at, value, style)
 
 
 def repeated_columns(page: Page, placed: Placed) -> int:
