@@ -3,7 +3,9 @@
 import numpy as np
 
 from reporter.methods.arrays import Floats, Mask, divide
-from reporter.methods.limits import Limits, count_ratio_limits, difference_limits
+from reporter.methods.limits import Limits, count_ratio_limits, difference_limits, z_score
+
+_TIMES_IN_A_LOOK = 10
 
 
 def peak(events: Floats, time: Floats, level: float | None) -> int | None:
@@ -26,13 +28,17 @@ def crossing(curves: Floats, limits: Limits, pairs: Mask) -> tuple[int, int, int
     """The plainest crossing among `pairs` of curves (groups × times): the group that is above at
     first, the other, a step before they cross and a step after.
 
-    Noise crosses often, so one gap must be clear by its limits, and the other half as clear.
+    Noise crosses often, so one gap must be clear by its limits, and the other half as clear. The
+    more pairs and times there are to search, the wider the limits are taken (Bonferroni).
     """
+    pairs = pairs | pairs.T
+    looks = max(np.triu(pairs, 1).sum(), 1) * max(curves.shape[1] / _TIMES_IN_A_LOOK, 1) ** 0.5
+    widening = z_score(1 - 0.05 / looks) / z_score(0.95)
     gap = curves[:, None] - curves
     lower, _ = difference_limits(
         curves[:, None], (limits[0][:, None], limits[1][:, None]), curves, limits
     )
-    above = np.nan_to_num(divide(gap, gap - lower, 0)) * (pairs | pairs.T)[:, :, None]
+    above = np.nan_to_num(divide(gap, widening * (gap - lower), 0)) * pairs[:, :, None]
     earlier, later = np.maximum.accumulate(above, axis=2), above.transpose(1, 0, 2)
     plainness = np.where(np.maximum(earlier, later) > 1, np.minimum(earlier, later), 0)
     if plainness.max(initial=0) < 0.5:

@@ -11,7 +11,7 @@ from pytest import approx
 
 from tests import claims
 from tests.claims import findings_of, said
-from tests.support import all_text, command, report_of, rows, run, value
+from tests.support import all_text, command, report_of, rows, run, value, warned
 
 HEAD = "Group,From,To,Active,Cures,Deaths\n"
 LARGE = "A,0,1,300,85,15 A,1,2,200,70,10 A,2,3,120,50,5 "
@@ -168,3 +168,18 @@ def test_a_clinics_group_is_compared_with_the_same_group_among_all(analysis, tmp
     assert list(compared["against"]) == ["All / F", "All / M"]
     column, alike = ("rate_ratio", 1) if analysis == "decrement" else ("difference", 0)
     assert list(compared[column]) == approx([alike, alike])
+
+
+def test_shares_that_rest_on_the_last_few_patients_come_with_limits_and_a_caution():
+    counts = """
+        Group,From,Active,Cures,Deaths,Withdrawn
+        A,0,900,200,90,0
+        A,1,610,150,50,0
+        B,0,900,200,90,607
+        B,1,3,0,2,0
+    """
+    result = run("decrement", Durations=counts)
+    first, second = said(result, ["findings"]).split(". ")[:2]
+    assert "limits" not in first and "limits" in second
+    assert warned(result, "Fewer than 10 patients are at risk", "in B")
+    assert not warned(decrement(LARGE + "A,3,4,65,58,3 A,4,5,4,3,0"), "at risk")

@@ -319,5 +319,5 @@ def test_every_number_said_of_daws_data_is_in_a_table():
 def test_factors_from_a_handful_of_deaths_are_not_quoted():
     result = run("generation", Counts=noisy(1, people=200))
     assert warned(result, "erratic")
-    assert "times the base generation" not in said(result)
-    assert "times the base generation" in said(run("generation", Counts=noisy(1)))
+    assert "times the mortality of the base" not in said(result)
+    assert "times the mortality of the base" in said(run("generation", Counts=noisy(1)))

@@ -82,7 +82,7 @@ def test_under_unchanging_rates_cohort_and_period_tables_are_equal(projection, s
         assert own.to_numpy() == approx(period.tables["life_table"][columns].to_numpy())
     summary = result.tables["cohort_summary"]
     assert list(summary["e"]) == approx(list(summary["period_e"]))
-    assert "give the same life expectancy" in said(result)
+    assert "give much the same life expectancy" in said(result)
 
 
 def test_an_abridged_table_starts_at_birth():
@@ -117,7 +117,7 @@ def test_the_last_period_is_held_and_has_no_limits():
     assert np.isnan(summary["e_lower"])
     off = expectation(true_rate(AGES, 2013)) - expectation(true_rate(AGES, 2019))
     assert value(result, "projection_test", "error", period="2019") == approx(off)
-    assert f"which was {-off:.1f} too few" in said(result)
+    assert f"which was {-off:.1f} too low" in said(result)
 
 
 def test_counts_are_fitted_by_likelihood_and_projected_from_the_last_rates_seen():
@@ -145,7 +145,10 @@ def test_rates_are_fitted_by_the_singular_value_decomposition():
 
 def test_a_break_with_the_past_fails_the_test_aloud():
     frame = table(lambda age, year: true_rate(age, year) * np.where(year > 2015, 1.3, 1), seed=1)
-    assert warned(lives("Lee-Carter", Counts=frame), "outside its prediction limits")
+    result = lives("Lee-Carter", Counts=frame)
+    assert warned(result, "outside its prediction limits")
+    assert "probably too narrow" in said(result, ["findings"])
+    assert "too narrow" not in said(lives("Lee-Carter", Counts=table()))
 
 
 def test_what_is_projected_is_marked_everywhere():

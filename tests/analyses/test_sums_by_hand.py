@@ -20,11 +20,12 @@ def test_the_hazard_is_deaths_over_the_time_lived():
 
 
 def test_limits_of_the_average_time_lived_by_the_delta_method():
-    """The area is (1 + p₁)/2 + p₁(1 + p₂), with the slopes 1.5 + p₂ and p₁."""
+    """The area is (1 + p₁)/2 + p₁(1 + p₂), with the slopes 1.5 + p₂ and p₁. The four in ten
+    who die in the two-year interval could each have lived a year more or less."""
     p1, p2 = 0.8, 0.5
     variance = (1.5 + p2) ** 2 * p1 * (1 - p1) / 100 + p1**2 * p2 * (1 - p2) / 80
     found = limits(run("survival", Intervals=INTERVALS), "summary", "restricted_mean")
-    assert found == approx([2.1 - Z * variance**0.5, 2.1 + Z * variance**0.5])
+    assert found == approx([2.1 - 0.4 - Z * variance**0.5, 2.1 + 0.4 + Z * variance**0.5])
 
 
 def test_limits_of_a_standardized_rate_are_tiwari_clegg_and_zous():

@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
+from reporter.methods.courses import crossing
+from reporter.methods.limits import score_limits
 from reporter.methods.log_rank import log_rank
 from tests import claims
 from tests.claims import findings_of, said
@@ -75,12 +77,12 @@ def test_one_death_in_a_tiny_group_is_judged_by_simulation():
 
 
 def test_curves_that_cross_are_said_to():
-    crossing = survival(
+    crossed = survival(
         "A,0,1,200,10 A,1,2,190,40 A,2,3,150,55 B,0,1,200,70 B,1,2,130,5 B,2,3,125,3"
     )
-    found = findings_of(crossing).crossing
+    found = findings_of(crossed).crossing
     assert (found.above_first, found.above_later, found.early, found.late) == ("A", "B", 1, 3)
-    assert "curves cross" in said(crossing, ["findings"])
+    assert "curves cross" in said(crossed, ["findings"])
     touching = survival("A,0,1,200,10 A,1,2,190,90 B,0,1,200,11 B,1,2,189,5")
     assert findings_of(touching).crossing is None
 
@@ -204,3 +206,33 @@ def test_the_log_rank_test_finds_a_false_difference_one_time_in_twenty(
         return (test.p_value if np.isnan(test.simulated_p) else test.simulated_p) < 0.05
 
     claims.assert_about_one_in_twenty((claimed() for _ in range(600)), 0.01)
+
+
+@pytest.mark.parametrize(("groups", "times"), [(2, 5), (2, 30), (4, 10), (12, 30)])
+def test_curves_that_are_alike_are_seldom_said_to_cross(groups, times):
+    random, pairs = np.random.default_rng(0), np.ones((groups, groups), bool)
+
+    def claimed():
+        lives = random.exponential(1, (groups, 200, 1))
+        alive = (lives > np.linspace(0, 2, times + 1)[1:]).mean(axis=1)
+        return crossing(alive, score_limits(alive, np.array(200.0), 0.95), pairs) is not None
+
+    claims.assert_about_one_in_twenty((claimed() for _ in range(200)), least=0)
+
+
+def test_a_plain_crossing_is_found_among_several_groups():
+    middling = " ".join(f"{name},0,1,200,40 {name},1,2,160,50" for name in "CDEF")
+    result = survival(f"A,0,1,200,10 A,1,2,190,110 B,0,1,200,70 B,1,2,130,5 {middling}")
+    assert "Two of the curves cross: more are alive in group A after 1 year" in said(result)
+
+
+def test_limits_on_both_sides_of_no_difference_are_put_into_words():
+    result = survival("A,0,1,50,10 B,0,1,50,12")
+    row = result.tables["comparison"].iloc[0]
+    down, up = -100 * row["difference_lower"], 100 * row["difference_upper"]
+    assert (
+        f"4.0 percentage points lower than in group A (95% limits from {down:.1f} lower "
+        in said(result)
+    )
+    assert f"to {up:.1f} higher)" in said(result)
+    assert "could be a little lower" in said(survival("A,0,1,900,0"))

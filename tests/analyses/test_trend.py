@@ -197,7 +197,7 @@ def test_the_p_for_age_does_not_stand_beside_the_periods():
     )
     result = run("trend", Survivors=survivors)
     assert "P" not in said(result, ["findings"])
-    assert "varies with age by more than chance" in said(result, ["results"])
+    assert "mortality differs by age" in said(result, ["results"])
 
 
 def test_periods_are_compared_over_the_years_that_all_were_followed():
@@ -207,7 +207,7 @@ def test_periods_are_compared_over_the_years_that_all_were_followed():
     assert_nothing_past(result, 1)
     assert list(result.tables["levels"]["followed"]) == [3, 1]
     assert rows(result, "fit", group="2020")["expected"].notna().tolist() == [True, False, False]
-    assert warned(result, "shorter than 3 years in 2020")
+    assert warned(result, "shorter than 3 years", "2020")
 
 
 @pytest.mark.parametrize("reference", "AB")
@@ -217,7 +217,7 @@ def test_no_deaths_among_eight_prove_nothing(reference):
     assert value(result, "levels", "force_upper", group="B") == approx(-math.log(0.025) / 16)
     assert value(result, "changes", "ratio_upper") > 1
     assert not findings_of(result).compared.whole.clear
-    assert not re.search("100%|more than chance would", said(result))
+    assert not re.search("100% lower|differs by", said(result))
 
 
 def test_a_group_that_has_died_out_has_no_survivors_from_then_on():
@@ -287,3 +287,18 @@ def test_every_number_said_is_in_a_table_and_none_is_past_the_follow_up(seed, fa
     result = run("trend", Survivors=table, Reference="Age,Rate\n0+,0.02")
     assert_numbers_in_tables(result)
     assert_nothing_past(result, 3)
+
+
+def test_a_last_interval_without_deaths_is_no_force_of_nil_and_makes_no_peak():
+    text = said(run("trend", Survivors="Patients,1,2,3\n12,11,7,7"))
+    assert "nobody died in the last" in text
+    assert "0.00 times" not in text and "higher between" not in text
+    assert "higher between" in said(run("trend", Survivors="Patients,1,2,3\n1200,1100,700,690"))
+
+
+def test_forces_that_point_against_the_adjusted_ratio_are_explained():
+    lines = "Period,Age,Patients,1\n2000,20-49,900,810\n2000,50-79,100,50\n"
+    older = run("trend", Survivors=lines + "2010,20-49,100,93\n2010,50-79,900,520")
+    assert "point the other way because the two periods’ patients differ in age" in said(older)
+    alike = run("trend", Survivors=lines + "2010,20-49,900,837\n2010,50-79,100,58")
+    assert "other way" not in said(alike)

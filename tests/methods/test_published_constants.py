@@ -105,8 +105,9 @@ def test_garwoods_limits_for_a_poisson_count(level, deaths, lower, upper):
     ("level", "z"), [("80%", 1.281552), ("90%", 1.644854), ("95%", 1.959964), ("99%", 2.575829)]
 )
 def test_the_normal_deviate_of_each_level(level, z):
-    """80 of 100 against 60 of 100: the difference has the variance (0.16 + 0.24)/100."""
-    counts = "Group,From,To,Entering,Deaths\nA,0,1,100,40\nB,0,1,100,20"
+    """80 of 100 survive: ln(−ln S) has the variance 0.2/80 over (ln 0.8)²."""
+    counts = "From,To,Entering,Deaths\n0,1,100,20"
     result = run("survival", {"Confidence level": level}, Intervals=counts)
-    found = [value(result, "comparison", f"difference_{side}") for side in ("lower", "upper")]
-    assert found == approx([0.2 - z * 0.004**0.5, 0.2 + z * 0.004**0.5], abs=1e-6)
+    found = [value(result, "summary", f"survival_{side}") for side in ("lower", "upper")]
+    factor = np.exp(z * 0.05 / -np.log(0.8))
+    assert found == approx([0.8**factor, 0.8 ** (1 / factor)], abs=1e-6)

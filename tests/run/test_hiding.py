@@ -77,7 +77,7 @@ def test_every_example_hides_its_small_counts_its_formulas_and_its_input(tmp_pat
         for cell in row
         if cell.data_type == "f"
     }
-    assert formulas <= {"Look-up", "Look-up data"}
+    assert formulas <= {"Look-up", "Look-up data", "Chart data"}
     assert "cannot be run again" in unpacked(path)
     with pytest.raises(reporter.InputError, match="cannot be run again"):
         reporter.run(path)

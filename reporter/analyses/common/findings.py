@@ -89,6 +89,14 @@ class Contrast:
         return Estimate(-found.value, lower, upper)
 
     @property
+    def either_way(self) -> tuple[float, float] | None:
+        """How far below no difference the limits reach, and how far above, if they do both."""
+        lower, upper = self.estimate.lower, self.estimate.upper
+        if lower is None or upper is None or not lower < self.no_difference < upper:
+            return None
+        return self.no_difference - lower, upper - self.no_difference
+
+    @property
     def verdict(self) -> Verdict:
         return self.estimate.verdict(self.no_difference)
 

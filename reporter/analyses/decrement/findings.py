@@ -17,6 +17,7 @@ from reporter.methods.decrement import HALF_YEAR, YEAR_END
 from reporter.methods.limits import log_log_limits
 
 _MOST_TOLD, _MOST_COMPARED = 4, 2
+_WIDE = 0.2  # between the limits of a share
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Outlook:
     untold: float | None  # the share whose exit is not told; None if that is nobody
     active: float | None  # the share still active at the horizon
     halved_at: float | None
+
+    @property
+    def rough(self) -> bool:
+        """A share would mislead without its limits."""
+        return any((one.upper or 0) - (one.lower or 0) > _WIDE for _, one in self.shares)
 
 
 @dataclass(frozen=True)
@@ -101,10 +107,11 @@ class DecrementFindings(Findings):
     reference: str  # the group whose own rates are told
     even: bool  # the intervals are equally long
     peaks: tuple[Peak, ...]
-    rates: tuple[tuple[Exit, float, float], ...]  # the lowest and highest, where there is no peak
+    first_rates: tuple[tuple[Exit, float, Estimate], ...]  # with their end, where there is no peak
     alone: tuple[tuple[Exit, float], ...]  # the share left if one cause alone acted
     pair: bool
     ratios: tuple[Ratio, ...]
+    may_be_picked: bool  # several groups are compared, and a ratio is clear
     no_exits: tuple[NoExits, ...]
     k: tuple[tuple[Exit, Estimate], ...]  # of the only pair, beside its rate ratios
     relapses: Relapsed | None
@@ -118,6 +125,7 @@ def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
     at_horizon = shown.rows("decrements", group=reference, end=model.horizon)
     peaks = _peaks(model, shown, reference)
     level_exits = [exit for exit in exits.values() if all(one.exit != exit for one in peaks)]
+    ratios = _ratios(estimates, shown) if compared else ()
     return DecrementFindings(
         tuple(model.groups),
         exits=tuple(exits.values()),
@@ -143,14 +151,15 @@ def findings(estimates: Estimates, shown: Shown) -> DecrementFindings:
         reference=reference,
         even=model.even,
         peaks=peaks,
-        rates=_rates(shown, reference, level_exits) if model.even else (),
+        first_rates=_first_rates(shown, reference, level_exits) if model.even else (),
         alone=tuple(
             (exits[row.text("cause")], left / model.radix)
             for row in at_horizon
             if (left := row.number("partial")) is not None
         ),
         pair=len(pairs.against) == 1,
-        ratios=_ratios(estimates, shown) if compared else (),
+        ratios=ratios,
+        may_be_picked=len(pairs.against) > 1 and any(one.contrast.clear for one in ratios),
         no_exits=_no_exits(estimates, shown) if compared else (),
         k=tuple(
             (exits[row.text("cause")], k)
@@ -245,12 +254,15 @@ def _peaks(model: Model, shown: Shown, group: str) -> tuple[Peak, ...]:
     return tuple(found)
 
 
-def _rates(shown: Shown, group: str, exits: list[Exit]) -> tuple[tuple[Exit, float, float], ...]:
+def _first_rates(
+    shown: Shown, group: str, exits: list[Exit]
+) -> tuple[tuple[Exit, float, Estimate], ...]:
+    """The first interval has the most patients; the last ones' rates can be anything."""
     found = []
     for exit in exits:
-        rates = ordered(shown.rows("decrements", group=group, cause=exit.cause), "rate")
-        if rates and rates[0].key("rate") < rates[-1].key("rate"):
-            found.append((exit, rates[0].key("rate"), rates[-1].key("rate")))
+        rows = shown.rows("decrements", group=group, cause=exit.cause)
+        if len(rows) > 1 and (rate := rows[0].estimate("rate")):
+            found.append((exit, rows[0].key("end"), rate))
     return tuple(found)
 
 

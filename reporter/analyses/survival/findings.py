@@ -36,6 +36,11 @@ class Alive:
     all_died: bool
     bound: float | None
 
+    @property
+    def bound_is_close(self) -> bool:
+        """So close that it rounds to the share itself."""
+        return self.bound is not None and abs(self.bound - self.share.value) <= 0.005
+
 
 @dataclass(frozen=True)
 class Course:
@@ -76,6 +81,7 @@ class SurvivalFindings(Findings):
     range: Across | None  # in place of `alive`, if the groups are many
     unknown_in: tuple[str, ...]  # groups without a figure that could stand beside the others'
     none_left: bool
+    decimals: int  # of a median
     medians: tuple[Stated, ...]  # of several groups, if all have one that can be placed
     lived: Across | None
     course: Course | None
@@ -119,6 +125,7 @@ def findings(model: Model, shown: Shown) -> SurvivalFindings:
         range=None if told else across(own, "survival"),
         unknown_in=tuple(sorted(set(groups) - {row.group for row in known})),
         none_left=all(row.key("survival") == 0 for row in known),
+        decimals=2 if any(one.estimate.value < 1 for one in stated(summary, "median")) else 1,
         medians=_medians(model, summary) if 1 < len(groups) <= _MOST_IN_SUMMARY else (),
         lived=across(own, "restricted_mean"),
         course=_course(model, shown) if len(groups) == 1 and known else None,

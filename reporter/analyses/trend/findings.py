@@ -1,5 +1,6 @@
 """What may be said of the level of mortality, its change and its excess."""
 
+import math
 from dataclasses import dataclass
 
 from reporter.analyses.common.findings import (
@@ -22,6 +23,7 @@ from reporter.domain.estimate import Estimate
 from reporter.domain.naming import Naming
 
 _MOST_NAMED, _MOST_BY_CLASS = 3, 6
+_PLAIN = 0.02  # a relative difference that rounding, or the choice of estimator, does not make
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Change:
     last: Stated
     fell: bool
     rose: bool
+    confounded: bool  # the adjusted ratio and the forces plainly point opposite ways
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,17 @@ class TrendFindings(Findings):
     def says_ratio(self, ratio: Contrast) -> bool:
         """Whether its words, as in "3.1 times as high", are the ratio itself."""
         return ratio.estimate.value >= 2
+
+    def says_difference(self, ratio: Contrast) -> bool:
+        """Whether its words are other than "practically the same"."""
+        return ratio.size >= 0.005
+
+    @property
+    def passes_one(self) -> bool:
+        """Whether a force that is quoted is over 100% a year."""
+        if self.change:
+            return max(self.change.first.estimate.value, self.change.last.estimate.value) > 1
+        return self.force is not None and self.force.highest.estimate.value > 1
 
     def words(self, *names: str) -> list[str]:
         return [factors.in_a_sentence(name) for name in names]
@@ -207,7 +221,11 @@ def _change(estimates: Estimates, shown: Shown, periods: list[Record]) -> Change
     rose = bool(ratio and ratio.higher)
     # As they are printed.
     step = round(last.estimate.value, 3) - round(first.estimate.value, 3)
-    return Change(first, last, clear and not rose and step < 0, clear and rose and step > 0)
+    adjusted = ratio is not None and len(estimates.model.factors) > 1 and ratio.size > _PLAIN
+    confounded = adjusted and rose != (step > 0) and abs(step) > _PLAIN * first.estimate.value
+    return Change(
+        first, last, clear and not rose and step < 0, clear and rose and step > 0, confounded
+    )
 
 
 def _all_died(model: Model, classes: list[Record]) -> tuple[str, ...]:
@@ -242,9 +260,10 @@ def _compared(estimates: Estimates, shown: Shown, varies: Interaction | None) ->
 
 
 def _peak(shape: list[Record]) -> tuple[float, Estimate] | None:
-    ends = [row.number("g") or 0 for row in (shape[0], shape[-1])]
+    ends = [row.estimate("g") for row in (shape[0], shape[-1])]
+    ceiling = max(end.upper if end and end.upper else math.inf for end in ends)
     for highest in ordered(shape, "g")[-1:]:
-        if (g := highest.estimate("g")) and g.lower and g.lower > max(ends):
+        if (g := highest.estimate("g")) and g.lower and g.lower > ceiling:
             return highest.key("year"), g
     return None
 

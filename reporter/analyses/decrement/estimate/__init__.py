@@ -17,6 +17,9 @@ from reporter.methods.arrays import Floats, Mask
 from reporter.methods.decrement import FEW_EXITS
 from reporter.reading.study import Study
 
+_FEW_AT_RISK = 10
+_WEIGHTY = 0.1  # the share of a table that is still active
+
 
 @dataclass(frozen=True)
 class Relapses:
@@ -56,6 +59,7 @@ def estimate(study: Study, counts: Counts) -> Estimates:
     _warn_of_short_tables(study.log, model)
     if model.real:
         _warn_of_few_exits(study.log, model)
+        _warn_of_few_at_risk(study.log, model)
     return Estimates(model, compared, relapses, homogeneity)
 
 
@@ -169,7 +173,12 @@ def _warn_of_short_tables(log: Log, model: Model) -> None:
         wording = "Nobody is at risk at the start in {groups}, so there is no estimate."
         log.warn(wording, groups=empty)
     if cut := model.steps.where((model.exposed <= 0).any(axis=1) & begun & ~model.emptied):
-        log.warn("The table of {groups} stops where nobody is under observation.", groups=cut)
+        log.warn(
+            "The table stops where nobody is under observation any longer in {groups}."
+            if model.several
+            else "The table stops where nobody is under observation any longer.",
+            groups=cut,
+        )
     if (model.reach > model.horizon + 1e-9).any():
         wording = "The groups are compared at {time}, the longest time for which all were followed."
         log.warn(wording, time=time)
@@ -203,3 +212,20 @@ def _warn_of_few_exits(log: Log, model: Model) -> None:
                 cause=cause,
                 groups=sparse,
             )
+
+
+def _warn_of_few_at_risk(log: Log, model: Model) -> None:
+    """Only where withdrawals have left them: the last few of a table that empties weigh little."""
+    few = model.shared & (model.exposed > 0) & (model.exposed < _FEW_AT_RISK)
+    weighty = model.active[:, :-1] > _WEIGHTY * model.radix
+    if thin := model.steps.where((few & weighty).any(axis=1)):
+        log.warn(
+            "Fewer than {few} patients are at risk in some intervals in {groups}, so one exit "
+            "there moves the shares far. A shorter Horizon may give steadier figures."
+            if model.several
+            else "Fewer than {few} patients are at risk in some intervals, so one exit there moves "
+            "the shares far. A shorter Horizon may give steadier figures.",
+            settled_by=HORIZON,
+            few=_FEW_AT_RISK,
+            groups=thin,
+        )

@@ -68,8 +68,8 @@ def generation_factor(study: Study, compared: pd.DataFrame, base: float) -> pd.D
     without = [f"{year:g}" for year in factor["birth"][seen & factor["g"].isna()]]
     if without and compared["rate"].any():
         study.log.warn(
-            "Those born about {years} have no generation factor: they were seen at no age at "
-            "which the base generation, {base:g}, has deaths.",
+            "Those born about {years} have no generation factor: at none of their ages "
+            "were deaths seen in the base generation, {base:g}.",
             settled_by=BASE_GENERATION,
             bears_on=("generation_factor", "factor", "ratios"),
             years=without,

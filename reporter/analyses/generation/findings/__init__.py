@@ -27,6 +27,10 @@ class GenerationFindings(Findings):
     trends: Trends
     lives: LifeFindings | None
 
+    @property
+    def pair(self) -> bool:
+        return len(self.groups) == 2
+
 
 def findings(model: Model, shown: Shown) -> GenerationFindings:
     grid = model.grid

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from reporter.analyses.common.findings import Across, Contrast, Record, Shown, across
 from reporter.analyses.generation.declaration import LAST_PERIOD, LEE_CARTER
 from reporter.analyses.generation.estimate.lives import Lives
-from reporter.domain.estimate import Estimate
+from reporter.domain.estimate import Estimate, Verdict
 
 _MOST_NAMED, _MOST_DESCRIBED = 4, 2
 _SAME = 0.05  # years
+_FEW_LEFT = 0.02  # of a generation: too few to be counted out of 100
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Trial:
     error: float  # without its sign
     too_high: bool
     exact: bool
+    outside: bool  # what happened lay outside the prediction limits
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class LifeFindings:
     survivors: tuple[SoFar, ...]  # of the generations whose life expectancy leads
     trials: tuple[Trial, ...]
     worst_trial: Trial | None
+    limits_failed: bool
 
 
 def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindings:
@@ -112,9 +115,12 @@ def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindi
         ranged_so_far=_so_far(compared[0]) if compared else None,
         range=across(compared, "alive" if living else "e"),
         so_far=tuple(found for group in named if (found := _so_far(longest_seen.get(group)))),
-        survivors=tuple(found for row in reached if (found := _so_far(row))),
+        survivors=tuple(
+            one for one in map(_so_far, reached) if one and one.alive.value > _FEW_LEFT
+        ),
         trials=tuple(trials[group] for group in described if group in trials),
         worst_trial=max(trials.values(), key=lambda trial: trial.error, default=None),
+        limits_failed=2 * sum(trial.outside for trial in trials.values()) >= max(len(trials), 1),
     )
 
 
@@ -167,6 +173,7 @@ def _so_far(row: Record | None) -> SoFar | None:
 def _trial(row: Record) -> Trial:
     projected, error = row.estimate("projected_e"), row.key("error")
     assert projected is not None
+    observed, exact = row.key("observed_e"), abs(error) < _SAME
     return Trial(
         row.group,
         row.text("fitted_to"),
@@ -174,5 +181,6 @@ def _trial(row: Record) -> Trial:
         projected,
         abs(error),
         too_high=error > 0,
-        exact=abs(error) < _SAME,
+        exact=exact,
+        outside=not exact and projected.verdict(observed) is Verdict.CLEAR,
     )

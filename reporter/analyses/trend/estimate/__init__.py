@@ -56,8 +56,8 @@ def estimate(study: Study, groups: Groups) -> Estimates:
     steps = min(estimable_intervals(every.at_risk[one], every.deaths[one]) for one in sets)
     if 0 < steps < len(every.end):
         study.log.warn(
-            "The levels are those of the first {time}. After that nobody is at risk, or all who "
-            "are die.",
+            "The levels are those of the first {time}. After that, nobody is at risk or "
+            "nobody survives.",
             time=duration(every.end[steps - 1]),
         )
     model, *everyone = (every.of(one).up_to(every.end[max(steps, 1) - 1]) for one in sets)
