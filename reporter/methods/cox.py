@@ -50,8 +50,6 @@ class Fit:
 
     log_ratio: Floats
     variance: Floats
-    unbounded: Mask  # the likelihood rises for ever, as when a level has no events
-    redundant: Mask  # it does not vary among those at risk, or earlier terms determine it
     # For each term, the score test that its ratio does not change with time: statistic, df and P.
     proportional: list[tuple[float, int, float]]
 
@@ -75,8 +73,6 @@ def fit(rows: Rows) -> Fit:
     return Fit(
         np.where(known, beta / design.spread, np.nan),
         np.where(known, variance / design.spread**2, np.nan),
-        unbounded=used & ~known,
-        redundant=~used,
         proportional=_proportional(sums, information, known),
     )
 

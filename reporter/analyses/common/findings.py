@@ -108,10 +108,6 @@ class Contrast:
     def untested(self) -> bool:
         return self.verdict is Verdict.UNTESTED
 
-    @property
-    def could_be_chance(self) -> bool:
-        return not self.clear
-
 
 @dataclass(frozen=True)
 class Crossing:

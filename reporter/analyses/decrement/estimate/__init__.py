@@ -217,8 +217,8 @@ def _warn_of_few_exits(log: Log, model: Model) -> None:
 def _warn_of_few_at_risk(log: Log, model: Model) -> None:
     """Only where withdrawals have left them: the last few of a table that empties weigh little."""
     few = model.shared & (model.exposed > 0) & (model.exposed < _FEW_AT_RISK)
-    weighty = model.active[:, :-1] > _WEIGHTY * model.radix
-    if thin := model.steps.where((few & weighty).any(axis=1)):
+    few &= model.active[:, :-1] > _WEIGHTY * model.radix
+    if thin := model.steps.where(few):
         log.warn(
             "Fewer than {few} patients are at risk in some intervals in {groups}, so one exit "
             "there moves the shares far. A shorter Horizon may give steadier figures."

@@ -9,8 +9,6 @@ from reporter.analyses.generation.findings.lives import LifeFindings, life_findi
 from reporter.analyses.generation.findings.trends import Trends, trends
 from reporter.document.report import Findings
 
-_MOST_NAMED = 4
-
 
 @dataclass(frozen=True)
 class GenerationFindings(Findings):
@@ -19,7 +17,6 @@ class GenerationFindings(Findings):
     periods: int
     first_period: str
     last_period: str
-    named_groups: tuple[str, ...]
     step: float
     first_age: float
     base: float
@@ -43,7 +40,6 @@ def findings(model: Model, shown: Shown) -> GenerationFindings:
         periods=len(periods),
         first_period=periods.iloc[0],
         last_period=periods.iloc[-1],
-        named_groups=grid.groups if len(grid.groups) <= _MOST_NAMED else (),
         step=grid.step,
         first_age=grid.first_age,
         base=model.base,
