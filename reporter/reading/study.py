@@ -9,22 +9,34 @@ from pathlib import Path
 from reporter.domain.groups import JOIN, group_name
 from reporter.domain.notices import Log, refusal
 from reporter.domain.questions import NO_COLUMN, Question
-from reporter.domain.schema import Declaration, Setting
+from reporter.domain.schema import Declaration, Setting, Sheet
 from reporter.domain.synonyms import GROUP
 from reporter.domain.version import PRODUCT
 from reporter.domain.words import counted
 from reporter.reading.cells.labels import matching_label
 from reporter.reading.cells.names import nearest, normal
-from reporter.reading.cells.raw import about, as_text
+from reporter.reading.cells.raw import Grid, about, as_text
 from reporter.reading.files.inputs import InputFile
 from reporter.reading.patients.lists import PatientList
 from reporter.reading.patients.opening import open_patients
 from reporter.reading.patients.recognition import recognise
-from reporter.reading.settings.common import ANALYSIS, DATA_FILE, REFERENCE_GROUP, Settings
+from reporter.reading.settings.common import (
+    ANALYSIS,
+    DATA_FILE,
+    KEEP_ROWS,
+    REFERENCE_GROUP,
+    Settings,
+)
 from reporter.reading.settings.entries import Entry, read_pairs
 from reporter.reading.settings.report import REPORT_SHEET, author_text
+from reporter.reading.tables.by_age.declared import (
+    EXPOSURE,
+    POPULATION_FILE,
+    exposure_sheet,
+    is_by_age,
+)
 from reporter.reading.tables.data import Data
-from reporter.reading.tables.loading import OWN_SHEETS, extra_sheet, main_sheet, named_file
+from reporter.reading.tables.loading import OWN_SHEETS, extra_grid, main_sheet, named_file
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.seen import Seen
 from reporter.reading.tables.shape import find_header
@@ -89,8 +101,10 @@ class Study:
         """Each group's labels, one for each grouping column."""
         if self.patients:
             return {group_name(labels): labels for labels in self.patients.groups_seen}
-        rows = self.main.labels[list(self.main.group_by)].to_numpy()
-        return dict(zip(self.main.frame["group"], map(tuple, rows)))
+        groups = self.main.frame["group"]
+        first = ~groups.duplicated().to_numpy()
+        rows = self.main.labels.loc[first, list(self.main.group_by)].to_numpy()
+        return dict(zip(groups[first], map(tuple, rows)))
 
     def group_named(self, setting: Setting[str], groups: Iterable[str]) -> str | None:
         """The group that a setting names; None if it is blank, or is refused."""
@@ -129,7 +143,8 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     seen.analysis, seen.columns = declaration.name, mapped
     seen.settings = {name: as_text(value) for name, value in settings.as_given().items()}
     set_aside = frozenset(mapped) - set(renames)
-    reading = Reading(settings, renames, request.split_by, log, set_aside, seen)
+    others = _has_other_tables(file, declaration, settings)
+    reading = Reading(settings, renames, request.split_by, log, set_aside, seen, others)
     study = Study(declaration, settings, {}, log, file.name, folder)
     mains = [sheet for sheet in declaration.sheets if sheet.main]
     used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
@@ -143,14 +158,24 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
             if sheet.patient_rows:
                 patients = open_patients(holder, name, sheet, reading, request.progress)
                 study = replace(study, patients=patients)
-            elif main := read_sheet(holder.grid(name), sheet, reading):
-                study.sheets[sheet.name] = main
-                _say_back(main, declaration)
+            else:
+                table = holder.grid(name)
+                file.grids.setdefault(name, table)  # for the problems workbook
+                people = _people(file, sheet, table, reading, used) if is_by_age(sheet) else None
+                if main := read_sheet(table, sheet, reading, None, people):
+                    study.sheets[sheet.name] = main
+                    _say_back(main, declaration)
     for extra in (sheet for sheet in declaration.sheets if not sheet.main):
         found = file.find(extra.name)
-        if data := extra_sheet(file, None if found in used else found, extra, reading, main):
-            study.sheets[extra.name] = data
+        grid = extra_grid(file, None if found in used else found, extra, reading)
+        if grid and (main or not extra.grouped):
+            apart = is_by_age(extra) and not any(map(is_by_age, mains))
+            people = _people(file, extra, grid, reading, used) if apart else None
+            if (data := read_sheet(grid, extra, reading, main, people)) and len(data.frame):
+                study.sheets[extra.name] = data
         used.add(found)
+    if main and reading.other_tables:
+        reading.has_columns(main.block, KEEP_ROWS, reading.columns_to_filter())
     if len(file.names) > 1 and (own := file.find(REPORT_SHEET)):
         study = replace(study, author_text=author_text(file.grid(own), log) or ())
     if not study.patients and not (main and len(main.frame)):
@@ -159,6 +184,26 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     if (unused := [name for name in file.names if name not in used]) and not _is_our_result(file):
         log.remark("Sheets that were not used: {names}.", names=unused)
     return study
+
+
+def _people(
+    file: InputFile, sheet: Sheet, deaths: Grid, reading: Reading, used: set[str | None]
+) -> Grid | None:
+    """The population, if it is apart from the deaths: in a file, or on a sheet named Exposure."""
+    own = file.find(EXPOSURE)
+    name = None if own in used else own
+    used.add(own)
+    grid = extra_grid(file, name, exposure_sheet(sheet), reading, like=deaths.name)
+    if reading.settings[POPULATION_FILE] and grid is None:
+        raise reading.log.error()
+    return grid
+
+
+def _has_other_tables(file: InputFile, declaration: Declaration, settings: Settings) -> bool:
+    extras = [sheet for sheet in declaration.sheets if not sheet.main and is_by_age(sheet)]
+    named = any(settings[sheet.file] for sheet in extras if sheet.file) or settings[POPULATION_FILE]
+    sheets = filter(None, map(file.find, (EXPOSURE, *(sheet.name for sheet in extras))))
+    return bool(named) or any(len(file.head(name).cells) > 1 for name in sheets)
 
 
 def _tell_of_absent_headers(renames: Mapping[str, str], seen: Seen, log: Log) -> None:
@@ -257,7 +302,8 @@ def _renames(
 ) -> dict[str, str]:
     """Our names and the user's. A column of ours that is set aside has an empty one."""
     entries = _pairs(file, "Columns", _COLUMNS_HEADERS)
-    known = [GROUP, *(f.name for s in declaration.sheets for f in s.fields if not f.many)]
+    known = [GROUP, *(["Cause"] if any(map(is_by_age, declaration.sheets)) else [])]
+    known += [*(f.name for s in declaration.sheets for f in s.fields if not f.many)]
     renames = {}
     for at, entry in enumerate([*entries, *(Entry(*pair) for pair in request.columns.items())]):
         ours = nearest(entry.name, known, cutoff=1)

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import reporter
 from tests.support import EXAMPLES, TEMPLATES, assert_same_tables, workbook
 
-MOST_ROWS = 150  # only the lists of patients are longer
+MOST_PATIENTS = 150
+MOST_ROWS = 154  # seven periods of the longest table of counts
 
 
 def sheets_of(name):
@@ -21,7 +22,8 @@ def sheets_of(name):
     for path in sorted((TEMPLATES / "data" / name).iterdir()):
         with path.open(encoding="utf-8", newline="") as lines:
             header, *rows = csv.reader(lines)
-        sheets[path.stem] = [header, *rows[:: len(rows) // MOST_ROWS + 1]]
+        step = len(rows) // MOST_PATIENTS + 1 if path.stem == "Patients" else 1
+        sheets[path.stem] = [header, *rows[::step][:MOST_ROWS]]
     return dict(sheets.pop("Settings")[1:]) | {"Analysis": name.partition("-")[0]}, sheets
 
 
@@ -66,7 +68,14 @@ UNTIDY = {
     ),
     "named months": respelled(date="%d %b %Y"),
 }
-KEPT_AS_TYPED = ("Period", "Age", "Sex", "Stage", "Category")  # results name their factors so
+KEPT_AS_TYPED = (
+    "Period",
+    "Age",
+    "Sex",
+    "Stage",
+    "Category",
+    "Treatment",
+)  # results name their factors so
 
 
 def same_or_asked(read, clean, chosen, untidiness):

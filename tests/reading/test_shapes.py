@@ -134,9 +134,10 @@ def test_labels_that_may_be_one_mistyped_are_kept_apart_with_a_note(read, labels
     assert bool(warned(result, "kept apart")) == doubted
 
 
-def test_repeated_rows_point_to_the_column_that_may_tell_them_apart(read):
-    with pytest.raises(reporter.InputError, match=r"tells them apart \(Town\?\)"):
-        read([["Town", *HEADER], *SEXES[1:]])
+def test_rows_are_grouped_by_the_column_that_tells_them_apart(read):
+    result = read([["Town", *HEADER], *SEXES[1:]])
+    assert_same_tables(result, read(SEXES))
+    assert warned(result, "grouped by Town")
 
 
 def test_what_was_left_out_is_told(read):
@@ -190,7 +191,7 @@ def test_keep_rows(read):
         (3, 0, "11-14", "A5", "gap"),
         (3, 0, "8-14", "A5", "overlap"),
         (3, 0, "5-9", "A5", "row 4"),
-        (9, 0, "Unknown", "A11", "not an age"),
+        (9, 0, "Elderly", "A11", "not an age"),
     ],
 )
 def test_each_fault_is_refused_with_its_cell(read, row, column, cell, where, why):
@@ -244,11 +245,9 @@ def test_a_bad_setting_is_refused_with_its_cell(tmp_path, name, value, why):
     assert cells(caught.value) == {"Settings!B3"}
 
 
-def test_a_rare_bad_value_is_shown_among_many_of_a_common_one(tmp_path):
-    patients = [["Time", "Outcome"], *[[1, "Alive"]] * 50, [2, "Emigrated"]]
-    with pytest.raises(reporter.InputError) as refusal:
-        reporter.run(workbook(tmp_path / "in.xlsx", Patients=patients), "register")
-    *listed, rest = str(refusal.value).splitlines()
+def test_a_rare_bad_value_is_shown_among_many_of_a_common_one(read):
+    lines = [HEADER, *([age, 1000, "few"] for age in range(50)), ["50+", 1000, "many"]]
+    *listed, rest = str(refused(read, lines)).splitlines()
     assert len(listed) == 20
-    assert listed[-1].startswith('Patients!B52: "Emigrated"')
+    assert listed[-1].startswith('Data!C52: "many"')
     assert "31 more" in rest

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from reporter.domain.schema import Field, Holds, Pooling, Setting
+from reporter.domain.schema import Field, Heading, Holds, Pooling, Setting
 from reporter.reading.settings import values
+from reporter.reading.tables.by_age.declared import POPULATION_FILE, TABLE_OF
 
 AGE = Field(
     "Age",
@@ -11,6 +12,26 @@ AGE = Field(
     "The age or the band: 0, 1-4, 5-9 and so on, up to an open one such as 85+.",
     key=True,
     pooling=Pooling.MATCHED,
+    aliases=(
+        *("Single-Year Ages", "Five-Year Age Groups", "Ten-Year Age Groups", "Infant Age Groups"),
+        *("AgeGrp", "Age name", "Age at death", "Exact age", "Age x", "年齢", "年齢階級"),
+    ),
+)
+DEATHS = Field(
+    "Deaths",
+    Holds.EVENTS,
+    "The deaths from all causes.",
+    required=False,
+    aliases=("死亡人口", "死亡人口数"),
+    symbols=("Dx", "nDx"),
+)
+POPULATION = Field(
+    "Population",
+    Holds.PEOPLE,
+    "The mid-year population, or person-years.",
+    required=False,
+    aliases=("平均人口", "年平均人口", "年中人口"),
+    symbols=("Px", "nPx", "Nx", "nNx"),
 )
 RATE = Field(
     "Rate",
@@ -25,6 +46,18 @@ PROBABILITY = Field(
     "The chance of dying within the band, q.",
     required=False,
     symbols=("qx", "nqx", "q"),
+)
+REFERENCE_FILE = replace(
+    values.file(
+        "Reference file",
+        "A file that takes the place of the Reference sheet, relative to this one.",
+    ),
+    heading=Heading.DATA,
+)
+SHAPE_SETTINGS = (TABLE_OF, POPULATION_FILE)
+REFERENCE_SHAPE_SETTINGS = (
+    replace(TABLE_OF, help="What the Reference's numbers are, if its headers do not say."),
+    replace(POPULATION_FILE, help="A file of the population, if the Reference has deaths alone."),
 )
 RATE_PER = Setting(
     "Rate per", "What the rates are out of: 1, 1000 or 100000.", values.between(1, 1e9), 1.0

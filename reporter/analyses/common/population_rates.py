@@ -5,26 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reporter.analyses.common.mortality import AGE, OLD_AGES, PROBABILITY, RATE, RATE_PER
+from reporter.analyses.common.mortality import (
+    AGE,
+    DEATHS,
+    OLD_AGES,
+    POPULATION,
+    PROBABILITY,
+    RATE,
+    RATE_PER,
+    REFERENCE_FILE,
+)
 from reporter.analyses.common.oldest_ages import carried_on, with_top_joined
 from reporter.domain.notices import Log, Message, message
 from reporter.domain.questions import Question
-from reporter.domain.schema import Blank, Field, Heading, Holds, Sheet
+from reporter.domain.schema import Blank, Field, Holds, Sheet
 from reporter.methods.arrays import Floats, force_of
 from reporter.methods.expected import RateGrid
 from reporter.reading.cells.bands import OLDEST_AGE
 from reporter.reading.cells.labels import matching_label, same_code
-from reporter.reading.settings import values
 from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
-REFERENCE_FILE = replace(
-    values.file(
-        "Reference file",
-        "A file that takes the place of the Reference sheet, relative to this one.",
-    ),
-    heading=Heading.DATA,
-)
+__all__ = ["REFERENCE", "REFERENCE_FILE", "PopulationRates", "read_population_rates"]
+
 _SURVIVING = Field(
     "Probability of surviving",
     Holds.PROBABILITY,
@@ -60,6 +63,8 @@ REFERENCE = Sheet(
         replace(RATE, blank=Blank.UNKNOWN, aliases=(*RATE.aliases, "Hazard", "haz")),
         replace(PROBABILITY, blank=Blank.UNKNOWN),
         _SURVIVING,
+        replace(DEATHS, help="With Population, in place of Rate.", in_template=False),
+        replace(POPULATION, symbols=("Nx", "nNx"), in_template=False),
     ),
     (
         ("Sex", "Year", "Age", "Rate"),
@@ -69,7 +74,7 @@ REFERENCE = Sheet(
     ),
     main=False,
     grouped=False,
-    one_of=(("Rate",), ("Probability",), (_SURVIVING.name,)),
+    one_of=(("Rate",), ("Probability",), (_SURVIVING.name,), ("Population", "Deaths")),
     file=REFERENCE_FILE,
 )
 _HIGHEST_LIKELY_RATE = 2
@@ -237,16 +242,26 @@ def _refuse_survival(data: Data, name: str, dying: pd.Series) -> None:
     )
 
 
+def _refuse_too_high(data: Data, rate: pd.Series, name: str, why: str) -> None:
+    data.refuse((rate > _HIGHEST_LIKELY_RATE) & (data.frame["age"] < 90), name, why)
+
+
 def _rates(data: Data, frame: pd.DataFrame, per: float) -> pd.Series:
+    if data.has("Deaths"):
+        nobody = frame["Population"] == 0
+        why = "leaves no rate at this age. Join the band to a neighbour."
+        data.refuse(nobody & (frame["age"] < 85), "Population", why)
+        rate = frame["Deaths"] / frame["Population"].mask(nobody)
+        _refuse_too_high(data, rate, "Deaths", "is too many for the population. Check the two.")
+        return rate.groupby([frame[key] for key in _RUN]).ffill()
     if data.has("Rate"):
         rate = _filled(data, frame, "Rate") / per
         _refuse_survival(data, "Rate", rate)
-        data.refuse(
-            (rate > _HIGHEST_LIKELY_RATE) & (frame["age"] < 90),
-            "Rate",
+        why = (
             "is too high for a yearly death rate. If the rates are per 1,000 or per 100,000, set "
-            "Rate per.",
+            "Rate per."
         )
+        _refuse_too_high(data, rate, "Rate", why)
         return rate
     name = PROBABILITY.name if data.has(PROBABILITY.name) else _SURVIVING.name
     given = _filled(data, frame, name)

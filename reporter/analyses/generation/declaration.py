@@ -2,11 +2,16 @@ from dataclasses import replace
 
 from reporter.analyses.common.mortality import (
     AGE,
+    DEATHS,
     FIRST_AGE,
     LAST_BAND,
     OLD_AGES,
     OPEN_BAND_FROM,
+    POPULATION,
+    PROBABILITY,
+    RATE,
     RATE_PER,
+    SHAPE_SETTINGS,
 )
 from reporter.domain.schema import (
     Blank,
@@ -109,17 +114,18 @@ DECLARATION = Declaration(
         Sheet(
             "Counts",
             "One row for each period and age band. Single years are merged to the width of the "
-            "bands.",
+            "bands. Rate or Probability may take the place of the counts.",
             (
                 _PERIOD,
                 AGE,
-                Field("Deaths", Holds.EVENTS, "In the whole period.", symbols=("Dx", "nDx")),
-                Field(
-                    "Population",
-                    Holds.PEOPLE,
-                    "The person-years of the whole period: for five years, five times the mean "
-                    "population.",
+                replace(DEATHS, help="In the whole period."),
+                replace(
+                    POPULATION,
+                    help="The person-years of the whole period: for five years, five times the "
+                    "mean population.",
                 ),
+                replace(RATE, blank=Blank.UNKNOWN, in_template=False),
+                replace(PROBABILITY, blank=Blank.UNKNOWN, in_template=False),
             ),
             (
                 ("Period", "Age", "Deaths", "Population"),
@@ -127,6 +133,7 @@ DECLARATION = Declaration(
                 ("2010-14", "55-59", 262, 212000),
                 ("2015-19", "50-54", 171, 317000),
             ),
+            one_of=(("Population", "Deaths"), ("Rate",), ("Probability",)),
         ),
         Sheet(
             "Infection",
@@ -141,7 +148,7 @@ DECLARATION = Declaration(
     with_common(
         replace(REFERENCE_GROUP, in_template=False),
         *under(Heading.FIRST, DEATHS_FROM, PROJECTION, RATE_PER),
-        *under(Heading.DATA, YEARS_OF_DEATHS, LAST_BAND),
+        *under(Heading.DATA, YEARS_OF_DEATHS, LAST_BAND, *SHAPE_SETTINGS),
         replace(
             FIRST_AGE,
             help="The age from which generations are compared.",

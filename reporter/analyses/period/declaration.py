@@ -2,13 +2,17 @@ from dataclasses import replace
 
 from reporter.analyses.common.mortality import (
     AGE,
+    DEATHS,
     FIRST_AGE,
     LAST_BAND,
     OLD_AGES,
     OPEN_BAND_FROM,
+    POPULATION,
     PROBABILITY,
     RATE,
     RATE_PER,
+    REFERENCE_FILE,
+    SHAPE_SETTINGS,
 )
 from reporter.domain.schema import Blank, Declaration, Field, Heading, Holds, Many, Setting, Sheet
 from reporter.methods import causes
@@ -75,6 +79,8 @@ SETTINGS = (
     replace(REFERENCE_GROUP, default_text="none", heading=Heading.FIRST),
     RATE_PER,
     YEARS_OF_DEATHS,
+    *SHAPE_SETTINGS,
+    REFERENCE_FILE,
     FIRST_AGE,
     LAST_BAND,
     OPEN_BAND_FROM,
@@ -114,21 +120,8 @@ _E = "A published table's e. It closes a table of Probability or Survivors, and 
 _MORTALITY = (
     SEX,
     AGE,
-    Field(
-        "Population",
-        Holds.PEOPLE,
-        "The mid-year population, or person-years.",
-        required=False,
-        symbols=("Px", "nPx", "Nx", "nNx"),
-    ),
-    Field(
-        "Deaths",
-        Holds.EVENTS,
-        "The deaths from all causes.",
-        required=False,
-        symbols=("Dx", "nDx"),
-        also_alone=True,
-    ),
+    POPULATION,
+    replace(DEATHS, also_alone=True),
     CAUSES,
     RATE,
     replace(PROBABILITY, beside=("Rate",)),
@@ -162,6 +155,7 @@ REFERENCE = Sheet(
     (("Age", "Rate"), ("60-69", 0.011), ("70-79", 0.029), ("80+", 0.104)),
     main=False,
     one_of=_SOURCES,
+    file=REFERENCE_FILE,
 )
 STANDARD_SHEET = Sheet(
     "Standard",

@@ -9,11 +9,30 @@ from dataclasses import dataclass
 
 from reporter.domain.notices import Message, message
 from reporter.reading.cells.dates import pairs_behind
+from reporter.reading.cells.labels import is_total
 from reporter.reading.cells.raw import Broken, UnreadableError, as_text, plain
 
 OLDEST_AGE = 130
 _NUMBER = r"(\d{1,3}(?:\.\d+)?)"
-_UNITS = re.compile(r"\b(aged?|ages)\b|(?<![a-z])(years?( old)?|yrs?|y)\b\.?|周?岁")
+_UNITS = re.compile(r"\b(aged?|ages)\b|(?<![a-z])(years?( old)?|yrs?|y)\b\.?|周?岁|[歳歲세]|^from ")
+# As Eurostat and WHO code them, and as months beyond the first year are counted.
+_CODES = (
+    (re.compile(r"(?:y_|age)lt(\d+)"), r"<\1"),
+    (re.compile(r"y_ge(\d+)|(?:age|years)(\d+)plus"), r"\1\2+"),
+    (re.compile(r"(?:y|age|years)(\d+(?:-\d+)?)"), r"\1"),
+    (re.compile(r"&lt; ?(.+)"), r"<\1"),
+    (re.compile(r"12 ?(?:-|to) ?23 months"), "1"),
+)
+_INFANT = re.compile(
+    r"(?:(?:<|under|less than) ?)?\d{1,3}(?: ?(?:-|to|~) ?\d{1,3})? ?"
+    r"(?:hours?|days?|weeks?|months?|天|日|周|週|个?月)(?: ?(?:-|to) ?(?:<|under)? ?\d+ ?[a-z]+)?"
+    r"|(?:early |late |post-? ?)?neonatal"
+)
+_UNKNOWN = re.compile(
+    r"(age,? )?(unk(nown)?|not (stated|known|specified|reported)|un(specified|stated)|n\.?s\.?"
+    r"|missing)( age)?|(年[龄齢])?不[详詳明]"
+)
+_REST = ("y_open", "open-ended age class")
 _RANGE = re.compile(rf"{_NUMBER} ?(?:-|~|to|至|到|\.\.) ?{_NUMBER}", re.A)
 _HALF_OPEN = re.compile(
     rf"\[{_NUMBER} ?[,;] ?{_NUMBER}[)\[]|{_NUMBER} ?(?:-|to) ?(?:<|under) ?{_NUMBER}", re.A
@@ -47,12 +66,18 @@ class Span:
     bare: bool = False  # the last label says neither where it ends nor that it is open
 
 
+def _lowered(cell: object) -> str:
+    return plain(as_text(cell)).lower()
+
+
 def parse_age(cell: object) -> AgeLabel:
     if isinstance(cell, Broken):
         raise cell.complaint()
     if cell is None:
         raise UnreadableError("is blank, where an age is needed. Fill it in.")
-    text = " ".join(_UNITS.sub(" ", plain(as_text(cell)).lower()).split())
+    text = _lowered(cell)
+    text = next((m.expand(age) for code, age in _CODES if (m := code.fullmatch(text))), text)
+    text = " ".join(_UNITS.sub(" ", text).split())
     text = re.sub(r"^(\d+),(0+|5)$", r"\1.\2", text)
     label = None
     if match := _RANGE.fullmatch(text):
@@ -76,6 +101,46 @@ def parse_age(cell: object) -> AgeLabel:
 def is_age(cell: object) -> bool:
     try:
         parse_age(cell)
+    except UnreadableError:
+        return False
+    return True
+
+
+def is_infant_age(cell: object) -> bool:
+    """A part of the first year, in days, weeks or months."""
+    if not isinstance(cell, str) or not _INFANT.fullmatch(text := _lowered(cell)):
+        return False
+    months = re.search(r"(\d+) ?(?:month|个?月)", text)
+    return not months or int(months[1]) <= 12
+
+
+def is_unknown_age(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_UNKNOWN.fullmatch(_lowered(cell)))
+
+
+def is_open_ended(cell: object) -> bool:
+    """An open band that does not say where it starts."""
+    return isinstance(cell, str) and _lowered(cell) in _REST
+
+
+def is_age_row(cell: object) -> bool:
+    """Anything that a published table has under Age."""
+    tests = (is_age, is_infant_age, is_unknown_age, is_open_ended)
+    return any(test(cell) for test in tests) or is_total(cell, of_ages=True)
+
+
+def band_label(low: float, end: float, closed: bool = False) -> str:
+    """A `closed` single year is written 84-84, which cannot be taken for 84 and over."""
+    if math.isinf(end):
+        return f"{low:g}+"
+    if low % 1 or end % 1:
+        return f"[{low:g},{end:g})"
+    return f"{low:g}" if end == low + 1 and not closed else f"{low:g}-{end - 1:g}"
+
+
+def is_period(cell: object) -> bool:
+    try:
+        parse_period(cell)
     except UnreadableError:
         return False
     return True
@@ -131,7 +196,7 @@ def fit_together(labels: Sequence[AgeLabel]) -> tuple[list[Span], dict[int, Mess
 
 def _ends(labels: Sequence[AgeLabel]) -> list[float | None]:
     """Where each label says its band ends. One convention, 1-4 or 1-5, holds for the whole run."""
-    ranged = [label for label in labels if label.high is not None and not label.exact]
+    ranged = [a for a in labels if a.high is not None and not a.exact and a.high > a.low]
     steps = [
         after.low - label.high
         for label, after in itertools.pairwise(labels)

@@ -9,7 +9,7 @@ _SEXES = {
     **dict.fromkeys(("m", "male", "males", "man", "men", "男", "男性"), "male"),
     **dict.fromkeys(("f", "female", "females", "woman", "women", "女", "女性"), "female"),
 }
-_TOTAL = re.compile(r"(grand |sub-?)?totals?|all ages?|sum|合 ?计|总 ?计|小计")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?|all ages?|sum|合 ?[计計]|总 ?计|小计|総 ?数")
 _EASILY_MISTYPED = re.compile(r"[\u0300-\u036f '’]|\.(?!\d)|(?<=[a-z])-(?=[a-z])")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff\ud800-\udfff]+")
 

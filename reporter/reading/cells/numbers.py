@@ -33,6 +33,17 @@ def is_no_value(cell: object) -> bool:
     return not cell[:1].isdigit() and plain(cell).casefold() in NO_VALUE
 
 
+def is_not_applicable(cell: object) -> bool:
+    return isinstance(cell, str) and plain(cell).casefold() in ("not applicable", "not available")
+
+
+def is_figure(cell: object) -> bool:
+    """Whether it is written as a number, whatever its decimal mark."""
+    if isinstance(cell, str):
+        return bool(_marks_that_fit(plain(cell).rstrip("% ").replace("·", ".")))
+    return isinstance(cell, int | float)
+
+
 def _marks_that_fit(text: str) -> list[Mark]:
     if not re.match(r"[-+]?[.,]?\d", text, re.A):
         return []

@@ -113,6 +113,8 @@ def too_many_cells() -> InputError:
 def tidy_cell(cell: Any) -> Any:
     """None for a blank. A truth value becomes its word, since Python takes True for 1."""
     if cell.__class__ is str:
+        if cell.isalnum():
+            return cell
         if "_x00" in cell:
             cell = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell)
         if "#" in cell and _ERROR_VALUE.fullmatch(cell.strip()):

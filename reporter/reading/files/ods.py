@@ -11,7 +11,7 @@ from typing import Any
 
 from defusedxml.ElementTree import iterparse
 
-from reporter.reading.cells.raw import MOST_CELLS, Broken, Grid, Merged, too_many_cells
+from reporter.reading.cells.raw import MOST_CELLS, Broken, Grid, Merged, tidy_cell, too_many_cells
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -74,7 +74,7 @@ def _value(cell: Any) -> object:
     for space in cell.iter(f"{_TEXT}s"):
         space.text = " "
     text = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs)
-    if cell.get(_CALC_TYPE) == "error":
+    if cell.get(_CALC_TYPE) == "error" or isinstance(tidy_cell(text), Broken):  # Excel stores 0
         return Broken(text)
     if kind in ("float", "percentage", "currency"):
         return float(cell.get(f"{_OFFICE}value"))

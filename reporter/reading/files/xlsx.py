@@ -1,12 +1,14 @@
 """Excel workbooks (.xlsx, .xlsm)."""
 
+import io
 import re
+import shutil
 import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
@@ -17,6 +19,7 @@ from reporter.reading.cells.raw import MOST_CELLS, Broken, Grid, Merged, too_man
 _CHUNK = 1 << 22
 _LARGE_SHEET_BYTES = 2_000_000
 _SMALLEST_CELL_BYTES = len("<c><v>1</v></c>")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _ERROR = re.compile(rb"""t=["']e["']""")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
@@ -51,12 +54,29 @@ def _check_cell_count(archive: zipfile.ZipFile) -> None:
                     raise too_many_cells()
 
 
+def _is_strict(archive: zipfile.ZipFile) -> bool:
+    with archive.open("_rels/.rels") as relations:
+        return b"purl.oclc.org/ooxml" in relations.read(_CHUNK)
+
+
+def _from_strict(archive: zipfile.ZipFile) -> IO[bytes]:
+    """Strict Open XML differs, for our purposes, only in the names of its namespaces."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as usual:
+        for name in archive.namelist():
+            with archive.open(name) as part, usual.open(name, "w", force_zip64=True) as written:
+                head = part.read(_CHUNK)
+                written.write(_STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", head))
+                shutil.copyfileobj(part, written)
+    return copy
+
+
 class XlsxFile:
     def __init__(self, path: Path) -> None:
         with zipfile.ZipFile(path) as archive:
             _check_cell_count(archive)
-        self._path = path
-        self._file = path.open("rb")  # openpyxl would judge a path by its ending
+            usual = _from_strict(archive) if _is_strict(archive) else None
+        self._file = usual or path.open("rb")  # openpyxl would judge a path by its ending
         self._formula_book: Any = None
         try:
             self._book = self._load(data_only=True)
@@ -77,7 +97,7 @@ class XlsxFile:
 
     def grid(self, name: str) -> Grid:
         part = self._book[name]._worksheet_path
-        with zipfile.ZipFile(self._path) as archive:
+        with zipfile.ZipFile(self._file) as archive:
             survey = _survey(archive, part)
             large = archive.getinfo(part).file_size > _LARGE_SHEET_BYTES
         facts = {
@@ -90,9 +110,9 @@ class XlsxFile:
         if large and not (survey.formulas or survey.errors or survey.far_columns):
             from python_calamine import CalamineWorkbook
 
-            with self._path.open("rb") as file:
-                sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_name(name)
-                return Grid.of_rows(name, sheet.to_python(skip_empty_area=False), **facts)
+            self._file.seek(0)
+            sheet = CalamineWorkbook.from_filelike(self._file).get_sheet_by_name(name)
+            return Grid.of_rows(name, sheet.to_python(skip_empty_area=False), **facts)
         return Grid.of_cells(name, self._cells(name, survey.formulas), **facts)
 
     def _cells(self, name: str, has_formulas: bool) -> Iterator[tuple[int, int, object]]:

@@ -105,7 +105,7 @@ TEMPLATE_FOLDER = values.file(
 )
 DATA_FILE = values.file(
     "Data file",
-    "A CSV or Parquet file that takes the place of the Patients sheet, relative to this workbook.",
+    "A file that takes the place of the data sheet, relative to this workbook.",
 )
 DECIMAL_MARK = values.choice(
     "Decimal mark",
@@ -168,7 +168,7 @@ def with_common(*own: AnySetting, radix: float | None, layout: str) -> tuple[Any
         *under(Heading.REPORT, AUTHORS, INSTITUTION, DATA_SOURCE),
         *under(Heading.FIRST, GROUP_BY),
         REFERENCE_GROUP,
-        *under(Heading.DATA, KEEP_ROWS),
+        *under(Heading.DATA, DATA_FILE, KEEP_ROWS),
         *own,
         CONFIDENCE,
         *table,

@@ -111,8 +111,36 @@ class Block:
     def holds(self, name: str) -> Holds:
         return self.fields[name].holds if name in self.fields else Holds.LABEL
 
+    def is_label(self, name: str | None) -> bool:
+        return name is not None and self.holds(name) is Holds.LABEL
+
+    @property
+    def keys(self) -> list[str]:
+        """The innermost comes last."""
+        inner = {Holds.PERIOD: 1, Holds.WHOLE: 2, Holds.NUMBER: 2, Holds.AGE: 3}
+        names = [name for name, declared in self.fields.items() if declared.key]
+        return sorted(names, key=lambda name: inner.get(self.holds(name), 0))
+
+    def under_names(self, wanted: Iterable[str]) -> "Block":
+        """With columns called as another sheet calls them, fields excepted."""
+        found = {self.find(name): name for name in wanted}
+        names = {
+            theirs: ours
+            for theirs, ours in found.items()
+            if theirs and theirs not in self.fields and ours not in self.fields
+        }
+        return replace(
+            self,
+            columns={names.get(name, name): cells for name, cells in self.columns.items()},
+            headers={names.get(name, name): text for name, text in self.headers.items()},
+        )
+
+    def sheet_of(self, name: str) -> str:
+        return self.columns[name].sheet or self.sheet
+
     def cell(self, row: int, name: str) -> str:
-        return address(self.rows[row], self.columns[name].places[row])
+        cells = self.columns[name]
+        return address((self.rows if cells.rows is None else cells.rows)[row], cells.places[row])
 
     def header_cell(self, name: str) -> str:
         return address(self.header_row, self.columns[name].places[0])
@@ -154,7 +182,7 @@ class Block:
         for row in listed:
             value = self.columns[name][row]
             told = about(value, why, **blanks(row))
-            log.refuse(self.sheet, self.cell(row, name), told, value, kind)
+            log.refuse(self.sheet_of(name), self.cell(row, name), told, value, kind)
         return listed
 
     def report(self, faults: Iterable[Fault], log: Log) -> Mask:

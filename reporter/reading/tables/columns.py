@@ -150,10 +150,17 @@ class Spellings:
 
 
 class Cells:
-    """A column's raw cells, and the sheet column that each came from."""
+    """A column's raw cells, and the sheet column that each came from.
 
-    def __init__(self, values: Objects, places: Indices) -> None:
-        self.values, self.places = values, places
+    `rows` and `sheet` are given where they are not those of the other columns."""
+
+    rows: Indices | None = None
+    sheet = ""
+
+    def __init__(
+        self, values: Objects, places: Indices, rows: Indices | None = None, sheet: str = ""
+    ) -> None:
+        self.values, self.places, self.rows, self.sheet = values, places, rows, sheet
 
     def __getitem__(self, row: int) -> object:
         return self.values[row]
@@ -167,4 +174,8 @@ class Cells:
         return np.array([cell in texts for cell in self.values], bool)
 
     def take(self, rows: Mask | Indices) -> "Cells":
-        return Cells(self.values[rows], self.places[rows])
+        lines = None if self.rows is None else self.rows[rows]
+        return Cells(self.values[rows], self.places[rows], lines, self.sheet)
+
+    def holding(self, values: Objects) -> "Cells":
+        return Cells(values, self.places, self.rows, self.sheet)

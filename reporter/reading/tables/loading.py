@@ -1,16 +1,27 @@
 """Which sheet or file holds each of an analysis's tables, and reading them."""
 
+import itertools
 from contextlib import closing
+from dataclasses import replace
 
-from reporter.domain.notices import refusal
+from reporter.domain.notices import Log, refusal
 from reporter.domain.schema import Declaration, Setting, Sheet
 from reporter.reading.cells.raw import Grid
 from reporter.reading.files.inputs import InputFile, open_input
 from reporter.reading.settings.common import ENCODING
-from reporter.reading.tables.data import Data
+from reporter.reading.tables.by_age.declared import (
+    EXPOSURE,
+    POPULATION,
+    POPULATION_FILE,
+    RATE,
+    TABLE_OF,
+    deaths_sheet,
+    is_by_age,
+)
+from reporter.reading.tables.by_age.exports import as_plain_table
+from reporter.reading.tables.by_age.opening import layout_of
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.shape import find_header
-from reporter.reading.tables.sheets import read_sheet
 
 OWN_SHEETS = ("Read me", "Settings", "Columns", "Report")
 
@@ -32,22 +43,26 @@ def named_file(
     return open_input(path, reading.log, settings[ENCODING]) if path else None
 
 
-def extra_sheet(
-    workbook: InputFile, name: str | None, sheet: Sheet, reading: Reading, main: Data | None
-) -> Data | None:
-    """From the workbook's sheet `name`, or from a file. None if it is empty or cannot be read."""
-    if sheet.file and reading.settings[sheet.file]:
-        if (file := named_file(sheet.file, [sheet], workbook, reading)) is None:
-            return None
-        with closing(file):
-            grid = file.grid(file.find(sheet.name) or file.names[0])
-        workbook.grids.setdefault(grid.name, grid)  # for the problems workbook
-    elif name and _is_filled(workbook.grid(name), sheet, reading):
-        grid = workbook.grid(name)
-    else:
+def extra_grid(
+    workbook: InputFile, name: str | None, sheet: Sheet, reading: Reading, like: str = ""
+) -> Grid | None:
+    """The workbook's sheet `name`, or a file's. None if it is empty or cannot be had.
+
+    Of a file's several sheets, one that is named `like` the main sheet comes first."""
+    if not sheet.file or not reading.settings[sheet.file]:
+        filled = name and _is_filled(workbook.grid(name), sheet, reading)
+        return workbook.grid(name) if name and filled else None
+    if (file := named_file(sheet.file, [sheet], workbook, reading)) is None:
         return None
-    data = read_sheet(grid, sheet, reading, main) if main or not sheet.grouped else None
-    return data if data and len(data.frame) else None
+    with closing(file):
+        named = [file.find(sheet.name), file.find(POPULATION), file.find(like)]
+        fitting = (name for name in file.names if _fit(file.head(name), sheet, reading)[0])
+        choices = itertools.chain(named, fitting if len(file.names) > 1 else (), file.names)
+        grid = file.grid(next(filter(None, choices)))
+    if grid.name == like or grid.name in workbook.names:
+        grid = replace(grid, name=sheet.name)
+    workbook.grids.setdefault(grid.name, grid)  # for the problems workbook
+    return grid
 
 
 def _is_filled(grid: Grid, sheet: Sheet, reading: Reading) -> bool:
@@ -85,10 +100,22 @@ def main_sheet(
     raise reading.log.error()
 
 
-def _best_fit(grid: Grid, sheets: list[Sheet], reading: Reading) -> tuple[bool, Sheet]:
-    def fit(sheet: Sheet) -> tuple[bool, int]:
-        header = find_header(grid, sheet, reading.renames)
-        return (not header.match.missing(), header.match.score) if header else (False, 0)
+def _fit(grid: Grid, sheet: Sheet, reading: Reading) -> tuple[bool, int]:
+    """Whether the grid can be read as this sheet, and how many of its columns it has."""
+    if by_age := is_by_age(sheet) or sheet.name == EXPOSURE:
+        grid = as_plain_table(grid, Log())
+        sheet = deaths_sheet(sheet) if sheet.main and reading.settings[POPULATION_FILE] else sheet
+    header = find_header(grid, sheet, reading.renames)
+    if header and not header.match.missing():
+        return True, header.match.score
+    if by_age and layout_of(grid, sheet, reading):
+        return True, 0
+    return False, header.match.score if header else 0
 
-    best = max(sheets, key=fit)
-    return fit(best)[0], best
+
+def _best_fit(grid: Grid, sheets: list[Sheet], reading: Reading) -> tuple[bool, Sheet]:
+    settings = reading.settings
+    if settings[POPULATION_FILE] or settings[TABLE_OF] not in (None, RATE):
+        sheets = [sheet for sheet in sheets if is_by_age(sheet)] or sheets
+    fits = [_fit(grid, sheet, reading) for sheet in sheets]
+    return max(fits)[0], sheets[fits.index(max(fits))]

@@ -1,19 +1,21 @@
 """Which columns of a sheet are in use: the rules that hold for a table and for a long list."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from reporter.domain.notices import Log
 from reporter.domain.questions import Question
 from reporter.domain.schema import AnySetting, Blank, Holds, Many, Sheet
 from reporter.domain.synonyms import GROUP
-from reporter.reading.cells.labels import matching_label
-from reporter.reading.cells.names import nearest, normal
+from reporter.reading.cells.names import nearest
 from reporter.reading.cells.numbers import is_dash, is_no_value
-from reporter.reading.cells.raw import Grid, about, as_text
-from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS, Settings
+from reporter.reading.cells.raw import Grid, about
+from reporter.reading.settings.common import DECIMAL_MARK, GROUP_BY, KEEP_ROWS, Settings
+from reporter.reading.settings.conditions import Condition
 from reporter.reading.tables.block import Block
-from reporter.reading.tables.headers import lacking, match_header
+from reporter.reading.tables.columns import NumberReader
+from reporter.reading.tables.data import Data
+from reporter.reading.tables.headers import lacking
 from reporter.reading.tables.seen import Seen, SeenTable
 from reporter.reading.tables.shape import Header, extract, find_header
 
@@ -28,6 +30,9 @@ class Reading:
     log: Log
     set_aside: frozenset[str] = frozenset()  # fields that the main sheet is to be read without
     seen: Seen = field(default_factory=Seen)
+    # Keep rows may name a column that only the population, or the Reference, has.
+    other_tables: bool = False
+    obeyed: set[Condition] = field(default_factory=set)
 
     def declared(self, sheet: Sheet) -> Sheet:
         if not sheet.main or not self.set_aside:
@@ -37,8 +42,6 @@ class Reading:
 
     def block(self, grid: Grid, sheet: Sheet, group_by: Sequence[str]) -> Block | None:
         header = find_header(grid, self.declared(sheet), self.renames)
-        if header and header.match.missing() and not sheet.grouped:
-            header = _with_choices_across(grid, header) or header
         self.see(grid, sheet, header)
         if header is None:
             self.log.refuse(
@@ -53,6 +56,14 @@ class Reading:
             self._tell_of_hidden_rows(grid, header)
             return extract(grid, header, group_by, self.log)
         return None
+
+    def numbers(self, block: Block, delimiter: str) -> NumberReader:
+        def cells_of(name: str | None) -> Iterator[object]:
+            numeric = [n for n in block.fields if block.holds(n) not in (Holds.LABEL, Holds.AGE)]
+            for column in [name] if name else numeric:
+                yield from block.columns[column].coded.distinct
+
+        return NumberReader(block.sheet, cells_of, self.settings[DECIMAL_MARK], delimiter, self.log)
 
     def see(self, grid: Grid, sheet: Sheet, header: Header | None) -> None:
         places = header.match.positions.items() if header else ()
@@ -132,11 +143,25 @@ class Reading:
             self.settings.refuse(setting, why, name=name, sheet=block.sheet, known=_headers(block))
         return not absent
 
+    def columns_to_filter(self) -> list[str]:
+        return [c.column for c in self.settings[KEEP_ROWS] if c not in self.obeyed]
+
+    def conditions(self, block: Block, sheet: Sheet) -> list[Condition]:
+        """They reach another sheet through its labels alone: its Year may be another year."""
+        found = [
+            condition
+            for condition in self.settings[KEEP_ROWS]
+            if (name := block.find(condition.column)) and (sheet.main or block.is_label(name))
+        ]
+        self.obeyed.update(found)
+        return found
+
     def grouping_columns(self, block: Block, sheet: Sheet) -> list[str] | None:
         """Those of the main sheet. None if a setting names a column that is not there."""
-        named, filtered = self.settings[GROUP_BY], [c.column for c in self.settings[KEEP_ROWS]]
+        named, filtered = self.settings[GROUP_BY], self.columns_to_filter()
         sound = self.has_columns(block, GROUP_BY, named)
-        sound &= self.has_columns(block, KEEP_ROWS, filtered)
+        if sheet.patient_rows or not self.other_tables:
+            sound &= self.has_columns(block, KEEP_ROWS, filtered)
         if self.split_by and not block.find(self.split_by):
             self.log.refuse(
                 None,
@@ -164,6 +189,29 @@ class Reading:
         split = [block.find(self.split_by)] if self.split_by else []
         found = [name for name in dict.fromkeys([*split, *group_by, block.spanned]) if name]
         return found if sound else None
+
+    def spanners(self, sheet: Sheet, main: Data | None) -> Sequence[str]:
+        """The names for a column that is made from headings over groups side by side."""
+        if not sheet.grouped:
+            return [f.name for f in sheet.fields if f.holds is Holds.LABEL]
+        return main.group_by if main else self.settings[GROUP_BY]
+
+    def grouped(
+        self, block: Block, sheet: Sheet, main: Data | None
+    ) -> tuple[Block, list[str]] | None:
+        """Any sheet with its grouping columns, which are called as the main sheet calls them."""
+        if sheet.main:
+            group_by = self.grouping_columns(block, sheet)
+            return None if group_by is None else (block, group_by)
+        shared = main.group_by if main and sheet.grouped else ()
+        block = block.under_names(shared)
+        return block, [name for name in shared if name in block.columns and block.is_label(name)]
+
+    def has_rows(self, block: Block, sheet: Sheet) -> bool:
+        if sheet.main and not len(block.rows):
+            why = "keeps no row of {sheet}. Check its values."
+            self.settings.refuse(KEEP_ROWS, why, sheet=block.sheet)
+        return len(block.rows) > 0
 
     def account_for_columns(self, block: Block, sheet: Sheet, labelled: Sequence[str]) -> None:
         unused = [n for n in block.columns if n not in block.fields and n not in labelled]
@@ -198,21 +246,6 @@ class Reading:
             if silent and declared.holds is not Holds.LABEL and any(map(is_dash, cells)):
                 wording = "{sheet}: a dash in {name} was read as no value, not as 0."
                 self.log.remark(wording, sheet=block.sheet, name=name)
-
-
-def _with_choices_across(grid: Grid, header: Header) -> Header | None:
-    """Columns headed Male and Female hold the sheet's value for each; a title may say which."""
-    sheet, cells = header.match.sheet, list(grid.cells[header.row])
-    choices = {matching_label(choice) for f in sheet.fields for choice in f.choices}
-    across = [at for at, cell in enumerate(cells) if matching_label(as_text(cell)) in choices]
-    if len(across) < 2 or not sheet.one_of:
-        return None
-    title = normal(" ".join(map(as_text, grid.cells[: header.row].flat)))
-    named = [names[0] for names in sheet.one_of if normal(names[0]) in title]
-    value = next(iter(named), sheet.one_of[0][0])
-    texts = [value if at in across else text for at, text in enumerate(header.match.texts)]
-    match = match_header(texts, sheet, {})
-    return None if match.missing() else Header(header.row, match, cells)
 
 
 def _headers(block: Block) -> list[str]:

@@ -13,9 +13,9 @@ from reporter.reading.cells.raw import Mask, as_text, filled, plain
 from reporter.reading.settings.common import KEEP_ROWS
 from reporter.reading.settings.conditions import Condition
 from reporter.reading.tables.block import Block, Fault
-from reporter.reading.tables.columns import Cells
 
 _NOTE_MARK = re.compile(r"(notes?|sources?|footnotes?)\b|[*†‡#©注]|(资料|数据)?来源", re.I)
+_UNIT = re.compile(r"[(\[].*[)\]]|numbers?|no\.|persons|years?|probability|rate|per .*|%", re.I)
 
 
 class Aside(StrEnum):
@@ -24,6 +24,7 @@ class Aside(StrEnum):
     NOTE = "notes"
     HEADER = "a repeated header"
     TOTAL = "totals"
+    UNITS = "units"
 
 
 def tell_left_out(sheet: str, what: Aside, rows: Iterable[int], log: Log) -> None:
@@ -45,6 +46,10 @@ def is_note(cells: Sequence[object]) -> bool:
     return len(present) == 1 and any(map(str.isalpha, first)) and not is_age(first)
 
 
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text))
+
+
 def repeated_headers(block: Block) -> Mask:
     repeated = np.ones(len(block.rows), bool)
     for name in block.fields:
@@ -62,7 +67,7 @@ def without_remarks(block: Block, log: Log) -> Block:
     )
     empty = ~filled(table).any(axis=1)
     note = np.zeros(len(table), bool)
-    for sheet_row in np.unique(block.rows)[::-1]:
+    for sheet_row in np.sort(block.rows)[::-1]:
         same = block.rows == sheet_row
         if not all(is_note(list(line)) for line in table[same]):
             break
@@ -74,16 +79,23 @@ def without_remarks(block: Block, log: Log) -> Block:
     return block.take(~dropped) if dropped.any() else block
 
 
-def with_labels_filled(block: Block, names: Sequence[str], log: Log) -> Block:
+def with_labels_filled(block: Block, naming: Sequence[str], log: Log) -> Block:
     """A group that is named only on its first row, or on a row of its own, holds for those
-    below."""
+    below. So does an outer key; the last key never does."""
+    outer = block.keys[:-1]
+    names = [
+        name
+        for name in naming
+        if (name in outer or (block.is_label(name) and name not in block.keys))
+        and not filled(block.columns[name].values).all()
+    ]
     columns = dict(block.columns)
     for name in names:
         cells = columns[name]
         present = filled(cells.values)
         source = np.maximum.accumulate(np.where(present, np.arange(len(present)), 0))
         if (~present & present[source]).any():
-            columns[name] = Cells(cells.values[source], cells.places)
+            columns[name] = cells.holding(cells.values[source])
             log.remark(
                 "{sheet}: each blank in {name} was read as the label above it.",
                 sheet=block.sheet,
@@ -111,6 +123,11 @@ def kept_by(block: Block, conditions: Sequence[Condition], log: Log) -> Block:
     kept &= ~block.report(faults, log)
     if kept.all():
         return block
+    tell_of_keep_rows(block, kept, log)
+    return block.take(kept)
+
+
+def tell_of_keep_rows(block: Block, kept: Mask, log: Log) -> None:
     log.remark(
         "{sheet}: Keep rows left out {left:,} of {rows:,} rows.",
         settled_by=KEEP_ROWS,
@@ -118,4 +135,3 @@ def kept_by(block: Block, conditions: Sequence[Condition], log: Log) -> Block:
         left=int((~kept).sum()),
         rows=len(kept),
     )
-    return block.take(kept)

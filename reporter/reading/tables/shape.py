@@ -70,6 +70,10 @@ def _with_groups_beneath(grid: Grid, header: Header, renames: Mapping[str, str])
     return Header(header.row + 1, spanned, beneath) if repeats else None
 
 
+def is_readable(header: Header) -> bool:
+    return not header.match.missing() and _owners(header) is not None
+
+
 def extract(grid: Grid, header: Header, group_by: Sequence[str], log: Log) -> Block | None:
     """The cells under the header, with groups that stand side by side put one below another."""
     match = header.match

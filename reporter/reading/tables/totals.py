@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from reporter.domain.notices import Log, message
 from reporter.domain.synonyms import AGE
@@ -14,13 +15,25 @@ from reporter.reading.tables.block import Block
 from reporter.reading.tables.columns import Cells, NumberReader
 from reporter.reading.tables.rows import Aside, tell_left_out
 
+WRONG_TOTAL = (
+    "is given as a total, but its rows add up to {total:.10g}. Look for a missing or mistyped row, "
+    "or remove the total."
+)
 
-def without_totals(block: Block, labels: Sequence[str], numbers: NumberReader, log: Log) -> Block:
-    """Check each Total row against the rows that it sums, then leave it out."""
+
+def without_totals(
+    block: Block,
+    labels: Sequence[str],
+    numbers: NumberReader | None,
+    log: Log,
+    asked: Sequence[str] = (),
+) -> Block:
+    """Check each Total row against the rows that it sums, if given `numbers`, then leave it out.
+    In the columns `asked`, Total is a label like any other."""
     marks = {}
     for name in labels:
         marked = block.columns[name].coded.where(partial(is_total, of_ages=name == AGE))
-        if marked.any() and not marked.all():
+        if marked.any() and not marked.all() and name not in asked:
             marks[name] = marked
     if not marks:
         return block
@@ -31,7 +44,7 @@ def without_totals(block: Block, labels: Sequence[str], numbers: NumberReader, l
     )
     counts = pd.DataFrame(index=keys.index)
     for name, declared in block.fields.items():
-        if declared.holds.is_count:
+        if numbers and declared.holds.is_count:
             values, faults = block.parse(name, numbers.parser(name, declared), np.nan)
             if not any((fault.rows & ~total).any() for fault in faults):
                 counts[name] = block.columns[name].coded.spread(values, float)
@@ -55,26 +68,22 @@ def _check_totals(
         grouped = parts.groupby(family[~total])
         given = counts.loc[at, name]
         sums = family[at].map(grouped.sum())
-        slack = 0.5 + family[at].map(grouped.size()) * _rounding_of(parts) / 2
+        slack = 0.5 + family[at].map(grouped.size()) * rounding_of(parts.to_numpy()) / 2
         # A label above may have been filled down into a grand total.
         right = ((given - sums).abs() <= slack) | ((given - parts.sum()).abs() <= slack)
         if block.fields[name].carried_over:
             right |= given == family[at].map(grouped.max())
         wrong = at[~right & given.notna() & sums.notna() & filled(block.columns[name].values[at])]
-        why = (
-            "is given as a total, but its rows add up to {total:.10g}. Look for a missing or "
-            "mistyped row, or remove the total."
-        )
         for row in wrong:
-            block.refuse(np.array([row]), name, message(why, total=sums[row]), log)
+            block.refuse(np.array([row]), name, message(WRONG_TOTAL, total=sums[row]), log)
 
 
-def _rounding_of(counts: pd.Series) -> float:
+def rounding_of(counts: NDArray[np.float64]) -> float:
     """Published populations are often rounded to hundreds or thousands, and so are their sums."""
-    known = counts.dropna()
+    known = counts[~np.isnan(counts)]
     units = (
         unit
         for unit in (1000, 100, 10)
-        if (known % unit == 0).all() and known.median() >= 20 * unit
+        if len(known) and (known % unit == 0).all() and np.median(known) >= 20 * unit
     )
     return next(units, 0)

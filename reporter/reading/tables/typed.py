@@ -138,7 +138,7 @@ def _with_ages_recovered(block: Block, log: Log) -> Cells:
         return cells
     _warn_of_dates(block.sheet, list(recovered.values()), log)
     mended = [recovered.get(at, cell) for at, cell in enumerate(distinct)]
-    return Cells(cells.coded.spread(mended), cells.places)
+    return cells.holding(cells.coded.spread(mended))
 
 
 def _ages_in_headers(block: Block, log: Log) -> dict[str, str]:

@@ -49,7 +49,10 @@ class Grid:
 def read_rates(study: Study) -> Grid:
     data, first, per = study.main, study.settings[FIRST_AGE], study.settings[RATE_PER]
     years = study.settings[YEARS_OF_DEATHS]
-    cells = _from_counts(data, years) if data.sheet.name == "Counts" else _from_rates(data)
+    if data.has("Deaths"):
+        cells = _from_counts(data, years)
+    else:
+        cells = _from_rows(data, per) if data.has("Age") else _from_rates(data)
     step = _check_periods(data)
     study.log.stop_if_problems()
     cells = last_band.pooled(study, last_band.judged(study, cells))
@@ -66,9 +69,10 @@ def read_rates(study: Study) -> Grid:
     uneven = bands[(bands["age"] >= first) & (bands["width"] != step)]
     if len(uneven):
         row, name = uneven["sources"].iloc[0][0]
+        header = data.block.header_cell(data.raw_name(name))
         study.log.refuse(
             data.name,
-            data.cell(row, name) if name == "Age" else data.block.header_cell(data.raw_name(name)),
+            data.cell(row, "Age") if data.has("Age") else header,
             "The periods are {step} apart, but the bands from age {ages} are not as wide, so a "
             "diagonal is not one generation. Give bands of that width, set First age, or give "
             "Counts in years that can be merged.",
@@ -97,6 +101,16 @@ def _from_counts(data: Data, years: float) -> pd.DataFrame:
     data.refuse(over & ~possible, "Deaths", why, population=frame["Population"])
     cells = frame.rename(columns={n: n.lower() for n in ("Period", "Deaths", "Population")})
     return cells.assign(sources=[[(row, "Age")] for row in frame.index]).reset_index(drop=True)
+
+
+def _from_rows(data: Data, per: float) -> pd.DataFrame:
+    """A probability gives the constant rate that would lead to it; one of 1 gives none."""
+    frame, name = data.frame, "Rate" if data.has("Rate") else "Probability"
+    rate = frame[name]
+    if name == "Probability":
+        rate = -np.log1p(-rate.where(rate < 1)) / frame["width"] * per
+    cells = frame.rename(columns={"Period": "period"}).assign(rate=rate)
+    return cells.assign(sources=[[(row, name)] for row in frame.index]).reset_index(drop=True)
 
 
 def _from_rates(data: Data) -> pd.DataFrame:

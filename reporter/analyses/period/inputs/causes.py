@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from reporter.analyses.period.declaration import AS_GIVEN, BY_CHAPTER, CAUSE_GROUPS, OWN
-from reporter.analyses.period.inputs.icd10 import (
+from reporter.domain.icd10 import (
     CHAPTERS,
     Span,
     is_list_of_codes,

@@ -1,0 +1,247 @@
+"""From a grid in any shape to a block with a row for each age, and a column for each quantity."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reporter.domain.notices import which
+from reporter.domain.questions import Found
+from reporter.domain.schema import Holds, Sheet
+from reporter.domain.synonyms import AGE, GROUP
+from reporter.reading.cells.bands import is_age_row
+from reporter.reading.cells.labels import is_total
+from reporter.reading.cells.names import normal
+from reporter.reading.cells.numbers import is_figure
+from reporter.reading.cells.raw import Grid, Mask, as_text
+from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS
+from reporter.reading.tables import rows
+from reporter.reading.tables.block import Block
+from reporter.reading.tables.by_age import across
+from reporter.reading.tables.by_age.across import Layout
+from reporter.reading.tables.by_age.declared import (
+    DEATHS,
+    EXPOSURE,
+    POPULATION,
+    POPULATION_FILE,
+    PROBABILITY,
+    RATE,
+    SEX,
+    TABLE_OF,
+    VALUE,
+    YEAR,
+    quantities,
+)
+from reporter.reading.tables.by_age.exports import as_plain_table
+from reporter.reading.tables.by_age.headings import (
+    is_in_thousands,
+    names_sex,
+    names_year,
+    quantity_in_title,
+)
+from reporter.reading.tables.by_age.measures import measure_column, with_measures_apart
+from reporter.reading.tables.by_age.runs import Runs
+from reporter.reading.tables.reading import Reading
+from reporter.reading.tables.seen import SeenTable
+from reporter.reading.tables.shape import find_header, is_readable
+
+_BY_COHORT = re.compile(r"\(cohort \d+x\d+\)")
+_UN_COUNTS = {"LocID", "AgeGrpStart"}  # the headers of World Population Prospects' CSV files
+
+
+def layout_of(grid: Grid, sheet: Sheet, reading: Reading) -> Layout | None:
+    """None for a plain table, and for one that makes no sense in any shape."""
+    header = find_header(grid, sheet, reading.renames)
+    if header and is_readable(header):
+        return None
+    settings = reading.settings
+    named = [*settings[GROUP_BY], *(c.column for c in settings[KEEP_ROWS]), reading.split_by or ""]
+    layout = across.find_layout(grid, sheet, reading.renames, named)
+    if layout is None or layout.is_plainly_across or _is_settled(sheet, reading):
+        return layout
+    return layout if quantity_in_title(_title(grid, layout.top)) else None
+
+
+def _is_settled(sheet: Sheet, reading: Reading) -> bool:
+    return not sheet.one_of or bool(_told(sheet, reading))
+
+
+def _told(sheet: Sheet, reading: Reading) -> str:
+    """Table of speaks of the data, and of a Reference too where it could be one."""
+    given = reading.settings[TABLE_OF] or ""
+    is_of_rates = given in (RATE, PROBABILITY) and sheet.one_of
+    return given if sheet.main or is_of_rates else ""
+
+
+def _title(grid: Grid, header: int) -> str:
+    return " ".join(as_text(cell) for cell in grid.cells[:header].flat if cell is not None)
+
+
+def opened(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) -> Runs | None:
+    """Its `by` are the columns that were made from headings. None if it cannot be read."""
+    sheet, log = reading.declared(sheet), reading.log
+    as_it_came, grid = grid, as_plain_table(grid, log)
+    if layout := layout_of(grid, sheet, reading):
+        found = _from_layout(grid, layout, sheet, reading, group_by)
+        reading.seen.tables.append(SeenTable(as_it_came, sheet, layout.header, {}))
+    else:
+        found = _from_plain(grid, sheet, reading, group_by)
+        reading.seen.tables[-1] = replace(reading.seen.tables[-1], grid=as_it_came)
+    if not found or not (block := reading.with_used_fields(found.block, sheet)):
+        return None
+    if _BY_COHORT.search(_title(grid, int(np.searchsorted(grid.rows, block.header_row)))):
+        wording = (
+            "{sheet} is by year of birth, and its years were taken for calendar years. Use the "
+            "period file, unless that is what you mean."
+        )
+        log.doubt(wording, sheet=grid.name)
+    return replace(found, block=block)
+
+
+def _from_plain(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) -> Runs | None:
+    if (block := reading.block(grid, sheet, group_by)) is None:
+        return None
+    units = _units(block)
+    rows.tell_left_out(block.sheet, rows.Aside.UNITS, block.rows[units], reading.log)
+    thousands = [
+        name
+        for name in block.fields
+        if any(is_in_thousands(as_text(cell)) for cell in block.columns[name].values[units])
+    ]
+    block = rows.without_remarks(block.take(~units), reading.log)
+    runs = Runs(block, (block.spanned,) if block.spanned else (), grid.delimiter, reading)
+    return _multiplied_out(_without_chances_as_people(runs), thousands)
+
+
+def _units(block: Block) -> Mask:
+    """The rows between the header and the first age that have words and no number."""
+    measured = [name for name, field in block.fields.items() if field.holds is not Holds.LABEL]
+    units = np.zeros(len(block.rows), bool)
+    for row in np.unique(block.rows[:3]):
+        cells = [
+            cell for name in measured for cell in block.columns[name].values[block.rows == row]
+        ]
+        if any(is_figure(cell) or is_age_row(cell) for cell in cells):
+            break
+        ages = set(block.columns[AGE].values[block.rows == row])
+        units |= (block.rows == row) & any(cell is not None and cell not in ages for cell in cells)
+    return units
+
+
+def _without_chances_as_people(runs: Runs) -> Runs:
+    """px, or Px that is never above 1, is a life table's chance of surviving, and Dx its deaths."""
+    block = runs.block
+    header = block.headers[POPULATION] if POPULATION in block.fields else ""
+    if normal(header) not in ("px", "npx") or ("P" in header and any(runs.numbers(POPULATION) > 1)):
+        return runs
+    fields = {name: f for name, f in block.fields.items() if name not in (POPULATION, DEATHS)}
+    return replace(runs, block=replace(block, fields=fields))
+
+
+def _multiplied_out(runs: Runs, names: Sequence[str]) -> Runs:
+    for name in (name for name in names if runs.block.holds(name).is_count):
+        numbers = runs.numbers(name)
+        known = np.flatnonzero(~np.isnan(numbers))
+        runs = runs.with_cells(name, known, np.round(numbers[known] * 1000, 6))
+        wording = "{sheet}: {name} is given in thousands, and was multiplied by 1,000."
+        runs.log.remark(wording, sheet=runs.block.sheet, name=name)
+    return runs
+
+
+def _from_layout(
+    grid: Grid, layout: Layout, sheet: Sheet, reading: Reading, group_by: Sequence[str]
+) -> Runs | None:
+    log, conditions = reading.log, reading.settings[KEEP_ROWS]
+    wants_total = any(is_total(value) for c in conditions for value in c.value.split(","))
+    if not wants_total and (sheet.main or not sheet.grouped):
+        whole, layout = layout, across.without_total_column(layout)
+        if len(layout.slices) < len(whole.slices):
+            log.remark("{sheet}: the column of totals was left out.", sheet=grid.name)
+    block, made = across.stacked(grid, layout, sheet, _names(layout, sheet, group_by))
+    rows.tell_left_out(
+        grid.name, rows.Aside.NOTE, grid.rows[across.body_rows(grid, layout)[1]], log
+    )
+    runs = Runs(block, tuple(made), grid.delimiter, reading, ragged=True)
+    if layout.is_unnamed and (measure := measure_column(block, sheet)):
+        own = [c for c in conditions if block.find(c.column) == measure]
+        block = with_measures_apart(rows.kept_by(block, own, log), measure, sheet, log)
+        reading.obeyed.update(own)
+    elif layout.is_unnamed:
+        if not (quantity := _quantity(runs, _title(grid, layout.top), sheet)):
+            return None
+        columns = {quantity if name == VALUE else name: c for name, c in block.columns.items()}
+        fields = block.fields | {quantity: sheet.field(quantity)}
+        headers = block.headers | {quantity: quantity}
+        block = replace(block, columns=columns, fields=fields, headers=headers)
+    if absent := [f.name for f in sheet.fields if f.required and f.name not in block.fields]:
+        log.refuse(grid.name, None, "There is no column {names}. Add it.", names=absent)
+        return None
+    thousands = is_in_thousands(_title(grid, layout.header + 1)) or set(block.columns) >= _UN_COUNTS
+    return _multiplied_out(replace(runs, block=block), list(block.fields) if thousands else [])
+
+
+def _names(layout: Layout, sheet: Sheet, group_by: Sequence[str]) -> dict[str, str]:
+    """What to call each part of the headings: as Group by does, where it names no other column."""
+    there = {normal(text) for text in layout.stub.values()}
+    free = [name for name in group_by if normal(name) not in there]
+    unknown = [name for name in free if not names_sex(name) and not names_year(name)]
+    periods = [field.name for field in sheet.fields if field.holds is Holds.PERIOD]
+    has_other = len({one.heading.other for one in layout.slices}) > 1
+    other = next(iter(unknown), GROUP)
+    by_own_name = unknown and not has_other and (sheet.main or other == GROUP)
+    return {
+        "other": other,
+        "year": next(iter(periods), next(filter(names_year, free), YEAR)),
+        "sex": other if by_own_name and not any(map(names_sex, free)) else SEX,
+    }
+
+
+def _quantity(runs: Runs, title: str, sheet: Sheet) -> str:
+    """What the numbers are. Empty if that is asked, or refused."""
+    log, name, titled = runs.log, runs.block.sheet, quantity_in_title(title)
+    given = _told(sheet, runs.reading) if sheet.main or not titled else ""
+    possible = [field.name for field in quantities(sheet) if field.name in TABLE_OF.choices]
+    quantity = given or titled or (possible[0] if len(possible) == 1 else "")
+    if given and titled and given != titled:
+        wording = "{sheet} was read as {given}, as Table of says, but its title speaks of {titled}."
+        log.doubt(wording, settled_by=TABLE_OF, sheet=name, given=given, titled=titled)
+    elif titled and not given and sheet.name != EXPOSURE:
+        wording = "{sheet}: going by its title, the numbers were read as {quantity}."
+        log.remark(wording, settled_by=TABLE_OF, sheet=name, quantity=quantity)
+    if not quantity:
+        return _quantity_by_its_numbers(runs, sheet, possible)
+    if quantity in possible and (len(possible) == 1 or quantity in (RATE, PROBABILITY)):
+        return quantity
+    if quantity == DEATHS and sheet.main:
+        wording = "It holds deaths alone. Which file has the population?"
+        log.ask(name, None, which(POPULATION_FILE), wording)
+        return ""
+    if sheet.main and quantity == POPULATION:
+        wording = "It holds a population. Run the file of deaths, with this as Population file."
+    else:
+        wording = "It is a table of {quantity}, where {wanted} is needed. Give that instead."
+    alone = [n for n in possible if n in (RATE, PROBABILITY)] or possible
+    log.refuse(name, None, wording, quantity=quantity, wanted=" or ".join(alone))
+    return ""
+
+
+def _quantity_by_its_numbers(runs: Runs, sheet: Sheet, possible: list[str]) -> str:
+    numbers = runs.numbers(VALUE)
+    numbers = numbers[~np.isnan(numbers)]
+    whole, name = (numbers % 1 == 0).all(), runs.block.sheet
+    ends_at_one = numbers.max(initial=0) == 1 and PROBABILITY in possible
+    by_period = any(field.holds is Holds.PERIOD for field in sheet.fields)
+    if not sheet.main or (by_period and not whole):
+        quantity = PROBABILITY if ends_at_one else RATE
+        wording = (
+            "{sheet}: nothing says what its numbers are, and they were read as {quantity}. If they "
+            "are not, set Table of."
+        )
+        runs.log.warn(wording, settled_by=TABLE_OF, sheet=name, quantity=quantity)
+        return quantity
+    suggestion = DEATHS if whole else PROBABILITY if ends_at_one else ""
+    question = which(TABLE_OF, suggestion, [Found(f"{number:g}") for number in numbers[:3]])
+    wording = "The headers do not say what the numbers are. What is this a table of?"
+    runs.log.ask(name, None, replace(question, choices=tuple(possible)), wording)
+    return ""
