@@ -1,13 +1,13 @@
 """Several inputs: finding them in folders, running them on all cores, and summing up."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-import typer
-
+from reporter.cli import progress
 from reporter.cli.console import matching
-from reporter.cli.outcomes import FAILED, Options, run_one
+from reporter.cli.outcomes import FAILED, Options, Outcome, run_one
 from reporter.domain.notices import refusal
 from reporter.run import outputs
 from reporter.run.cores import on_all_cores
@@ -59,20 +59,30 @@ def run_all(paths: list[Path], options: Options) -> int:
         raise refusal(
             "There is no workbook in {path}. For CSV files, add --analysis.", path=paths[0]
         )
-    several = len(sources) > 1
-    jobs = [
-        partial(run_one, source, options, stem, alone=not several)
-        for source, stem in stems_of(sources, options).items()
-    ]
-    outcomes = []
-    for outcome in on_all_cores(jobs):
+    several, outcomes = len(sources) > 1, []
+    for outcome in outcomes_of(sources, options):
         if several:
-            typer.echo(f"\n{outcome.source}")
+            progress.echo(f"\n{outcome.source}")
         outcome.tell()
         outcomes.append(outcome)
     if several or paths[0].is_dir():
-        typer.echo()
+        progress.echo()
         for outcome in outcomes:
-            typer.echo(f"{outcome.source}: {outcome.verdict}")
+            progress.echo(f"{outcome.source}: {outcome.verdict}")
+    return status_of(outcomes)
+
+
+def outcomes_of(sources: list[Path], options: Options) -> Iterator[Outcome]:
+    jobs = [
+        partial(run_one, source, options, stem, alone=len(sources) == 1)
+        for source, stem in stems_of(sources, options).items()
+    ]
+    progress.now(f"0 of {len(jobs)} done")
+    for count, outcome in enumerate(on_all_cores(jobs), 1):
+        progress.now(f"{count} of {len(jobs)} done")
+        yield outcome
+
+
+def status_of(outcomes: Sequence[Outcome]) -> int:
     statuses = {outcome.status for outcome in outcomes}
     return FAILED if FAILED in statuses else max(statuses)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reporter.cli import progress
 from reporter.domain.notices import InputError, refusal
 from reporter.domain.version import PRODUCT, VERSION
 
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     help=(
-        "Life tables from an Excel template: a workbook for clinicians and a typeset report. Start "
-        "with: reporter app"
+        "Survival and life tables from a list of patients or a table of counts: a workbook for "
+        "clinicians, and a report laid out like a journal paper.\n\nStart with: reporter app"
     ),
     no_args_is_help=True,
     add_completion=False,
@@ -25,10 +26,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Inputs = Annotated[
-    list[Path],
-    typer.Argument(metavar="FILE|DIR...", help="Workbooks, CSV files, or folders of them."),
-]
+# An argument is explained in its command's own words, since Typer would print its Python type.
+Inputs = Annotated[list[Path], typer.Argument(metavar="FILE", hidden=True)]
 Output = Annotated[
     Path | None,
     typer.Option(
@@ -38,7 +37,10 @@ Output = Annotated[
 Formats = Annotated[
     str,
     typer.Option(
-        "--format", metavar="LIST", help="Any of xlsx, pdf, html, csv, json, with commas."
+        "--format",
+        metavar="LIST",
+        help="Any of xlsx, pdf, docx (Word), html, figures (SVG and PNG), csv and json, with "
+        "commas between.",
     ),
 ]
 Sets = Annotated[
@@ -46,7 +48,7 @@ Sets = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="A setting, in place of the workbook's. May be repeated.",
+        help='A setting, in place of the workbook\'s: "Group by=Sex". May be repeated.',
     ),
 ]
 Analysis = Annotated[
@@ -61,7 +63,9 @@ Sheet = Annotated[
 Columns = Annotated[
     list[str] | None,
     typer.Option(
-        "--column", metavar="OURS=THEIRS", help="Your name for one of our columns. May be repeated."
+        "--column",
+        metavar="OURS=THEIRS",
+        help='Your name for one of our columns: "Time=OS_MONTHS". May be repeated.',
     ),
 ]
 SplitBy = Annotated[
@@ -157,15 +161,15 @@ def open_page(
             min=0,
             max=65535,
             metavar="N",
-            help="Any free one if not given.",
+            help="The port in the page's address; any free one if not given.",
             show_default=False,
         ),
     ] = 0,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
+        bool, typer.Option("--no-browser", help="Print the address, and do not open it.")
     ] = False,
     shortcut: Annotated[
-        bool, typer.Option("--shortcut", help="Write a launcher to double-click, and stop.")
+        bool, typer.Option("--shortcut", help="Put a launcher on the desktop, to double-click.")
     ] = False,
 ) -> None:
     """Do it all on a page in your browser. Nothing leaves this computer."""
@@ -183,20 +187,13 @@ def open_page(
 
 @app.command()
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path(
-        "demo"
-    ),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", hidden=True)] = Path("demo"),
 ) -> None:
-    """Copy every worked example into a folder and run it."""
-    from reporter.cli import batch
-    from reporter.run import examples, outputs
+    """Run every worked example. They go in the folder DIR, or else in one called demo."""
+    with _reporting_problems(), progress.shown():
+        from reporter.cli.demo import run_examples
 
-    with _reporting_problems():
-        paths = {folder / f"{name}.xlsx": name for name in examples.example_names()}
-        for path, name in paths.items():
-            if not path.exists():  # it may be the user's by now
-                outputs.put_in_place(path, partial(examples.write_example, name))
-        raise typer.Exit(batch.run_all(list(paths), _options(None, "xlsx,pdf")))
+        raise typer.Exit(run_examples(folder))
 
 
 @app.command("list")
@@ -210,13 +207,17 @@ def list_analyses() -> None:
 
 @app.command()
 def new(
-    analysis: Annotated[str, typer.Argument(help="One of those that `reporter list` shows.")],
-    file: Annotated[Path | None, typer.Argument(help="ANALYSIS.xlsx if not given.")] = None,
+    analysis: Annotated[str, typer.Argument(metavar="ANALYSIS", hidden=True)],
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", hidden=True)] = None,
     example: Annotated[
         bool, typer.Option("--example", help="Fill it with a worked example.")
     ] = False,
 ) -> None:
-    """Make a template to fill in. It never overwrites a file."""
+    """Make a template to fill in.
+
+    ANALYSIS is one of those that `reporter list` shows. The template is called FILE, or else
+    ANALYSIS.xlsx, and never overwrites a file.
+    """
     from reporter import analyses
     from reporter.run import examples, outputs
 
@@ -247,10 +248,13 @@ def check(
     sheet: Sheet = None,
     columns: Columns = None,
 ) -> None:
-    """Report an input's problems, and write no results."""
-    from reporter.cli import batch
+    """Say how a file is read, and list its problems.
 
-    with _reporting_problems():
+    It takes the same files as `reporter run`, and makes no results.
+    """
+    with _reporting_problems(), progress.shown():
+        from reporter.cli import batch
+
         options = _options(output, None, sets, analysis, sheet, columns)
         raise typer.Exit(batch.run_all(inputs, options))
 
@@ -266,42 +270,49 @@ def run(
     columns: Columns = None,
     split_by: SplitBy = None,
 ) -> None:
-    """Make the results workbook and the report. The input is never changed."""
-    from reporter.cli import batch
+    """Make the results workbook and the report.
 
-    with _reporting_problems():
+    Each FILE is a filled template, a list or table in Excel, CSV, Stata, SPSS, SAS or Parquet, or a
+    folder of workbooks. It is never changed. If a file leaves a question open, you are shown what
+    to add to the command.
+    """
+    with _reporting_problems(), progress.shown():
+        from reporter.cli import batch
+
         options = _options(output, formats, sets, analysis, sheet, columns, split_by)
         raise typer.Exit(batch.run_all(inputs, options))
 
 
 @app.command()
 def tabulate(
-    file: Annotated[
-        Path, typer.Argument(help="A register's workbook, or its list as CSV or Parquet.")
-    ],
+    file: Annotated[Path, typer.Argument(metavar="FILE", hidden=True)],
     to: Annotated[
-        str, typer.Option("--to", metavar="ANALYSIS", help="The analysis whose template to fill.")
+        str,
+        typer.Option(
+            "--to", metavar="ANALYSIS", help="Any that `reporter list` shows, but register."
+        ),
     ],
     output: Output = None,
     sets: Sets = None,
     sheet: Sheet = None,
     columns: Columns = None,
 ) -> None:
-    """Count a patient list into another analysis's template, with no patient's row."""
-    from reporter.cli import outcomes
+    """Turn a list of patients into a table of counts.
 
-    with _reporting_problems():
+    FILE is the list. The counts go in another analysis's template, which holds no patient's row.
+    """
+    with _reporting_problems(), progress.shown():
+        from reporter.cli import outcomes
+
         options = _options(output, None, sets, "register", sheet, columns)
-    outcome = outcomes.tabulate_one(file, to.lower(), options)
+        outcome = outcomes.tabulate_one(file, to.lower(), options)
     outcome.tell()
     raise typer.Exit(outcome.status)
 
 
 @app.command()
 def watch(
-    path: Annotated[
-        Path, typer.Argument(metavar="FILE|DIR", help="A workbook, or a folder of them.")
-    ],
+    path: Annotated[Path, typer.Argument(metavar="FILE", hidden=True)],
     output: Output = None,
     formats: Formats = "xlsx,pdf",
     sets: Sets = None,
@@ -310,7 +321,10 @@ def watch(
     columns: Columns = None,
     split_by: SplitBy = None,
 ) -> None:
-    """Run again whenever a workbook is saved. Stop with Ctrl+C."""
+    """Run again whenever a workbook is saved.
+
+    FILE is the workbook, or a folder of them. Stop with Ctrl+C.
+    """
     from reporter.cli import watching
 
     with _reporting_problems():

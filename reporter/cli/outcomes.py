@@ -1,20 +1,17 @@
 """One input's job, and what the terminal is told of it."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import typer
-
+from reporter.cli import progress
 from reporter.domain.notices import InputError
 from reporter.domain.words import counted, listed
 from reporter.run import jobs, pipeline
 from reporter.run.outputs import PROBLEMS_ENDING
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
-_ROWS_BEFORE_PROGRESS = 400_000
 
 
 @dataclass(frozen=True)
@@ -30,43 +27,36 @@ class Outcome:
     status: int
     lines: list[str]
     verdict: str  # its line in a list of several
+    paths: Sequence[Path] = ()
+    of_writing: Sequence[str] = ()  # the notes on making the files, which many inputs may share
 
     def tell(self) -> None:
-        typer.echo("\n".join(self.lines), err=self.status != DONE)
+        progress.echo("\n".join(self.lines), err=self.status != DONE)
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int], None] | None]:
-    """A count of the rows read, on a terminal, once a list proves long."""
-    shown = False
-
-    def show(rows: int) -> None:
-        nonlocal shown
-        if rows >= _ROWS_BEFORE_PROGRESS:
-            shown = True
-            print(f"\rRead {rows:,} rows", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show if sys.stderr.isatty() else None
-    finally:
-        if shown:
-            print(file=sys.stderr)
+def _counting_rows(source: Path, request: jobs.Request) -> jobs.Request:
+    progress.now(f"Working on {source.name}")
+    return replace(
+        request, progress=lambda rows: progress.now(f"Working on {source.name}: {rows:,} rows read")
+    )
 
 
 def run_one(source: Path, options: Options, stem: str, alone: bool = True) -> Outcome:
-    """A job that is `alone` may show progress and use every core."""
+    """A job that is `alone` may show its progress and use every core."""
     folder = options.folder or source.parent
 
     def work() -> Outcome:
-        with _progress() as show:
-            request = replace(options.request, progress=show if alone else None)
-            drafts = pipeline.drafts(source, request)
+        request = _counting_rows(source, options.request) if alone else options.request
+        drafts = pipeline.drafts(source, request)
         understood = list(map(str, drafts[0].understood))
         notes = jobs.notes_of(drafts, every="xlsx" not in options.formats)
         if not options.formats:
             return _done(source, understood, notes, [])
+        if alone:
+            progress.now(f"Writing {counted(len(drafts) * len(options.formats), 'file')}")
         written = jobs.write_results(drafts, source, folder / stem, options.formats, alone)
-        return _done(source, understood, notes + written.notices, written.paths)
+        done = _done(source, understood, notes + written.notices, written.paths)
+        return replace(done, of_writing=written.notices)
 
     return _guarded(source, folder / f"{stem}{PROBLEMS_ENDING}", work)
 
@@ -75,8 +65,7 @@ def tabulate_one(source: Path, analysis: str, options: Options) -> Outcome:
     folder = options.folder or source.parent
 
     def work() -> Outcome:
-        with _progress() as show:
-            made = jobs.tabulate(source, replace(options.request, progress=show), analysis, folder)
+        made = jobs.tabulate(source, _counting_rows(source, options.request), analysis, folder)
         return _done(source, [], made.notices, made.paths)
 
     return _guarded(source, folder / f"{jobs.stem_of(source)}{PROBLEMS_ENDING}", work)
@@ -100,7 +89,8 @@ def _done(source: Path, understood: list[str], notes: list[str], paths: list[Pat
     verdict = "done" if paths else "no problems"
     if notes:
         verdict += f", with {counted(len(notes), 'note')}"
-    return Outcome(source, DONE, [*understood, *(f"Note: {t}" for t in notes), *files], verdict)
+    lines = [*understood, *(f"Note: {told}" for told in notes), *files]
+    return Outcome(source, DONE, lines, verdict, paths)
 
 
 def _refused(source: Path, error: InputError, problems_path: Path) -> Outcome:

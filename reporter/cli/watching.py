@@ -6,6 +6,7 @@ from pathlib import Path
 
 import typer
 
+from reporter.cli import progress
 from reporter.cli.batch import inputs_in, stems_of
 from reporter.cli.outcomes import Options, run_one
 from reporter.domain.notices import refusal
@@ -36,6 +37,7 @@ def watch(path: Path, options: Options) -> None:
                 if now[source] == before.get(source) != done.get(source):  # changed, and at rest
                     done[source] = now[source]
                     typer.echo(f"\n{time.strftime('%H:%M:%S')} {source}")
-                    run_one(source, options, stem).tell()
+                    with progress.shown():
+                        run_one(source, options, stem).tell()
             before = now
             time.sleep(_SECONDS_BETWEEN_LOOKS)
