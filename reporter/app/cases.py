@@ -3,7 +3,8 @@
 import itertools
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from reporter.app import tasks
 from reporter.app.tasks import Job, Made
 from reporter.app.worker import StoppedError, Worker
+from reporter.run.contents import Offered
 from reporter.run.inspection import Inspection
 from reporter.run.jobs import Request
 
@@ -35,7 +37,9 @@ class Case:
         self.uploads.mkdir(parents=True)
         self.job = Job(self.uploads, Request(confined=True), folder / "0")
         self.inspection: Inspection | None = None
+        self.form_number = 0  # a form's fields mean something only beside its own inspection
         self.wants_report = False
+        self.meanings: dict[tuple[str, str], str] = {}  # of codes, while some have none
         self.trouble = ""  # why the last run gave nothing
         self.run = self._checking = Run()
         self.run.ended.set()
@@ -74,6 +78,7 @@ class Case:
         try:
             check = partial(tasks.check, self.job)
             self.inspection = self._worker.do(check, run.tell, run.cancelled)
+            self.form_number += 1
             if self.wants_report and self.inspection.is_sound:
                 self.made("html", 0, run)
         except StoppedError as error:
@@ -89,14 +94,24 @@ class Case:
             self._made[job.folder, kind, part] = self._worker.do(task, run.tell, run.cancelled)
         return self._made[job.folder, kind, part]
 
-    def fetched(self, kind: str, part: int | None) -> Made:
-        """As `made`, with progress to be seen and a way to cancel."""
+    @contextmanager
+    def running(self) -> Iterator[Run]:
+        """For work that a request waits for, with progress to be seen and a way to cancel."""
         self.run.ended.wait()
         self.run = run = Run()
         try:
-            return self.made(kind, part, run)
+            yield run
         finally:
             run.ended.set()
+
+    def fetched(self, kind: str, part: int | None) -> Made:
+        with self.running() as run:
+            return self.made(kind, part, run)
+
+    def contents(self, part: int) -> list[Offered]:
+        with self.running() as run:
+            task = partial(tasks.contents, self.job, part)
+            return self._worker.do(task, run.tell, run.cancelled)
 
     def cancel(self) -> None:
         run = self.run

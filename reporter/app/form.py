@@ -1,21 +1,24 @@
-"""The form: its fields, from an analysis's declaration, and the answers that come back in it."""
+"""The form's fields, from an analysis's declaration."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from werkzeug.datastructures import MultiDict
-
 from reporter import analyses
-from reporter.domain.questions import SHEET, Question
 from reporter.domain.schema import AnySetting, Heading
-from reporter.run.inspection import Excerpt, Inspection
+from reporter.run.inspection import Inspection
 from reporter.run.jobs import Request
 from reporter.run.offered import default_text
 
-ANALYSIS = "Analysis"
+ANALYSIS, GROUP_BY, LABELS, BANDS = "Analysis", "Group by", "Labels", "Bands"
+UNFOLDED, _COMMON = "", "Other common settings"
 _NOT_OFFERED = (ANALYSIS, "Format version", "Template folder")
-_NAMING_COLUMNS = ("Group by", "Describe", "Adjust for")
-_MOST_TICK_BOXES = 40
+_ALWAYS_IN_SIGHT = ("Title", GROUP_BY)
+_TICKED = {
+    GROUP_BY: "The columns that divide the rows into groups to compare.",
+    "Describe": "The columns for the table that describes the patients.",
+    "Adjust for": "The columns to hold equal when the groups are compared, by Cox’s model.",
+}
+_MOST_CHOICES, _MOST_CODES = 40, 12
 
 
 @dataclass(frozen=True)
@@ -28,128 +31,88 @@ class Entry:
     default: str
     choices: Sequence[str] = ()
     ticked: Sequence[str] | None = None  # where several of the choices may be taken
+    fault: str = ""
 
 
-def main_excerpt(inspection: Inspection | None) -> Excerpt | None:
-    return next((one for one in inspection.as_found if one.main), None) if inspection else None
+@dataclass(frozen=True)
+class Recoding:
+    """A grouping column of bare numbers: a few codes to name, or else a measure to cut up."""
+
+    column: str
+    codes: Sequence[str]
 
 
 def entries(
-    inspection: Inspection, request: Request, other_files: Sequence[str]
-) -> dict[Heading, list[Entry]]:
-    """By heading. A setting that is asked about is left out, and one in use comes first."""
-    found: dict[Heading, list[Entry]] = {heading: [] for heading in Heading}
+    inspection: Inspection, request: Request, other_files: Sequence[str], checking: bool
+) -> dict[str, list[Entry]]:
+    """By the heading of their fold. A setting that is asked about is left out. While `checking`,
+    those that decide how the input is taken are unfolded."""
+    folds = {heading: heading.value for heading in Heading} | {Heading.FIRST: _COMMON}
+    found: dict[str, list[Entry]] = {name: [] for name in (UNFOLDED, *folds.values())}
     asked = {problem.question.name for problem in inspection.questions if problem.question}
-    given = _given(inspection, request)
-    for setting in _settings(inspection.analysis):
+    given = given_settings(inspection, request)
+    for setting in declared_settings(inspection.analysis):
         value = given.get(setting.name, "")
-        if setting.name in asked or (
-            setting.name in _NOT_OFFERED and not _is_stray(setting, value)
-        ):
+        # A workbook may name a folder, which cannot be uploaded; the field is there to clear it.
+        is_stray = setting.names_a_file and value
+        if setting.name in asked or (setting.name in _NOT_OFFERED and not is_stray):
             continue
-        entry = Entry(setting.name, setting.help, value, default_text(setting), setting.choices)
-        first = bool(value) and setting.heading is not Heading.REPORT
-        if setting.names_a_file:
-            entry, first = replace(entry, choices=other_files, default="none"), bool(value)
-            if not other_files and not value:
-                continue
-        elif setting.name in _NAMING_COLUMNS:
-            entry = _with_tick_boxes(entry, main_excerpt(inspection))
-        if value and entry.choices and entry.ticked is None and value not in entry.choices:
-            entry = replace(entry, choices=[value, *entry.choices])
-        found[Heading.FIRST if first else setting.heading].append(entry)
+        if setting.names_a_file and not other_files and not value:
+            continue
+        entry = _entry(setting, value, inspection, other_files)
+        decides = (
+            entry.fault
+            or is_stray
+            or (value and setting.heading is not Heading.REPORT)
+            or (setting.name == "Bad rows" and inspection.bad_rows)
+        )
+        in_sight = setting.name in _ALWAYS_IN_SIGHT or (checking and decides)
+        found[UNFOLDED if in_sight else folds[setting.heading]].append(entry)
     return {heading: under for heading, under in found.items() if under}
 
 
-def _is_stray(setting: AnySetting, value: str) -> bool:
-    """A workbook may name a folder, which cannot be uploaded; the field is there to clear it."""
-    return setting.names_a_file and bool(value)
+def _entry(
+    setting: AnySetting, value: str, inspection: Inspection, other_files: Sequence[str]
+) -> Entry:
+    fault = inspection.setting_faults.get(setting.name, "")
+    entry = Entry(setting.name, setting.help, value, default_text(setting), fault=fault)
+    table, choices = inspection.main, list(setting.choices)
+    if setting.name in _TICKED and table and 0 < len(table.traits) <= _MOST_CHOICES:
+        return _with_tick_boxes(entry, table.traits)
+    if setting.names_a_file:
+        entry = replace(entry, default="none", help="One of the files that you have given.")
+        choices = list(other_files)
+    elif setting.names_a_group and 1 < len(inspection.groups) <= _MOST_CHOICES:
+        choices = list(inspection.groups)
+    if value and choices and value not in choices:
+        choices.insert(0, value)
+    return replace(entry, choices=choices)
 
 
-def _settings(analysis: str) -> list[AnySetting]:
+def _with_tick_boxes(entry: Entry, traits: Sequence[str]) -> Entry:
+    """Those that are ticked come first, since their order counts."""
+    ticked = names_in(entry.value)
+    known = {name.casefold() for name in ticked}
+    others = [name for name in traits if "," not in name and name.casefold() not in known]
+    return replace(entry, help=_TICKED[entry.name], choices=[*ticked, *others], ticked=ticked)
+
+
+def recodings(inspection: Inspection) -> list[Recoding]:
+    return [
+        Recoding(column, numbers if len(numbers) <= _MOST_CODES else ())
+        for column, numbers in inspection.numbered_groups.items()
+    ]
+
+
+def declared_settings(analysis: str) -> list[AnySetting]:
     declared = analyses.declaration(analysis).settings if analysis else ()
     return [setting for setting in declared if setting.in_template]
 
 
-def _given(inspection: Inspection, request: Request) -> dict[str, str]:
+def given_settings(inspection: Inspection, request: Request) -> dict[str, str]:
     """The request's answers are newer than the inspection if the last run was cancelled."""
     return {**inspection.settings, **{name: str(v) for name, v in request.settings.items()}}
 
 
-def _names(text: str) -> list[str]:
+def names_in(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def _with_tick_boxes(entry: Entry, table: Excerpt | None) -> Entry:
-    if table is None or not 0 < len(table.traits) <= _MOST_TICK_BOXES:
-        return entry
-    ticked = _names(entry.value)
-    known = {name.casefold() for name in ticked}
-    others = [name for name in table.traits if "," not in name and name.casefold() not in known]
-    return replace(entry, choices=[*ticked, *others], ticked=ticked)
-
-
-def answers(form: MultiDict[str, str], inspection: Inspection | None, before: Request) -> Request:
-    """The request with what the user changed or answered. What was left alone stays the
-    workbook's, so that a fault in it is still traced to its cell."""
-    if inspection is None:
-        return before
-    settings, columns = dict(before.settings), dict(before.columns)
-    shown = _given(inspection, before)
-    for name in form.getlist("setting"):
-        value = ", ".join(text.strip() for text in form.getlist(f"set:{name}") if text.strip())
-        if _names(value) != _names(shown.get(name, "")):
-            settings[name] = value
-    columns |= _columns_changed(form, main_excerpt(inspection))
-    for question, answer in _questions_answered(form, inspection):
-        if question.of_column:
-            columns = {o: t for o, t in columns.items() if t != answer} | {question.name: answer}
-        else:
-            settings[question.name] = answer
-    sheet = str(settings.pop(SHEET, "")) or before.sheet
-    analysis = str(settings.pop(ANALYSIS, "")) or form.get("analysis") or inspection.analysis
-    if analysis not in analyses.NAMES:
-        return replace(before, settings=settings, columns=columns, sheet=sheet)
-    if inspection.analysis and analysis != inspection.analysis:
-        declared = {setting.name for setting in _settings(analysis)}
-        settings, columns = {n: v for n, v in settings.items() if n in declared}, {}
-    split_by = form.get("split_by", before.split_by) or None
-    return replace(
-        before,
-        analysis=analysis,
-        settings=settings,
-        columns=columns,
-        sheet=sheet,
-        split_by=split_by,
-    )
-
-
-def _columns_changed(form: MultiDict[str, str], table: Excerpt | None) -> Mapping[str, str]:
-    """An empty header sets our column aside."""
-    if table is None:
-        return {}
-    changed = [
-        (header, old, new)
-        for at, (header, old) in enumerate(zip(table.headers, table.ours))
-        if (new := form.get(f"column:{at}", old)) != old
-    ]
-    set_aside = {old: "" for _, old, _ in changed if old}
-    return set_aside | {new: header for header, _, new in changed if new}
-
-
-def _questions_answered(
-    form: MultiDict[str, str], inspection: Inspection
-) -> Iterator[tuple[Question, str]]:
-    for at, problem in enumerate(inspection.questions):
-        if (question := problem.question) is None:
-            continue
-        if question.for_each:
-            meanings = {
-                found.text: form.get(f"other:{at}:{n}", "").strip()
-                or form.get(f"answer:{at}:{n}", "")
-                for n, found in enumerate(question.found)
-            }
-            if all(meanings.values()):
-                yield question, Question.joined(meanings)
-        elif answer := form.get(f"answer:{at}", "").strip():
-            yield question, answer

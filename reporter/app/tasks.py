@@ -11,6 +11,7 @@ from pathlib import Path
 from reporter import analyses
 from reporter.domain.notices import refusal
 from reporter.run import answered, jobs, outputs
+from reporter.run.contents import Offered, contents_of
 from reporter.run.inspection import Inspected, Inspection, inspect
 
 Tell = Callable[[str], None]
@@ -53,6 +54,10 @@ def _inspected(job: Job, tell: Tell) -> Inspected:
 
 def check(job: Job, tell: Tell) -> Inspection:
     return _inspected(job, tell).inspection
+
+
+def contents(job: Job, part: int, tell: Tell) -> list[Offered]:
+    return contents_of(_inspected(job, tell).drafts[part])
 
 
 def make(job: Job, kind: str, part: int | None, tell: Tell) -> Made:

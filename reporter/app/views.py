@@ -16,16 +16,17 @@ from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue as Reply
 
 from reporter import analyses
-from reporter.app import form, guards, tasks, uploads
+from reporter.app import answers, form, guards, tasks, uploads
 from reporter.app.cases import Case
 from reporter.app.worker import StoppedError, Worker
 from reporter.domain.resources import resource_folder
-from reporter.domain.schema import Heading
+from reporter.domain.schema import Declaration, Heading
 from reporter.domain.version import PRODUCT, VERSION
 from reporter.run import examples, jobs, outputs
 from reporter.run.offered import FACES, font_file
 
 _SECONDS_BEFORE_PROGRESS = 1.5
+_MOST_RECENT = 4
 _KINDS = (*outputs.FORMATS, tasks.TEMPLATE, tasks.PROBLEMS, tasks.EVERYTHING)
 
 
@@ -42,7 +43,7 @@ class Site:
             "product": PRODUCT,
             "version": VERSION,
             "most_bytes": uploads.MOST_BYTES,
-            "declarations": [analyses.declaration(name) for name in analyses.NAMES],
+            "declarations": sorted(map(analyses.declaration, analyses.NAMES), key=_takes_counts),
             "Heading": Heading,
         }
         for method, path, view in (
@@ -55,11 +56,13 @@ class Site:
             ("GET", "/<key>/", self.wait),
             ("GET", "/<key>/check", self.check),
             ("GET", "/<key>/report", self.report),
+            ("GET", "/<key>/contents", self.contents),
             ("GET", "/<key>/progress", self.progress),
             ("GET", "/<key>/pages/<int:part>", self.pages),
             ("GET", "/<key>/download/<kind>", self.download),
             ("POST", "/<key>/files", self.add_files),
             ("POST", "/<key>/answers", self.answer),
+            ("POST", "/<key>/contents", self.choose),
             ("POST", "/<key>/cancel", self.cancel),
         ):
             app.add_url_rule(path, view_func=view, methods=[method])
@@ -82,7 +85,8 @@ class Site:
             analysis: {name: titles[name] for name in examples.example_names(analysis)}
             for analysis in analyses.NAMES
         }
-        return render_template("start.html", examples=by_analysis)
+        begun = [case for case in self._cases.values() if case.inspection][::-1]
+        return render_template("start.html", examples=by_analysis, begun=begun[:_MOST_RECENT])
 
     def font(self, name: str) -> Reply:
         if name not in FACES.values():
@@ -127,16 +131,31 @@ class Site:
 
     def answer(self, key: str) -> Reply:
         case = self._case(key)
+        if request.form.get("form_number", case.form_number, int) != case.form_number:
+            return render_template("trouble.html", status=409, case=case), 409
         main = request.form.get("main", case.job.source.name)
         if main not in case.files:
             abort(400)
-        asked = form.answers(request.form, case.inspection, case.job.request)
+        asked = answers.answers(request.form, case.inspection, case.job.request)
+        is_same = asked.columns == case.job.request.columns
+        case.meanings = answers.meanings_given(request.form, case.inspection) if is_same else {}
         if main != case.job.source.name:  # the two files change places
             swapped = {
                 n: case.job.source.name for n, value in asked.settings.items() if value == main
             }
             asked = replace(asked, settings={**asked.settings, **swapped}, columns={}, sheet=None)
         return self._started(case, main, asked, wants_report=request.form.get("then") == "run")
+
+    def contents(self, key: str) -> Reply:
+        case = self._case(key)
+        if case.is_checking or not case.has_report:
+            return redirect(url_for("wait", key=key), 303)
+        return render_template("contents.html", case=case, contents=case.contents(_part(case) or 0))
+
+    def choose(self, key: str) -> Reply:
+        case = self._case(key)
+        asked = answers.with_exhibits_chosen(request.form, case.job.request)
+        return self._started(case, case.job.source.name, asked, wants_report=True)
 
     def _started(
         self, case: Case, main: str, asked: jobs.Request, wants_report: bool = False
@@ -167,15 +186,16 @@ class Site:
         case = self._case(key)
         if not case.has_report:
             return redirect(url_for("check", key=key), 303)
-        return self._step("report.html", case, part=_part(case) or 0, formats=outputs.FORMATS)
+        return self._step("report.html", case, part=_part(case) or 0)
 
     def _step(self, page: str, case: Case, **more: object) -> Reply:
         if case.is_checking:
             return redirect(url_for("wait", key=case.name), 303)
         seen, others = case.inspection, [n for n in case.files if n != case.job.source.name]
-        entries = form.entries(seen, case.job.request, others) if seen else {}
-        table = form.main_excerpt(seen)
-        return render_template(page, case=case, seen=seen, entries=entries, table=table, **more)
+        if seen:
+            more["entries"] = form.entries(seen, case.job.request, others, page == "check.html")
+            more["recodings"] = form.recodings(seen)
+        return render_template(page, case=case, seen=seen, table=seen and seen.main, **more)
 
     def pages(self, key: str, part: int) -> Reply:
         case = self._case(key)
@@ -207,6 +227,11 @@ class Site:
 
     def _case(self, key: str) -> Case:
         return self._cases.get(key) or abort(404)
+
+
+def _takes_counts(declaration: Declaration) -> bool:
+    """Most people bring a list of patients, so its analysis is offered first."""
+    return not any(sheet.patient_rows for sheet in declaration.sheets)
 
 
 @cache

@@ -2,18 +2,23 @@
 
 import datetime
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from reporter import analyses
 from reporter.domain.addresses import address
-from reporter.domain.notices import InputError, Problem
+from reporter.domain.notices import InputError, Log, Problem
 from reporter.domain.schema import Holds, Sheet
-from reporter.reading.cells.raw import as_text
+from reporter.reading.cells.labels import natural_order, same_code
+from reporter.reading.cells.raw import Grid, as_text
+from reporter.reading.files.inputs import open_input
+from reporter.reading.settings.recoding import BANDS, LABELS
 from reporter.reading.study import Request, Study
 from reporter.reading.tables.seen import Seen, SeenTable
 from reporter.run import jobs, pipeline
@@ -22,6 +27,8 @@ from reporter.run.draft import Draft
 FIRST_ROWS = 6
 MOST_COLUMNS = 60
 _MOST_BAD_ROWS = 20
+_COLUMNS_IN_SIGHT = 8
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _DAY_ZERO = datetime.date(1970, 1, 1)
 
 
@@ -44,6 +51,14 @@ class Excerpt:
     traits: Sequence[str] = ()  # the headers by which rows could be grouped or described
     main: bool = False
 
+    @property
+    def order(self) -> list[int]:
+        """Of the columns. In a wide sheet those in use come first, so that they are in sight."""
+        places = list(range(len(self.headers)))
+        if len(places) > _COLUMNS_IN_SIGHT and self.ours:
+            places.sort(key=lambda at: not self.ours[at])
+        return places
+
 
 @dataclass(frozen=True)
 class Inspection:
@@ -59,7 +74,14 @@ class Inspection:
     questions: Sequence[Problem] = ()
     bad_rows: Sequence[Excerpt] = ()
     problems: Sequence[Problem] = ()  # the others
+    setting_faults: Mapping[str, str] = field(default_factory=dict)  # what is wrong, by setting
     faults: int = 0  # how many problems there are, shown or not
+    groups: Sequence[str] = ()
+    numbered_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # labels, by column
+
+    @property
+    def main(self) -> Excerpt | None:
+        return next((one for one in self.as_found if one.main), None)
 
     @property
     def is_sound(self) -> bool:
@@ -83,13 +105,17 @@ def inspect(source: Path, request: Request) -> Inspected:
             drafts = pipeline.drafts_of(study, request)
             first_rows = _first_patients(study) if study.patients else _first_counts(study)
     except InputError as error:
-        return Inspected(_refused(seen, error), seen, error=error)
+        refused = _refused(seen, error)
+        unread = refused.as_found or _as_it_stands(source, request.sheet)
+        return Inspected(replace(refused, as_found=unread), seen, error=error)
     inspection = replace(
         _as_seen(seen),
         as_understood=first_rows,
         understood=[str(told) for told in study.log.understood],
         notes=jobs.notes_of(drafts),
         parts=[draft.report.part for draft in drafts],
+        groups=() if request.split_by else sorted(study.group_labels(), key=natural_order),
+        numbered_groups=_numbered_groups(study),
     )
     return Inspected(inspection, seen, drafts)
 
@@ -104,34 +130,47 @@ def _as_seen(seen: Seen) -> Inspection:
     )
 
 
+def _as_it_stands(source: Path, sheet: str | None) -> list[Excerpt]:
+    """The top of a file that no analysis has taken up, if it is plain which sheet is meant."""
+    try:
+        with closing(open_input(source, Log())) as file:
+            name = file.find(sheet) if sheet else file.names[0] if len(file.names) == 1 else None
+            grids = [file.head(name)] if name else []
+    except InputError:
+        return []
+    return [replace(_top_of(grid, 0), main=True) for grid in grids if len(grid.cells)]
+
+
+def _top_of(grid: Grid, top: int) -> Excerpt:
+    header, *rows = grid.cells[top : top + FIRST_ROWS + 1, :MOST_COLUMNS]
+    lines = [
+        Line(int(number) + 1, [as_text(cell) for cell in row], {})
+        for number, row in zip(grid.rows[top + 1 :], rows)
+    ]
+    return Excerpt(grid.name, [as_text(cell) for cell in header], lines)
+
+
 def _excerpt(table: SeenTable, analysis: str) -> Excerpt:
-    grid, top = table.grid, table.header or 0
     sheets = analyses.declaration(analysis).sheets  # with the fields that were set aside
     declared = next((sheet for sheet in sheets if sheet.name == table.sheet.name), table.sheet)
-    header, *rows = grid.cells[top : top + FIRST_ROWS + 1, :MOST_COLUMNS]
-    headers = [as_text(cell) for cell in header]
-    ours = [table.names.get(at, "") for at in range(len(header))]
-    return Excerpt(
-        grid.name,
-        headers,
-        [
-            Line(int(number) + 1, [as_text(cell) for cell in row], {})
-            for number, row in zip(grid.rows[top + 1 :], rows)
-        ],
+    found = _top_of(table.grid, table.header or 0)
+    ours = [table.names.get(at, "") for at in range(len(found.headers))]
+    return replace(
+        found,
         ours=ours,
-        offered=[field.name for field in declared.fields if not field.many],
-        traits=_traits(declared, headers, ours),
+        offered=[one.name for one in declared.fields if not one.many],
+        traits=_traits(declared, found.headers, ours),
         main=table.sheet.main,
     )
 
 
-def _traits(sheet: Sheet, headers: list[str], ours: list[str]) -> list[str]:
+def _traits(sheet: Sheet, headers: Sequence[str], ours: list[str]) -> list[str]:
     needed = {name for names in sheet.one_of for name in names}
     free = {
-        field.name
-        for field in sheet.fields
-        if not (field.required or field.identifies or field.name in needed)
-        and (field.holds is Holds.LABEL or (sheet.patient_rows and field.holds is not Holds.DATE))
+        one.name
+        for one in sheet.fields
+        if not (one.required or one.identifies or one.name in needed)
+        and (one.holds is Holds.LABEL or (sheet.patient_rows and one.holds is not Holds.DATE))
     }
     found = [header for header, name in zip(headers, ours) if header and name in {"", *free}]
     made = [
@@ -140,6 +179,20 @@ def _traits(sheet: Sheet, headers: list[str], ours: list[str]) -> list[str]:
         if f.made_from and set(f.made_from) <= set(ours) and f.name not in ours
     ]
     return list(dict.fromkeys([*found, *made]))
+
+
+def _numbered_groups(study: Study) -> dict[str, list[str]]:
+    """A list's grouping columns whose labels are bare numbers, but for a blank."""
+    if study.patients is None:
+        return {}
+    recoded = {study.patients.head.find(one.column) for one in study.settings[LABELS]}
+    recoded |= {study.patients.head.find(one.column) for one in study.settings[BANDS]}
+    found = {}
+    for name, labels in zip(study.patients.group_by, zip(*study.group_labels().values())):
+        numbers = sorted(filter(_NUMBER.fullmatch, set(labels)), key=float)
+        if name not in recoded and len(numbers) >= max(len(set(labels)) - 1, 2):
+            found[name] = numbers
+    return found
 
 
 def _shown(value: object, holds: Holds | None = None) -> str:
@@ -172,11 +225,16 @@ def _first_patients(study: Study) -> Excerpt:
     }
     for name, coded in batch.labels.items():
         columns[name] = [_shown(coded.distinct[coded.codes[at]]) for at in kept]
+    given = {name: study.settings[one] for name, one in study.settings.declared.items()}
+    if (meanings := given.get("Outcome codes")) and "Outcome" in columns:
+        columns["Outcome"] = [meanings.get(same_code(code), code) for code in columns["Outcome"]]
+    unit = study.settings.is_given(study.settings.declared["Time unit"]) and given["Time unit"]
+    headers = [f"{name} ({unit})" if name == "Time" and unit else name for name in columns]
     lines = [
         Line(int(batch.raw.rows[at]) + 1, cells, {})
         for at, cells in zip(kept, zip(*columns.values()))
     ]
-    return Excerpt(study.patients.name, list(columns), lines)
+    return Excerpt(study.patients.name, headers, lines)
 
 
 def _refused(seen: Seen, error: InputError) -> Inspection:
@@ -203,8 +261,16 @@ def _refused(seen: Seen, error: InputError) -> Inspection:
         ],
         assumed=list(map(str, error._assumed)),
         problems=others[:_MOST_BAD_ROWS],
+        setting_faults={
+            _setting_of(problem): problem.message for problem in others if _setting_of(problem)
+        },
         faults=len(faults) + sum(error._unlisted.values()),
     )
+
+
+def _setting_of(problem: Problem) -> str:
+    """The setting that is at fault, or that would settle it."""
+    return problem._notice.setting if problem._notice else ""
 
 
 def _bad_rows(

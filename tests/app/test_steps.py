@@ -114,6 +114,39 @@ def test_a_list_with_coded_outcomes_and_times_in_days(page, tmp_path):
     assert "SIM001" not in unpacked(download(page, "Workbook", tmp_path))
 
 
+def test_run_waits_for_every_code_and_half_an_answer_is_kept(page, tmp_path):
+    (tmp_path / "ward.csv").write_text(patients(("7", "8")), newline="")
+    give(page, tmp_path / "ward.csv")
+    page.get_by_label("Another meaning of 8").fill("relapse")
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.locator("#answer-0-0")).to_be_focused()
+    press(page, "Check again", then="check")
+    expect(page.get_by_label("Another meaning of 8")).to_have_value("relapse")
+
+
+def test_codes_are_named_and_the_tables_are_chosen_beside_the_report(page, tmp_path):
+    (tmp_path / "ward.csv").write_text(patients(arms=("1", "2")), newline="")
+    give(page, tmp_path / "ward.csv")
+    page.get_by_role("group", name="Group by").get_by_label("Arm").check()
+    press(page, "Run")
+    page.get_by_role("group", name="Names for Arm").get_by_label("2").fill("Surgery, early")
+    page.get_by_text("How the report looks").click()
+    press(page, "Run again")
+    expect(report(page)).to_contain_text("Surgery, early")
+    expect(page.get_by_label("Paper size")).to_be_visible()
+
+    page.get_by_role("link", name="Choose the tables and figures").click()
+    dropped, added = (
+        page.locator(f"[name=print]{state}").last.get_attribute("value")
+        for state in (":checked", ":not(:checked)")
+    )
+    for name in (dropped, added):
+        page.locator(f"[name=print][value={name}]").click()
+    press(page, "Run again")
+    expect(report(page).locator(f"figure[id={added}]")).to_have_count(1)
+    expect(report(page).locator(f"figure[id={dropped}]")).to_have_count(0)
+
+
 def test_a_workbook_with_a_bad_cell(page, tmp_path):
     path, settings = tmp_path / "town.xlsx", [["Setting", "Value"], ["Analysis", "period"]]
     workbook(

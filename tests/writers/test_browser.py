@@ -3,10 +3,15 @@
 import sys
 import time
 
+import pdfplumber
 import pytest
+from PIL import Image
 
+import reporter
 from reporter.domain.notices import NoPrinterError
-from reporter.writers.typeset import browser
+from reporter.writers import fonts
+from reporter.writers.typeset import browser, printing
+from tests.support import TEMPLATES, program
 
 fcntl = pytest.importorskip("fcntl", reason="the stand-ins are POSIX scripts")
 WHOLE = b"%PDF-1.7\nthe page\n%%EOF\n"
@@ -80,3 +85,31 @@ def test_when_all_fail_they_are_named_and_no_half_pdf_is_left(install, tmp_path,
         browser.print_html("<p>", tmp_path / "out.pdf")
     assert not (tmp_path / "out.pdf").exists()
     assert_all_ended(tmp_path)
+
+
+def report_with(folder):
+    return reporter.run(TEMPLATES / "survival-1-hill.xlsx", settings={"Template folder": folder})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_custom_css_is_read_however_notepad_saved_it(tmp_path, encoding):
+    rule = "h1::after { content: ' é' }"
+    (tmp_path / "custom.css").write_text(rule, encoding=encoding)
+    page = report_with(tmp_path).save(tmp_path / "a.html").read_text(encoding="utf-8")
+    assert rule in page
+    assert "\ufeff" not in page
+
+
+def test_a_browser_prints_the_template_folders_picture_and_font(tmp_path, monkeypatch):
+    program("chromium", "chromium-browser", "google-chrome")
+    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    Image.new("RGB", (31, 17), "red").save(tmp_path / "crest.png")
+    (tmp_path / "own.ttf").write_bytes(fonts.font_file("STIXGeneralBolIta.ttf").read_bytes())
+    (tmp_path / "custom.css").write_text(
+        "@font-face { font-family: Own; src: url(own.ttf) } p { font-family: Own }"
+    )
+    (tmp_path / "body.html").write_text('<p>§ <img src="crest.png"></p>', encoding="utf-8")
+    with pdfplumber.open(report_with(tmp_path).save(tmp_path / "a.pdf")) as pdf:
+        assert [picture["srcsize"] for picture in pdf.images] == [(31, 17)]
+        (face,) = (letter["fontname"] for letter in pdf.chars if letter["text"] == "§")
+        assert "STIXGeneral-BoldItalic" in face

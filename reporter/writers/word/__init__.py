@@ -49,16 +49,21 @@ def write_docx(report: Report, path: Path) -> list[Message]:
         told = "The logo {name} cannot be read as a picture, so the Word file has none."
         notices.append(message(told, name=logo.name))
     file.add_head(written)
-    for at, section in enumerate(written.sections, 1):
+    for section in written.sections:
         if section.heading:
             file.add(paragraph(f"Heading{section.level - 1}", markup.runs(section.heading)))
-        # The last section is a few lines, which are not to have a page to themselves.
-        ends_report = at + 1 == len(written.sections)
         for block, following in zip_longest(section.blocks, section.blocks[1:]):
-            leads_on = isinstance(following, Formula) if following else ends_report
-            file.add_block(block, leads_on=leads_on)
+            file.add_block(block, leads_on=_stays_with(block, following))
     file.document.save(str(path))
     return notices
+
+
+def _stays_with(block: Block, following: Block | None) -> bool:
+    """A formula stays with the words that lead to it, and a few small lines stay together."""
+    are_small = (
+        isinstance(one, Paragraph) and one.classes == ("small",) for one in (block, following)
+    )
+    return isinstance(following, Formula) or all(are_small)
 
 
 def _elements(xml: str) -> list[BaseOxmlElement]:
@@ -123,7 +128,7 @@ class _WordFile:
     def add_block(self, block: Block, style: str = "BodyText", leads_on: bool = False) -> None:
         match block:
             case Numbered(Table() as table):
-                self._add_table(block, table, leads_on)
+                self._add_table(block, table)
             case Numbered(Figure() as figure):
                 self._add_figure(block, figure)
             case Formula(runs):
@@ -143,15 +148,13 @@ class _WordFile:
         label = markup.caption_label(shown, self._captions)
         return paragraph("Caption", label + markup.runs((f". {shown.exhibit.title}",)), properties)
 
-    def _add_table(self, shown: Numbered, table: Table, leads_on: bool) -> None:
+    def _add_table(self, shown: Numbered, table: Table) -> None:
         for piece in fit_table(table, shown.number, self._page, self._report.level):
             if piece.continued:
                 caption = paragraph("Caption", markup.runs((shown, " (continued)")), KEEP)
             else:
                 caption = self._caption(shown, KEEP)
-            self.add(
-                caption + table_markup(piece, leads_on and not piece.landscape), piece.landscape
-            )
+            self.add(caption + table_markup(piece), piece.landscape)
 
     def _add_figure(self, shown: Numbered, figure: Figure) -> None:
         is_brief = self._report.look.length is Length.BRIEF

@@ -21,8 +21,8 @@ _MERGES, _MERGED, _MIDDLE = (
 )
 
 
-def table_markup(table: FittedTable, leads_on: bool) -> Markup:
-    """With its notes. `leads_on` keeps its last rows on a page with what follows."""
+def table_markup(table: FittedTable) -> Markup:
+    """With its notes."""
     grid = joined(Markup('<w:gridCol w:w="{}"/>').format(twips(width)) for width in table.widths)
     return Markup(
         '<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/><w:tblW w:w="{}" w:type="dxa"/>'
@@ -34,16 +34,16 @@ def table_markup(table: FittedTable, leads_on: bool) -> Markup:
         grid,
         _heads(table),
         _body(table),
-        _notes(table, leads_on),
+        _notes(table),
     )
 
 
-def _notes(table: FittedTable, leads_on: bool) -> Markup:
+def _notes(table: FittedTable) -> Markup:
     """One paragraph, even if it is empty: it sets the table off from what follows."""
     lines = [(*_letter(letter), f" {note}" if letter else note) for letter, note in table.notes]
     parts = tuple(part for line in lines for part in (BREAK, *line))[1:]
     inset = twips(max(table.room - table.width, 0) / 2)
-    look = f'{KEEP if leads_on else ""}<w:ind w:left="{inset}" w:right="{inset}"/>'
+    look = f'<w:ind w:left="{inset}" w:right="{inset}"/>'
     return paragraph("ExhibitNote", markup.runs(parts), look)
 
 

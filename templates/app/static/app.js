@@ -87,6 +87,41 @@ function makeDownloads(box) {
   }
 }
 
+// A code takes one of our meanings or a name of the user's, and Run waits until it has one.
+function askForMeaning(row) {
+  const [list, own] = [row.querySelector("select"), row.querySelector("input")];
+  if (!list) return;
+  const require = () => { list.required = !own?.value.trim(); };
+  list.addEventListener("change", () => { if (own && list.value) own.value = ""; require(); });
+  own?.addEventListener("input", () => { list.value = ""; require(); });
+  require();
+}
+
+// Other columns bring other questions, so the present ones need no answer.
+function dropQuestions(list) {
+  list.addEventListener("change", () => { list.form.noValidate = true; });
+}
+
+// After Run again, the settings are as they were left: the same folds open, at the same place.
+function keepPlace(panel) {
+  const folds = [...panel.querySelectorAll("[data-fold]")];
+  const kept = JSON.parse(sessionStorage.getItem(location.pathname));
+  sessionStorage.removeItem(location.pathname);
+  if (kept) {
+    for (const fold of folds) fold.open = kept.open.includes(fold.dataset.fold);
+    panel.scrollTop = kept.top;
+    document.getElementById(kept.focus)?.focus({ preventScroll: true });
+  }
+  panel.querySelector("#answers").addEventListener("submit", () => {
+    const open = folds.filter((fold) => fold.open).map((fold) => fold.dataset.fold);
+    const place = { open, top: panel.scrollTop, focus: document.activeElement.id };
+    sessionStorage.setItem(location.pathname, JSON.stringify(place));
+  });
+}
+
+document.querySelectorAll(".meaning").forEach(askForMeaning);
+document.querySelectorAll(".ours select, #analysis, #main-file").forEach(dropQuestions);
+document.querySelectorAll("aside").forEach(keepPlace);
 document.querySelectorAll("form.drop").forEach(takeFiles);
 document.querySelectorAll(".waiting[data-progress]").forEach(waitForRun);
 document.querySelectorAll(".making").forEach(makeDownloads);
