@@ -12,7 +12,7 @@ from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.cautions import said
 from reporter.analyses.register.estimate.hazards import GROUP_TERM
 from reporter.analyses.register.tables.columns import in_unit, words
-from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM
+from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM, name_of
 from reporter.document.figure import Axis, Figure
 from reporter.document.report import Exhibit
 from reporter.document.roles import Role
@@ -193,6 +193,9 @@ def against_population(model: Model, tables: Mapping[str, Table]) -> list[Table]
 def working(model: Model, tables: Mapping[str, Table]) -> list[Table]:
     found = [_life_table(model, tables["life_table"])]
     if (tests := tables.get("tests")) and len(tests.frame) > 2:
+        grouping = group_name(model.counted.labels.columns)
+        names = [name_of(model, test, grouping) for test in (*model.tests, *model.hazards.tests)]
+        tests = tests.but(frame=tests.frame.assign(test=names))
         found.append(tests.but(role=Role.WORKING, full_only=len(tests.frame) > _MOST_TIMES))
     if (compared := tables.get("comparison")) and len(compared.frame) > 1 and not model.competing:
         columns = compared.pick("difference", "restricted_mean_difference")

@@ -9,8 +9,9 @@ import pandas as pd
 
 from reporter.analyses.common.population_rates import PopulationRates, read_population_rates
 from reporter.analyses.register.declaration import BAD_ROWS, EVENT, ID
-from reporter.analyses.register.inputs.follow_up import MONTHS_IN, START
+from reporter.analyses.register.inputs.follow_up import MONTHS_IN
 from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, read_outcomes
+from reporter.analyses.register.inputs.recognition import START
 from reporter.analyses.register.inputs.records import Records, Stays, check_columns
 from reporter.analyses.register.inputs.repeated import (
     doubt_unnamed_ids,

@@ -20,7 +20,6 @@ from reporter.reading.patients.values import is_missing
 from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
-__all__ = ["START"]
 MONTHS_IN = {"years": 12, "months": 1, "weeks": 7 * 12 / 365.25, "days": 12 / 365.25}
 # What databases write for a day that is not known, and from when for one that has not come.
 UNKNOWN_DAYS = [

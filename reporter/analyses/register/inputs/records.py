@@ -20,7 +20,7 @@ from reporter.analyses.register.inputs.follow_up import (
     by_days,
     months_between,
 )
-from reporter.analyses.register.inputs.outcomes import DIED, Outcomes, outcomes_of
+from reporter.analyses.register.inputs.outcomes import Outcomes, outcomes_of
 from reporter.analyses.register.inputs.recognition import BIRTH, DEATH, LAST_SEEN, START
 from reporter.domain.notices import message, which
 from reporter.domain.questions import OPEN, Found, Question
@@ -35,7 +35,6 @@ from reporter.reading.settings.recoding import LABELS
 from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
-__all__ = ["DIED"]
 _USUAL_SEXES = {"1": "male", "2": "female"}  # ISO/IEC 5218, in which 9 is not known
 _NO_SEX = ("u", "9")
 

@@ -6,6 +6,7 @@ import pandas as pd
 from reporter.analyses.common.columns import CAUSE, GROUP, by_group, share, tests_table
 from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.comparing import Method, Test
+from reporter.analyses.register.estimate.hazards import GROUP_TERM
 from reporter.analyses.register.tables.columns import COMPARED, in_unit, time_column, words
 from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import estimates_in, limited
@@ -52,11 +53,12 @@ def comparison(model: Model) -> Table | None:
     return Table("comparison", title, frame, (GROUP,), columns, "Comparison", topic=COMPARED)
 
 
-def name_of(model: Model, test: Test) -> str:
+def name_of(model: Model, test: Test, grouping: str = GROUP_TERM) -> str:
     """'log-rank', 'Gray: death', 'log-rank: B against A', 'proportional hazards: Age'."""
     about = [test.cause] if test.method is Method.GRAY else []
     if test.method is Method.PROPORTIONAL:
-        about = [test.cause, test.term] if model.competing else [test.term]
+        term = grouping if test.term == GROUP_TERM else test.term
+        about = [test.cause, term] if model.competing else [term]
     if test.group:
         about.append(f"{test.group} against {model.compared.against[test.group]}")
     return f"{test.method.value}: {', '.join(about)}" if about else test.method.value
