@@ -360,3 +360,13 @@ def test_rows_hidden_by_a_filter_are_used_and_noted(tmp_path):
     book.save(path)
     assert_right(result := reporter.run(path, "register"))
     assert warned(result, "hidden", "Keep rows")
+
+
+@pytest.mark.parametrize("cell", ["2015-02-30", "1015-02-03", "0015-02-03", "2515-02-03"])
+def test_a_streamed_date_that_only_looks_plain_is_refused_at_its_cell(cell, tmp_path):
+    table = pd.DataFrame(DATED).astype(str)
+    table.loc[20, "End date"] = cell
+    table.to_csv(tmp_path / "Patients.csv", index=False)
+    with pytest.raises(reporter.InputError) as caught:
+        reporter.run(tmp_path / "Patients.csv", "register")
+    assert [(p.cell[1:], p.value) for p in caught.value.problems] == [("22", cell)]

@@ -1,5 +1,6 @@
 """The numbers and dates of a long list. A doubtful cell is settled by the whole list."""
 
+import datetime
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -15,13 +16,14 @@ from reporter.reading.cells.bands import is_age
 from reporter.reading.cells.numbers import is_dash, is_no_value, parse_number
 from reporter.reading.cells.raw import AmbiguousError, Grid, UnreadableError, as_text
 from reporter.reading.patients.batches import ArrowCells
-from reporter.reading.patients.dates import DateReader
+from reporter.reading.patients.dates import DateReader, day_of
 from reporter.reading.settings.common import DECIMAL_MARK
 from reporter.reading.tables.block import Block, Fault
 from reporter.reading.tables.columns import Cells, NumberReader
 from reporter.reading.tables.reading import Reading
 
 Floats = NDArray[np.float64]
+_PLAIN_DAYS = [day_of(datetime.date(year, 1, 1)) for year in (1850, 2100)]  # none is refused
 _UNKNOWN = re.compile(
     r"\?+|unk(nown)?|missing|n/?k|none|not (known|available|applicable|reported|recorded|stated)"
     r"|不详|未知|缺失",
@@ -63,6 +65,8 @@ class ValueReader:
         cells = block.columns[name]
         parser: Callable[[object], float]
         if declared.holds is Holds.DATE:
+            if (days := _plain_days(cells, declared.blank is Blank.UNKNOWN)) is not None:
+                return days, []
             parser = self.dates.day
         elif (plain := self.plain_numbers(cells)) is not None:
             return plain, []
@@ -130,6 +134,21 @@ class ValueReader:
             return None
         numbers: Floats = column.cast(pa.float64(), safe=False).to_numpy()
         return numbers if ((numbers >= 0) & (numbers < 1e15)).all() else None
+
+
+def _plain_days(cells: Cells, may_be_blank: bool) -> Floats | None:
+    """A short cut for a column in which every cell is written as 2020-03-25 is."""
+    if not isinstance(cells, ArrowCells) or not pa.types.is_string((column := cells.array).type):
+        return None
+    column = pc.if_else(pc.equal(column, ""), None, column)
+    try:
+        counted = column.cast(pa.date32()).cast(pa.int32())
+    except pa.ArrowException:
+        return None
+    days: Floats = counted.to_numpy(zero_copy_only=False).astype(float)
+    first, last = _PLAIN_DAYS
+    odd = (column.null_count and not may_be_blank) or ((days < first) | (days > last)).any()
+    return None if odd else days
 
 
 def _is_band(cell: object) -> bool:
