@@ -1,6 +1,6 @@
 """The four layouts: what the writers must know of them. The rest is in their CSS.
 
-All lengths are in points. They reach the CSS as variables, so the two cannot disagree.
+All lengths are in points. The CSS is filled in from them, so the two cannot disagree.
 """
 
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ class Layout:
     leading: float = 11.8
     table_size: float = 8.2
     title_size: float = 17
+    heading_size: float = 10
     caption_size: float = 8.6
     capital_title: bool = False
     roman_tables: bool = False
@@ -52,6 +53,7 @@ LAYOUTS = {
             capital_headings=True,
             capital_captions=True,
             title_size=18,
+            heading_size=8.6,
             caption_size=7.8,
             figure_caption_above=True,
             summary="across",
@@ -75,6 +77,7 @@ LAYOUTS = {
             leading=13,
             table_size=8.6,
             title_size=14,
+            heading_size=9.6,
             caption_size=9,
             capital_title=True,
             capital_headings=True,

@@ -65,17 +65,19 @@ def exhibits(model: Model, tables: Mapping[str, Table], times_asked: bool) -> li
         return printable(brief.but(role=Role.MAIN), *spare)
     if groups == 1:
         brief, working[-2] = brief.but(role=Role.SPARE), life_table
+    else:  # its survivors are the next table's survival
+        working[-2] = working[-2].but(full_only=True)
     if not times_asked and (groups == 1 or at_times.frame["time"].nunique() == 1):
         at_times = at_times.but(role=Role.SPARE)
     return printable(figure, brief, at_times, *working)
 
 
 def _brief(summary: Table, at: str) -> Table:
-    names = ["patients", "deaths", "survival", "restricted_mean"]
+    columns = summary.pick("patients", "deaths", "survival", "restricted_mean")
     if summary.frame["median"].notna().any():
-        names.append("median")
+        columns += summary.pick("median", if_missing="not reached")
     title = f"Survival and average time lived in the first {at.removeprefix('1 ')}"
-    return summary.but(id="brief", title=title, columns=summary.pick(*names))
+    return summary.but(id="brief", title=title, columns=columns)
 
 
 def _cohort_tables(cohorts: Cohorts, unit: str) -> list[Table]:

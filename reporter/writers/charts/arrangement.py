@@ -122,8 +122,10 @@ class Arrangement:
                 + 34
                 + title
             )
-        is_large = isinstance(panel, HeatMap) or self.figure.role is Role.MAIN
-        plot = min(max(self.panel_width * 0.6, 112), 200 if is_large else 165) * self.stretch
+        is_main = self.figure.role is Role.MAIN
+        least = 150 if is_main and len(self.figure.panels) == self.across else 112
+        most = 200 if is_main or isinstance(panel, HeatMap) else 165
+        plot = min(max(self.panel_width * 0.6, least), most) * self.stretch
         return plot + 32 + title + (counts.height(panel) if isinstance(panel, Plot) else 0)
 
     @cached_property

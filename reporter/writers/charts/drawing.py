@@ -1,5 +1,7 @@
 """A figure as SVG: its panels and its legend."""
 
+from dataclasses import replace
+
 from markupsafe import Markup
 
 from reporter.document.figure import Diagram, HeatMap, Plot
@@ -13,7 +15,7 @@ from reporter.writers.fonts import FAMILIES, shortened, text_width
 
 
 def draw(shown: Arrangement, style: NumberStyle, families: str = FAMILIES) -> Markup:
-    sketch = Sketch(shown.width, shown.drawing_height, style)
+    sketch = Sketch(shown.width, shown.drawing_height, replace(style, leading_zero=True))
     _draw_panels(sketch, shown)
     _draw_legend(sketch, shown)
     return sketch.svg(description(shown.figure), families)

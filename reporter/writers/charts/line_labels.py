@@ -35,27 +35,22 @@ def at_ends(sketch: Sketch, frame: Frame, lines: Sequence[tuple[Series, Floats, 
     line."""
     ends: list[_End] = []
     for series, heights, colour in lines:
-        x, y = frame.x(series.x), frame.y(heights)
-        known = np.flatnonzero(~np.isnan(y))
+        across, levels = frame.x(series.x), frame.y(heights)
+        known = np.flatnonzero(~np.isnan(levels))
         if series.label and len(known):
-            ends.append(_End(float(y[known[-1]]), float(x[known[-1]]), series.label, colour))
+            last = known[-1]
+            ends.append(_End(float(levels[last]), float(across[last]), series.label, colour))
+    farthest = max((end.across for end in ends), default=0)
     for column in _columns(ends):
         pitch = min(SIZE + 0.6, (frame.box.height + 6) / len(column))
-        for (level, across, label, colour), placed in zip(
-            column,
-            _apart([end.level for end in column], pitch, frame.box.top - 1, frame.box.bottom - 3),
-        ):
-            if abs(placed - level) > 2.5:
-                sketch.line([across + 1, across + 5], [level, placed], 0.3, "#777777")
-            sketch.text(
-                across + 6,
-                placed,
-                label,
-                "left",
-                size=min(SIZE, pitch),
-                colour=colour,
-                backed=across < frame.box.right - 12,
-            )
+        wanted = [end.level for end in column]
+        for end, y in zip(column, _apart(wanted, pitch, frame.box.top - 1, frame.box.bottom - 3)):
+            # A name that would lie on the ends of longer lines goes beyond them.
+            x = farthest if end.across + text_width(end.label, SIZE) > farthest else end.across
+            if abs(y - end.level) > 2.5 or x > end.across + 2.5:
+                sketch.line([end.across + 1, x + 5], [end.level, y], 0.3, "#777777")
+            size, on_grid = min(SIZE, pitch), x + 6 < frame.box.right
+            sketch.text(x + 6, y, end.label, "left", size=size, colour=end.colour, backed=on_grid)
 
 
 def where_clear(sketch: Sketch, frame: Frame, plot: Plot) -> None:

@@ -145,7 +145,7 @@ def _frame(
 def _x_scale(plot: Plot, width: float, style: NumberStyle) -> Scale:
     axis, xs = plot.x, _all_x(plot.series)
     kinds = {series.kind for series in plot.series}
-    if "bars" in kinds or axis.ticks:
+    if "bars" in kinds or (axis.ticks and not axis.tight):
         margin = _bar_step(plot) * 0.6
         axis = replace(axis, limits=(xs.min() - margin, xs.max() + margin))
     rounded = axis.limits[1] is None and (axis.years or "points" in kinds)

@@ -48,6 +48,11 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     )
 
 
+def is_measured(text: str) -> bool:
+    """Whether our own type has every letter, so that `text_width` guesses at none."""
+    return _advances(False).keys() >= set(text)
+
+
 def longest_word(text: str, size: float) -> float:
     return max((text_width(word.strip(), size) for word in _BREAKS.findall(text)), default=0)
 

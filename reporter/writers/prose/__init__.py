@@ -11,6 +11,7 @@ from reporter.domain.notices import Gravity
 from reporter.writers.prose import placing
 from reporter.writers.prose.author import AuthorText
 from reporter.writers.prose.citations import Citations
+from reporter.writers.prose.labels import labelled
 from reporter.writers.prose.markup import sections_of
 from reporter.writers.prose.notes import said_once
 from reporter.writers.prose.templates import blaming_templates, environment
@@ -36,9 +37,10 @@ def manuscript(report: Report) -> Manuscript:
             citations=citations,
             remarks=[told for told in report.warnings if told.gravity is Gravity.REMARK],
         )
+    exhibits = [labelled(one, report.naming) for one in citations.printed]
 
     def arranged(numbers: Mapping[str, str]) -> Manuscript:
-        printed = {one.id: Numbered(one, numbers.get(one.id, "")) for one in citations.printed}
+        printed = {one.id: Numbered(one, numbers.get(one.id, "")) for one in exhibits}
         printed |= {one.exhibit.id: one for one in said_once([printed[name] for name in numbers])}
         cited = [printed.get(name) for name in citations.record]
         above = sections_of(summary, cited) if layout.summary == "across" else []

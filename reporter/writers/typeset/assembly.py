@@ -44,6 +44,7 @@ def assemble(
             page=page,
             geometry=geometry,
             paged=plans is not None,
+            divides=plans is not None and folder is None,  # their styles may change our lines
             leaves=pages,
             summary=[html_of(block) for block in written.summary],
             draw=FittedFigure.svg,
@@ -52,16 +53,16 @@ def assemble(
             faces=faces,
             logo=data_address(look.logo) if look.logo else None,
             running_title=_css_text(fonts.shortened(report.title, 10, page.width * 0.8)),
-            styles=_styles(templates, page.layout, folder),
+            styles=_styles(templates, page, folder),
         )
     return _with_languages(with_files_of(folder, html) if folder else html)
 
 
-def _styles(templates: jinja2.Environment, layout: geometry.Layout, folder: Path | None) -> Markup:
+def _styles(templates: jinja2.Environment, page: geometry.Page, folder: Path | None) -> Markup:
     """Ours are templates, filled with the measures. The user's custom.css is taken as it is."""
     sheets = [
-        templates.get_template(name).render(m=measures, layout=layout)
-        for name in ("base.css", f"layouts/{layout.name}.css")
+        templates.get_template(name).render(m=measures, page=page, layout=page.layout)
+        for name in ("base.css", f"layouts/{page.layout.name}.css")
     ]
     if folder and (folder / "custom.css").is_file():
         sheets.append(text_of(folder / "custom.css"))

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markupsafe import Markup, escape
 
@@ -75,10 +75,13 @@ def _texts(
 
 def _with_limits(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
     """'8.9 (6.9 to 10.1)', or '12.3 (10.8 or more)' where one limit is out of reach."""
+    style = replace(style, leading_zero=True)  # or "(·3 to" would be read as "(-3 to"
     lower, upper = (_texts(table, wide, style, name) for name in limit_names(wide.column.name))
     cells = []
     for value, low, high in zip(_texts(table, wide, style), lower, upper):
-        if HIDDEN in (value, low, high) or not (low or high):
+        if value == style.missing and wide.column.if_missing:
+            cells.append(wide.column.if_missing)
+        elif HIDDEN in (value, low, high) or not (low or high):
             cells.append(value)
         elif low and high:
             cells.append(f"{value} ({low} to {high})")
@@ -96,10 +99,23 @@ def _lined_up(cells: list[str], foot: list[str]) -> tuple[list[str], list[str]]:
     widest = max(map(quarters, cells), default=0)
 
     def filled(text: str) -> str:
+        if text[:1].isalpha():
+            return text
         halves, rest = divmod(widest - quarters(text), 2)
         return text and text + _FIGURE_SPACE * halves + _HARD_SPACE * rest
 
     return list(map(filled, cells)), list(map(filled, foot))
+
+
+def _on_the_point(cells: list[str]) -> list[str]:
+    """Times such as 0.5 and 1, and P values, filled out so that their points stand in line."""
+    tails = [len(re.sub("^[^.·]*", "", text)) for text in cells]
+    most = max(tails, default=0)
+    whole = _HARD_SPACE + _FIGURE_SPACE * (most - 1) if most else ""
+    return [
+        text + (_FIGURE_SPACE * (most - tail) if tail else whole)
+        for text, tail in zip(cells, tails)
+    ]
 
 
 def _foot(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
@@ -146,6 +162,9 @@ def printed_columns(
         and any(found.column.symbol for found in printed)
     ):
         _number(printed, layout.shows_how)
+    for found in printed:
+        if found.column.kind in (Kind.PLAIN, Kind.P_VALUE) and not found.column.shown_as:
+            found.cells = _on_the_point(found.cells)
     _fold_lone_rows(printed, sections)
     _mark_repeats(printed, sections)
     return printed, sections, [(letter, note) for note, letter in letters.items()]

@@ -10,24 +10,15 @@ from dataclasses import dataclass, field, replace
 
 from reporter.document.layout import Page
 from reporter.document.roles import Role
+from reporter.writers.typeset.balancing import Division, balanced
 from reporter.writers.typeset.figures import FittedFigure
 from reporter.writers.typeset.measures import GAP
+from reporter.writers.typeset.paragraphs import Fitted, Text
 from reporter.writers.typeset.tables import FittedTable
 
-Fitted = FittedTable | FittedFigure
 _MOST_STRETCH = 1.2
 _FLATTEST_MAIN = (0.65, 0.55, 0.45)  # to stay on the first page
 _FEWEST_LINES = 9  # for text to start below tables and figures
-
-
-@dataclass(frozen=True)
-class Text:
-    html: str
-    height: float  # in one column
-    leads_on: bool = False  # a heading, or a line that introduces a formula
-    floats: tuple[Fitted, ...] = ()  # those that it is the first to name
-    starts_annex: bool = False
-    in_annex: bool = False
 
 
 @dataclass
@@ -73,28 +64,35 @@ class PagePlan:
     def texts(self) -> list[Text]:
         return [text for part in self.parts if isinstance(part, list) for text in part]
 
+    def divided(self, block: list[Text], page: Page) -> Division | None:
+        """None if there is one column, or the printer must balance them."""
+        if page.layout.columns == 1 or self.landscape or not all(t.is_measured for t in block):
+            return None
+        return balanced(block, page)
+
+    def height_of(self, part: Band | list[Text], page: Page) -> float:
+        if isinstance(part, Band):
+            return part.height
+        if division := self.divided(part, page):
+            return division.height
+        layout = page.layout
+        columns = page.landscape_columns if self.landscape else layout.columns
+        # Columns never balance exactly: a heading or a formula moves over whole.
+        slack = 1.4 * layout.leading if layout.columns == 2 else 0
+        return (sum(text.height for text in part) - part[0].above) / columns + slack
+
     def left(self, page: Page) -> float:
         """The height that one more part could take."""
-        layout = page.layout
-        # Two columns never balance exactly: a heading or a formula moves over whole.
-        slack = 1.4 * layout.leading if layout.columns == 2 else 0
-        columns = page.landscape_columns if self.landscape else layout.columns
-        heights = (
-            part.height
-            if isinstance(part, Band)
-            else sum(text.height for text in part) / columns + slack
-            for part in self.parts
-        )
-        return self.room - sum(heights) - GAP * len(self.parts)
+        return self.room - sum(self.height_of(part, page) + GAP for part in self.parts)
 
     def with_text(self, unit: list[Text]) -> "PagePlan":
         """Text joins the page's block, above the bands that it named. It comes after the
-        main figure, and the annex after all bands."""
+        main figure, and the provenance and the annex after all bands."""
         if not any(text.html for text in unit):
             return replace(self, parts=list(self.parts))
         blocks = [at for at, part in enumerate(self.parts) if isinstance(part, list)]
         below = replace(self, parts=self.parts[blocks[-1] :]).floats if blocks else []
-        if not blocks or any(unit[0].starts_annex or shown.role is Role.MAIN for shown in below):
+        if not blocks or any(unit[0].follows_floats or shown.role is Role.MAIN for shown in below):
             return replace(self, parts=[*self.parts, unit])
         parts = [
             [*part, *unit] if at == blocks[-1] and isinstance(part, list) else part
@@ -117,6 +115,7 @@ class Composer:
         self._page, self._manner = page, manner
         self._texts = deque(texts)
         self._waiting: list[Fitted] = []
+        self._fewest_lines = _FEWEST_LINES * page.layout.leading
 
     def compose(self, head_height: float) -> list[PagePlan]:
         page, spare = self._page, self._manner.spare
@@ -126,6 +125,8 @@ class Composer:
             plans.append(self._fill(PagePlan(page.height_of(turned) - spare, turned)))
             if not plans[-1].parts:
                 self._overfill(plans[-1])
+        for plan in plans[1:]:
+            self._raise_sliver(plan)
         for plan in plans:
             self._spread(plan, 1 if plan is plans[-1] and len(plans) > 1 else _MOST_STRETCH)
         return plans
@@ -167,7 +168,7 @@ class Composer:
             return False
         coming = [shown for text in unit for shown in text.floats]
         backlog = sum(shown.height + GAP for shown in (*self._waiting, *coming[:-1]))
-        return unit[0].starts_annex or (bool(coming) and backlog > self._page.height * 0.7)
+        return unit[0].follows_floats or (bool(coming) and backlog > self._page.height * 0.7)
 
     def _next_unit(self) -> list[Text]:
         unit = []
@@ -186,10 +187,11 @@ class Composer:
 
     def _add_text(self, plan: PagePlan) -> bool:
         unit = self._next_unit()
-        if not unit or self._left(plan.with_text(unit)) + GAP < 0:
+        fuller = plan.with_text(unit)
+        if not unit or self._left(fuller) + GAP < 0:
             return False
-        opens_block = len(plan.with_text(unit).parts) > len(plan.parts) > 0
-        sliver = self._left(plan) < _FEWEST_LINES * self._page.layout.leading
+        opens_block = len(fuller.parts) > len(plan.parts) > 0
+        sliver = self._left(plan) < self._fewest_lines
         if opens_block and sliver and len(unit) < len(self._texts):
             return False
         self._take_text(plan, unit)
@@ -250,6 +252,15 @@ class Composer:
         self._waiting = [
             shown for shown in self._waiting if all(shown is not member for member in members)
         ]
+
+    def _raise_sliver(self, plan: PagePlan) -> None:
+        """A few lines would be overlooked between two tables, so they go to the top."""
+        at = next((at for at, part in enumerate(plan.parts) if isinstance(part, list)), 0)
+        if not 0 < at < len(plan.parts) - 1 or plan.floats[0].continued:
+            return
+        is_short = plan.height_of(plan.parts[at], self._page) < self._fewest_lines
+        if is_short and not plan.texts[0].follows_floats:
+            plan.parts.insert(0, plan.parts.pop(at))
 
     def _spread(self, plan: PagePlan, most_stretch: float) -> None:
         """Give what is left of a page to its figures, and then to the gaps."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from markupsafe import Markup, escape
 
@@ -10,17 +10,33 @@ from reporter.document import text
 from reporter.document.layout import Page
 from reporter.document.table import Table
 from reporter.document.text import Block, Formula, Numbered, Paragraph, Run, Runs, Section, Tagged
-from reporter.writers.fonts import wrapped
+from reporter.writers.fonts import is_measured, wrapped
 from reporter.writers.prose.markup import VOID_TAGS
 from reporter.writers.typeset import measures
 from reporter.writers.typeset.figures import FittedFigure
-from reporter.writers.typeset.pages import Fitted, Text
-from reporter.writers.typeset.tables import fit_table
+from reporter.writers.typeset.tables import FittedTable, fit_table
 
-_SPACED_NUMBER = re.compile(r"\d+(?:\u2009\d{3})+")
+Fitted = FittedTable | FittedFigure
+_DIVISIBLE = (str, text.Styled, Numbered)
+_UNBROKEN = re.compile(r"\d+(?:\u2009\d{3})+|(?<!<)/<i>\w+</i>")  # 10 000, and 1/S
 # When a run of text fills its line but for the space that ends it, WeasyPrint breaks after the
 # line's first word. So that space is made a run of its own.
 _SPACE_BEFORE_TAG = re.compile(r" (?=<(?:i|a|span)\b)")
+
+
+@dataclass(frozen=True)
+class Text:
+    html: str
+    height: float  # in one column
+    above: float = 0  # the part of that which is lost at the top of a column
+    holds_next: bool = False  # in its column: a heading, or a line that introduces a formula
+    leads_on: bool = False  # what follows must be on its page
+    floats: tuple[Fitted, ...] = ()  # those that it is the first to name
+    follows_floats: bool = False  # it comes after all that have been named
+    in_annex: bool = False
+    is_measured: bool = True  # we know the width of its every letter, and what its markup does
+    paragraph: Paragraph | None = None  # if it may be divided between columns,
+    lines: tuple[str, ...] = ()  # after any of these
 
 
 def html_of(part: Run | Block) -> Markup:
@@ -39,7 +55,7 @@ def html_of(part: Run | Block) -> Markup:
             return html_of(_tagged("div", ["formula"], (_tagged("span", [], runs),)))
         case Paragraph(runs, classes):
             html = str(html_of(_tagged("p", classes, runs)))
-            html = _SPACED_NUMBER.sub(r'<span class="whole">\g<0></span>', html)
+            html = _UNBROKEN.sub(r'<span class="whole">\g<0></span>', html)
             return Markup(_SPACE_BEFORE_TAG.sub("<span> </span>", html))
     attributes = "".join(f' {name}="{escape(value or "")}"' for name, value in part.attributes)
     inner = text.plain(part.runs) if part.tag == "style" else "".join(map(html_of, part.runs))
@@ -55,12 +71,9 @@ def texts_of(sections: Sequence[Section], page: Page, level: str) -> list[Text]:
     texts: list[Text] = []
     in_annex = False
     for section in sections:
-        starts_annex = "annex" in section.classes
-        in_annex |= starts_annex
+        in_annex |= "annex" in section.classes
         if section.heading:
-            html = html_of(_tagged(f"h{section.level}", section.classes, section.heading))
-            height = _heading_height(section, page)
-            texts.append(Text(html, height, True, (), starts_annex, in_annex))
+            texts.append(replace(_heading(section, page), in_annex=in_annex))
         before = None
         for block in section.blocks:
             if isinstance(block, Numbered):
@@ -70,8 +83,8 @@ def texts_of(sections: Sequence[Section], page: Page, level: str) -> list[Text]:
                 continue
             introduced = isinstance(block, Formula) and not isinstance(before, Formula)
             if before and (introduced or "together" in section.classes):
-                texts[-1] = replace(texts[-1], leads_on=True)
-            texts.append(Text(html_of(block), _height(block, page), in_annex=in_annex))
+                texts[-1] = replace(texts[-1], leads_on=True, holds_next=introduced)
+            texts.append(replace(_text(block, page), in_annex=in_annex))
             before = block
     return texts
 
@@ -82,22 +95,35 @@ def _fitted(shown: Numbered, page: Page, level: str) -> Sequence[Fitted]:
     return [FittedFigure(shown.exhibit, page.width, number=shown.number, page=page)]
 
 
-def _heading_height(section: Section, page: Page) -> float:
+def _heading(section: Section, page: Page) -> Text:
     layout, words = page.layout, text.plain(section.heading)
     words = words.upper() if layout.capital_headings and section.level == 2 else words
-    lines = len(wrapped(words, layout.size * 1.05, page.column_width, bold=True))
-    around = measures.OVER_HEADING[section.level] + measures.UNDER_HEADING[section.level]
-    return (lines + around) * layout.leading
+    size = layout.heading_size if section.level == 2 else layout.size
+    lines = len(wrapped(words, size * measures.SPACED_OUT, page.column_width))
+    above, below = measures.OVER_HEADING[section.level], measures.UNDER_HEADING[section.level]
+    return Text(
+        html_of(_tagged(f"h{section.level}", section.classes, section.heading)),
+        (above + lines + below) * layout.leading,
+        above * layout.leading,
+        holds_next=True,
+        leads_on=True,
+        follows_floats=not {"provenance", "annex"}.isdisjoint(section.classes),
+    )
 
 
-def _height(block: Paragraph | Formula | Tagged, page: Page) -> float:
+def _text(block: Paragraph | Formula | Tagged, page: Page) -> Text:
     size, leading, width = page.layout.size, page.layout.leading, page.column_width
-    words = text.plain(block.runs)
+    html, words, runs = html_of(block), text.plain(block.runs), list(text.all_runs(block.runs))
     if isinstance(block, Formula):
-        has_fraction = any(isinstance(run, text.Fraction) for run in text.all_runs(block.runs))
-        lines = (2.1 if has_fraction else 1) * measures.FORMULA_LINE
-        return leading * (lines + 2 * measures.AROUND_FORMULA)
+        rows = 2.1 if any(isinstance(run, text.Fraction) for run in runs) else 1
+        return Text(html, leading * (rows * measures.FORMULA_LINE + 2 * measures.AROUND_FORMULA))
+    known = isinstance(block, Paragraph) and is_measured(words)
     if isinstance(block, Paragraph) and "small" in block.classes:
-        lines = len(wrapped(words, size * measures.SMALL, width - measures.BULLET_WIDTH))
-        return lines * leading * measures.SMALL + measures.UNDER_SMALL
-    return len(wrapped(words, size, width, indent=size * measures.INDENT)) * leading
+        width -= measures.BULLET_WIDTH if "item" in block.classes else 0
+        rows = len(wrapped(words, size * measures.SMALL, width))
+        return Text(html, rows * leading * measures.SMALL + measures.UNDER_SMALL, is_measured=known)
+    lines = wrapped(words, size, width, indent=size * measures.INDENT)
+    made = Text(html, len(lines) * leading, is_measured=known)
+    if isinstance(block, Paragraph) and all(isinstance(run, _DIVISIBLE) for run in runs):
+        return replace(made, paragraph=block, lines=lines)
+    return made

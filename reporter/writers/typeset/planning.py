@@ -11,7 +11,7 @@ from reporter.document.text import Manuscript, Numbered, plain
 from reporter.writers.fonts import wrapped
 from reporter.writers.prose import manuscript
 from reporter.writers.typeset import measures
-from reporter.writers.typeset.pages import Band, Composer, Manner, PagePlan, Text
+from reporter.writers.typeset.pages import Band, Composer, Manner, PagePlan
 from reporter.writers.typeset.paragraphs import texts_of
 
 _SPARE = 8.0  # points left free on each page
@@ -73,10 +73,11 @@ def _flaws(plans: list[PagePlan], page: Page, kept_free: float, brief: bool) -> 
 def _head_height(report: Report, page: Page, written: Manuscript) -> float:
     layout = page.layout
     title = report.title.upper() if layout.capital_title else report.title
+    size = layout.title_size * measures.SPACED_OUT
     height = (
         measures.KICKER_LEADING + measures.OVER_RULE + measures.UNDER_RULE + measures.THICK_RULE
     )
-    height += measures.TITLE_LEADING * len(wrapped(title, layout.title_size, page.width, bold=True))
+    height += measures.TITLE_LEADING * len(wrapped(title, size, page.width))
     if report.look.logo:
         height += measures.LOGO_HEIGHT + measures.UNDER_LOGO
     for name in ("Authors", "Institution"):
@@ -93,7 +94,7 @@ def _head_height(report: Report, page: Page, written: Manuscript) -> float:
 
 def flowing(report: Report, written: Manuscript) -> list[PagePlan]:
     """Each exhibit straight after the paragraph that cites it; pages break where they fall."""
-    texts: list[Text] = texts_of(written.sections, page_of(report), report.level)
+    texts = texts_of(written.sections, page_of(report), report.level)
     plans = [PagePlan(0)]
     for text in texts:
         if plans[-1].floats:

@@ -7,14 +7,15 @@ from functools import cached_property
 
 from reporter.document.layout import Page
 from reporter.document.roles import Role
-from reporter.document.table import Kind, Table
-from reporter.writers.fonts import longest_word, text_width, wrapped
+from reporter.document.table import Table
+from reporter.writers.fonts import text_width, wrapped
 from reporter.writers.typeset import measures
 from reporter.writers.typeset.captions import caption_height, notes_height
 from reporter.writers.typeset.columns import Head, PrintedColumn, head_rows, printed_columns
+from reporter.writers.typeset.widths import Needs, needs_of, shared_out
 
-_PADDING = 8.0  # both sides of a cell together
-_WIDEST_TEXT = 170.0
+_PADDING = 2 * measures.BESIDE_TEXT
+_NARROWEST = 0.62  # of the page's width
 _SMALLEST_SIZE = 7.2
 _ENDS = 2 * (measures.END_PADDING - measures.CELL_PADDING + measures.THICK_RULE)
 _AROUND_HEAD = 2 * measures.HEAD_PADDING + measures.THIN_RULE
@@ -67,16 +68,16 @@ class FittedTable:
         return any(column.column.between for column in self.columns)
 
     @cached_property
-    def _needs(self) -> list[tuple[float, float, float]]:
-        needs = [_needs(column, self.size) for column in self.columns]
-        if self.columns[0].is_text and any(self.sections):
-            figures, least, easy = needs[0]
-            needs[0] = figures, least + measures.LEVEL_INDENT, easy + measures.LEVEL_INDENT
-        return needs
+    def _needs(self) -> list[Needs]:
+        indented = self.columns[0].is_text and any(self.sections)
+        return [
+            needs_of(column, self.size, measures.LEVEL_INDENT if indented and not at else 0)
+            for at, column in enumerate(self.columns)
+        ]
 
     @cached_property
     def least_width(self) -> float:
-        return sum(least for _, least, _ in self._needs)
+        return sum(need.least for need in self._needs)
 
     @property
     def fits_half(self) -> bool:
@@ -89,13 +90,7 @@ class FittedTable:
 
     @cached_property
     def widths(self) -> list[float]:
-        least, easy = ([need[at] for need in self._needs] for at in (1, 2))
-        if sum(easy) >= self.room:
-            share = max((self.room - sum(least)) / (sum(easy) - sum(least) or 1), 0)
-            return [low + share * (high - low) for low, high in zip(least, easy)]
-        wanted = max(sum(easy) * 1.25, self.page.width * 0.62)
-        total = self.room if wanted > self.room * 0.8 else wanted
-        return [high + (total - sum(easy)) / len(easy) for high in easy]
+        return shared_out(self._needs, self.room, self.page.width * _NARROWEST)
 
     @property
     def width(self) -> float:
@@ -104,7 +99,9 @@ class FittedTable:
     @cached_property
     def indents(self) -> list[int]:
         """The padding that centres each column's figures while their digits line up."""
-        return [max(int((width - need[0]) / 2), 3) for width, need in zip(self.widths, self._needs)]
+        return [
+            max(int((width - need.figures) / 2), 3) for width, need in zip(self.widths, self._needs)
+        ]
 
     @cached_property
     def heads(self) -> list[list[Head]]:
@@ -124,7 +121,7 @@ class FittedTable:
             ((n, h) for n, row in enumerate(self.heads) for h in row), key=lambda pair: pair[1].rows
         ):
             column = self.columns[head.first]
-            width = sum(self.widths[head.first : head.first + head.span]) - 6.4
+            width = sum(self.widths[head.first : head.first + head.span]) - measures.ACROSS_HEAD
             lines = len(wrapped(head.text, self.size, width))
             if not head.is_spanner:
                 lines += bool(column.symbol) + (
@@ -271,43 +268,10 @@ def _is_nan(value: object) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-def _needs(column: PrintedColumn, size: float) -> tuple[float, float, float]:
-    """The width of a column's widest cell, the least that it can be set in, and a comfortable
-    one."""
-    cells = max((text_width(text, size) for text in {*column.cells, *column.foot}), default=0)
-    figures = (
-        max((text_width(text, size) for text in column.cells), default=0)
-        if column.is_stub
-        else cells
-    )
-    words = [
-        column.path[-1],
-        column.column.spanner,
-        f"({column.unit})" if column.unit else "",
-        column.how,
-        column.plain_symbol,
-        column.number,
-    ]
-    word = min(max(longest_word(text, size) for text in words), 80)
-    extras = 14 * (len(set(column.braces)) < len(column.braces)) + 6 * any(column.letters)
-    least = max(
-        (min(cells, _WIDEST_TEXT * 0.6) if column.is_text else cells) + _PADDING + extras,
-        word + 6.5,
-    )
-    head = text_width(column.path[-1], size)
-    easy = max(
-        min(cells, _WIDEST_TEXT) + _PADDING + 6 + extras,
-        min(head, max(head * 0.62, word)) + 9,
-        least,
-    )
-    return figures, least, easy
-
-
 def fit_table(table: Table, number: str, page: Page, level: str) -> list[FittedTable]:
     """One piece, or several side pieces if no page is wide enough."""
     layout = page.layout
     columns, sections, lettered = printed_columns(table, layout, level)
-    _align_plain_numbers(columns)
     notes = [*(("", note) for note in table.notes), *lettered]
     whole = FittedTable(
         table.id,
@@ -336,32 +300,12 @@ def fit_table(table: Table, number: str, page: Page, level: str) -> list[FittedT
     return _side_pieces(whole)
 
 
-def _align_plain_numbers(columns: list[PrintedColumn]) -> None:
-    """Times such as 0.5 and 1, and P values, line up on the point."""
-    for column in columns:
-        if column.column.kind in (Kind.PLAIN, Kind.P_VALUE) and not column.column.shown_as:
-            points = [
-                next((at for at, letter in enumerate(text) if letter in ".·"), len(text))
-                for text in column.cells
-            ]
-            most = max((len(text) - at for text, at in zip(column.cells, points)), default=0)
-            column.cells = [
-                text
-                + (
-                    "\u00a0" + "\u2007" * (most - 1)
-                    if at == len(text) and most
-                    else "\u2007" * (most - len(text) + at)
-                )
-                for text, at in zip(column.cells, points)
-            ]
-
-
 def _side_pieces(table: FittedTable) -> list[FittedTable]:
     """Cut between blocks of columns, into pieces of like width that each repeat the stub."""
     stub = [column for column in table.columns if column.is_stub]
 
     def width(columns: list[PrintedColumn]) -> float:
-        return sum(_needs(column, table.size)[1] for column in columns)
+        return sum(needs_of(column, table.size).least for column in columns)
 
     room = table.room - width(stub) - measures.LEVEL_INDENT * any(table.sections)
     blocks = [

@@ -71,7 +71,7 @@ def exhibits(estimates: Estimates, tables: Mapping[str, Table]) -> list[Exhibit]
         _rates(model, decrements, wide).but(role=Role.WORKING),
         _partial(model, decrements, wide).but(role=Role.WORKING if competing else Role.SPARE),
         *diagrams.figures(tables, model.counts),
-        _ratio_table().but(role=Role.WORKING) if model.counts.by_band else None,
+        _ratio_table().but(role=Role.WORKING, full_only=True) if model.counts.by_band else None,
     )
 
 
@@ -204,14 +204,13 @@ def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
 
 def _rate_figures(model: Model, frame: pd.DataFrame) -> list[Figure]:
     frame = frame.assign(middle=(frame["start"] + frame["end"]) / 2)
-    drawn, label = ("rate", "Rate (%)") if model.even else ("force", "Exits per 100 patient-years")
+    drawn, unit = ("rate", "%") if model.even else ("force", "per 100 patient-years")
     rates, partial = [], []
     for cause, rows in frame.groupby("cause", sort=False):
         name = cause_label(str(cause))
         marked = curves(rows, "group", "middle", drawn, 100, kind="marked")
-        rates.append(
-            Plot(Axis(_YEARS.label, limits=(0, None)), Axis(label, limits=(0, None)), marked, name)
-        )
+        own_scale = Axis(f"{name} rate ({unit})", limits=(0, None))
+        rates.append(Plot(Axis(_YEARS.label, limits=(0, None)), own_scale, marked, name))
         left = curves(rows, "group", "end", "partial", 100 / model.radix, (model.origin, 100))
         axis = Axis("Patients left (%)", limits=(0, 100))
         partial.append(Plot(_YEARS, axis, left, f"{name} alone"))

@@ -124,7 +124,7 @@ def _changes(changes: Table, base: str, other: str) -> Table:
         frame=frame,
         keys=(level.but(label=other), compared),
         columns=changes.pick("ratio"),
-        sections="level",
+        across=("level",),
         role=Role.WORKING,
     )
 
