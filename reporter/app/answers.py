@@ -10,7 +10,6 @@ from reporter.app.form import (
     ANALYSIS,
     BANDS,
     LABELS,
-    declared_settings,
     given_settings,
     names_in,
     recodings,
@@ -38,13 +37,12 @@ def answers(form: Form, inspection: Inspection | None, before: Request) -> Reque
             columns = {o: t for o, t in columns.items() if t != answer} | {question.name: answer}
         else:
             settings[question.name] = answer
-    sheet = str(settings.pop(SHEET, "")) or before.sheet
+    sheet = str(settings.pop(SHEET, "")) or form.get("sheet", before.sheet) or None
     analysis = str(settings.pop(ANALYSIS, "")) or form.get("analysis") or inspection.analysis
     if analysis not in analyses.NAMES:
         return replace(before, settings=settings, columns=columns, sheet=sheet)
     if inspection.analysis and analysis != inspection.analysis:
-        declared = {setting.name for setting in declared_settings(analysis)}
-        settings, columns = {n: v for n, v in settings.items() if n in declared}, {}
+        columns = {}
     split_by = form.get("split_by", before.split_by) or None
     return replace(
         before,

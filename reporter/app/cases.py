@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from reporter.app import tasks
+from reporter.app.form import declared_settings
 from reporter.app.tasks import Job, Made
 from reporter.app.worker import StoppedError, Worker
 from reporter.run.contents import Offered
@@ -76,8 +77,7 @@ class Case:
 
     def _work(self, run: Run) -> None:
         try:
-            check = partial(tasks.check, self.job)
-            self.inspection = self._worker.do(check, run.tell, run.cancelled)
+            self.inspection = self._checked(run)
             self.form_number += 1
             if self.wants_report and self.inspection.is_sound:
                 self.made("html", 0, run)
@@ -85,6 +85,18 @@ class Case:
             self.trouble = str(error)
         finally:
             run.ended.set()
+
+    def _checked(self, run: Run) -> Inspection:
+        """What we took a file for may turn out to mean nothing to the analysis that fits."""
+        found = self._worker.do(partial(tasks.check, self.job), run.tell, run.cancelled)
+        declared = {setting.name for setting in declared_settings(found.analysis)}
+        asked = self.job.request
+        if not found.analysis or declared >= set(asked.settings):
+            return found
+        kept = {name: value for name, value in asked.settings.items() if name in declared}
+        self.job = replace(self.job, request=replace(asked, settings=kept))
+        self.forget()
+        return self._checked(run)
 
     def made(self, kind: str, part: int | None, run: Run) -> Made:
         """Made when first asked for. Raises StoppedError."""

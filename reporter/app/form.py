@@ -109,6 +109,10 @@ def declared_settings(analysis: str) -> list[AnySetting]:
     return [setting for setting in declared if setting.in_template]
 
 
+def file_settings(analysis: str) -> list[str]:
+    return [setting.name for setting in declared_settings(analysis) if setting.names_a_file]
+
+
 def given_settings(inspection: Inspection, request: Request) -> dict[str, str]:
     """The request's answers are newer than the inspection if the last run was cancelled."""
     return {**inspection.settings, **{name: str(v) for name, v in request.settings.items()}}

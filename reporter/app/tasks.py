@@ -16,6 +16,7 @@ from reporter.run.inspection import Inspected, Inspection, inspect
 
 Tell = Callable[[str], None]
 TEMPLATE, PROBLEMS, EVERYTHING = "template", "problems", "everything"
+_KEEP_TOGETHER = "Unpack it, and keep the template with the files beside it, which it names."
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def make(job: Job, kind: str, part: int | None, tell: Tell) -> Made:
         raise refusal("That file cannot be made from the input as it is. Check the input again.")
     if kind == TEMPLATE:
         tell("Filling the template, and checking that it gives the same")
-        return Made(_template(job, inspected, folder / f"{stem}-template.xlsx"))
+        return _template(job, inspected, folder / f"{stem}-template.xlsx")
     drafts = inspected.drafts if part is None else [inspected.drafts[part]]
     notes: dict[str, None] = {}
     for number, draft in enumerate(drafts, 1):
@@ -88,14 +89,16 @@ def make(job: Job, kind: str, part: int | None, tell: Tell) -> Made:
     return Made(_zipped(made, folder / f"{name}.zip"), list(notes))
 
 
-def _template(job: Job, inspected: Inspected, path: Path) -> Path:
+def _template(job: Job, inspected: Inspected, path: Path) -> Made:
     beside = job.source.with_name(f".{uuid.uuid4().hex}.xlsx")
     try:
         needed = answered.write_answers(inspected, job.source, job.request, beside)
         shutil.move(beside, path)
     finally:
         beside.unlink(missing_ok=True)
-    return _zipped([path, *needed], path.with_suffix(".zip")) if needed else path
+    if not needed:
+        return Made(path)
+    return Made(_zipped([path, *needed], path.with_suffix(".zip")), [_KEEP_TOGETHER])
 
 
 def _zipped(paths: Sequence[Path], target: Path) -> Path:

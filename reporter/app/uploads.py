@@ -14,7 +14,7 @@ _LONGEST_STEM_BYTES = 120
 _UNSAFE = r'[/\\:\x00-\x1f<>"|?*]' if sys.platform == "win32" else r"[/\\:\x00-\x1f]"
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.I)
 _PICTURES = (".png", ".jpg", ".jpeg", ".svg")
-_RATES = re.compile(r"rate|prob|haz|\b[mq]x\b|popmort|life.?table|reference|死亡率")
+_RATES = re.compile(r"\brates?\b|\bprob|\bhaz|\b[mq]x\b|popmort|life.?table|reference|死亡率")
 _DEATHS = re.compile(r"death|died|dead|status|outcome|event|死亡")
 _PEOPLE = re.compile(r"\bpop|exposure|人口")
 

@@ -194,7 +194,8 @@ class Site:
         seen, others = case.inspection, [n for n in case.files if n != case.job.source.name]
         if seen:
             more["entries"] = form.entries(seen, case.job.request, others, page == "check.html")
-            more["recodings"] = form.recodings(seen)
+            more["recodings"], more["other_files"] = form.recodings(seen), others
+            more["file_settings"] = form.file_settings(seen.analysis)
         return render_template(page, case=case, seen=seen, table=seen and seen.main, **more)
 
     def pages(self, key: str, part: int) -> Reply:

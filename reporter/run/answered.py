@@ -75,7 +75,7 @@ def _contents(inspected: Inspected, source: Path, declaration: Declaration) -> I
         taken = {name.casefold() for name in (*OWN_SHEETS, *(s.name for s in declaration.sheets))}
         name = main.sheet.name if whole.name.casefold() in taken else whole.name
         sheets = {name: _cells(whole), **sheets}
-        copied = {common.DATA_FILE.name, *(file_setting(one) for one in declaration.sheets)}
+        copied = {common.DATA_FILE.name, *(file_setting(t.sheet) for t in others.values())}
         yield _Content({name: v for name, v in settings.items() if name not in copied}, sheets)
     own = {name: _cells(t.grid) for name, t in others.items() if not file_setting(t.sheet)}
     yield _Content(settings | {common.DATA_FILE.name: holder}, own)

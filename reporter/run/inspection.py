@@ -18,8 +18,10 @@ from reporter.domain.schema import Holds, Sheet
 from reporter.reading.cells.labels import natural_order, same_code
 from reporter.reading.cells.raw import Grid, as_text
 from reporter.reading.files.inputs import open_input
+from reporter.reading.settings.common import DATA_FILE
 from reporter.reading.settings.recoding import BANDS, LABELS
 from reporter.reading.study import Request, Study
+from reporter.reading.tables.loading import OWN_SHEETS
 from reporter.reading.tables.seen import Seen, SeenTable
 from reporter.run import jobs, pipeline
 from reporter.run.draft import Draft
@@ -76,6 +78,7 @@ class Inspection:
     problems: Sequence[Problem] = ()  # the others
     setting_faults: Mapping[str, str] = field(default_factory=dict)  # what is wrong, by setting
     faults: int = 0  # how many problems there are, shown or not
+    sheets: Sequence[str] = ()  # to choose from
     groups: Sequence[str] = ()
     numbered_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # labels, by column
 
@@ -105,9 +108,8 @@ def inspect(source: Path, request: Request) -> Inspected:
             drafts = pipeline.drafts_of(study, request)
             first_rows = _first_patients(study) if study.patients else _first_counts(study)
     except InputError as error:
-        refused = _refused(seen, error)
-        unread = refused.as_found or _as_it_stands(source, request.sheet)
-        return Inspected(replace(refused, as_found=unread), seen, error=error)
+        refused = _with_the_file_itself(_refused(seen, error), source, request.sheet)
+        return Inspected(refused, seen, error=error)
     inspection = replace(
         _as_seen(seen),
         as_understood=first_rows,
@@ -117,7 +119,7 @@ def inspect(source: Path, request: Request) -> Inspected:
         groups=() if request.split_by else sorted(study.group_labels(), key=natural_order),
         numbered_groups=_numbered_groups(study),
     )
-    return Inspected(inspection, seen, drafts)
+    return Inspected(_with_the_file_itself(inspection, source, request.sheet), seen, drafts)
 
 
 def _as_seen(seen: Seen) -> Inspection:
@@ -130,15 +132,20 @@ def _as_seen(seen: Seen) -> Inspection:
     )
 
 
-def _as_it_stands(source: Path, sheet: str | None) -> list[Excerpt]:
-    """The top of a file that no analysis has taken up, if it is plain which sheet is meant."""
+def _with_the_file_itself(inspection: Inspection, source: Path, sheet: str | None) -> Inspection:
+    """Its sheets, if the user has chosen one or may have to, and the top of one that no analysis
+    has taken up."""
+    if (inspection.as_found and not sheet) or DATA_FILE.name in inspection.settings:
+        return inspection
     try:
         with closing(open_input(source, Log())) as file:
-            name = file.find(sheet) if sheet else file.names[0] if len(file.names) == 1 else None
-            grids = [file.head(name)] if name else []
+            names = [name for name in file.names if name not in OWN_SHEETS] or file.names
+            name = file.find(sheet) if sheet else names[0] if len(names) == 1 else None
+            unread = [file.head(name)] if name and not inspection.as_found else []
     except InputError:
-        return []
-    return [replace(_top_of(grid, 0), main=True) for grid in grids if len(grid.cells)]
+        return inspection
+    tops = [replace(_top_of(grid, 0), main=True) for grid in unread if len(grid.cells)]
+    return replace(inspection, as_found=inspection.as_found or tops, sheets=names)
 
 
 def _top_of(grid: Grid, top: int) -> Excerpt:

@@ -4,7 +4,7 @@ import json
 import re
 
 from tests.app.visitor import ask, patients, post, run_with
-from tests.support import frame
+from tests.support import DISTRICT, frame, lines_of, workbook
 
 # Status has the usual codes, and Vital has them the other way round.
 TWO_OUTCOMES = frame(patients(("0", "1"))).assign(Vital=lambda rows: 1 - rows["Status"])
@@ -61,3 +61,21 @@ def test_a_measure_that_makes_many_groups_is_offered_classes(server):
     made = json.loads(ask(server.address, page.beside("download/json")).body)
     sizes = {row["group"]: row["patients"] for row in made["tables"]["summary"]}
     assert sizes == {"under 10": 40, "10+": 80}
+
+
+def test_a_file_that_the_analysis_has_no_use_for_is_named_and_stops_nothing(server):
+    files = {"counts.csv": "From,To,Entering,Deaths\n0,1,200,50\n1,2,,30\n", "notes.csv": "a\nb\n"}
+    page = post(server.address, "files", files=files)
+    page = post(server.address, page.beside("answers"), {"analysis": "survival"})
+    assert "Ready to run" in page.text
+    assert "notes.csv is not used" in page.text
+
+
+def test_one_of_several_sheets_is_chosen_on_the_page(server, tmp_path):
+    short = lines_of(DISTRICT.replace("61900,11", "61900,<10"))
+    path = workbook(tmp_path / "towns.xlsx", North=short, South=lines_of(DISTRICT))
+    page = post(server.address, "files", files={path.name: path.read_bytes()})
+    assert '<option value="South">' in page.html
+    page = post(server.address, page.beside("answers"), {"sheet": "South", "analysis": "period"})
+    assert "Ready to run" in page.text
+    assert "C5" in run_with(server.address, page, sheet="North").text

@@ -120,7 +120,7 @@ function keepPlace(panel) {
 }
 
 document.querySelectorAll(".meaning").forEach(askForMeaning);
-document.querySelectorAll(".ours select, #analysis, #main-file").forEach(dropQuestions);
+document.querySelectorAll(".ours select, #analysis, #main-file, #sheet").forEach(dropQuestions);
 document.querySelectorAll("aside").forEach(keepPlace);
 document.querySelectorAll("form.drop").forEach(takeFiles);
 document.querySelectorAll(".waiting[data-progress]").forEach(waitForRun);
