@@ -12,6 +12,7 @@ def main_and_minor(report: Report) -> tuple[list[Notice], list[Notice]]:
     main: list[Notice] = []
     minor: list[Notice] = []
     for told in sorted(report.warnings, key=lambda told: told.gravity):
-        only_working = told.bears_on and working.issuperset(told.bears_on)
+        tables = report.tables.keys() & told.bears_on  # it may name the report's exhibits too
+        only_working = tables and tables <= working
         (minor if only_working and told.gravity is Gravity.CAUTION else main).append(told)
     return (main, minor) if len(minor) > 1 else (sorted(main + minor, key=lambda n: n.gravity), [])

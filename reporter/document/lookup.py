@@ -14,12 +14,13 @@ class Answer:
     `remaining` is column[t]/base[x]; `gained` is (column[t] − column[x])/base[x]; `lost` is
     (column[x] − column[t])/base[x]; `value` is column[t]. All but the last are shares, which should
     add to the whole. A column's own limits are shown for a value, and for a share of those in the
-    first row.
+    first row; of two shares, only the remaining one has them.
     """
 
     label: str
     column: str
     how: Literal["remaining", "gained", "lost", "value"] = "remaining"
+    fate: str = ""  # of a share, to follow "34 will": "still be alive"
     variance: str = ""  # a column with the running variance of log(column), for later rows' limits
     good: bool = False  # a welcome exit, such as cure
 
@@ -34,12 +35,21 @@ class Lookup:
     table: "Table"
     question: str
     reached: str
-    later: str
     base: str
     facts: tuple[str, ...]  # columns to show for the row reached
     answers: tuple[Answer, ...]
+    unit: str = ""  # of the time since the start, as "months"; none if the last key is an age
     caution: str = ""
+    estimated: bool = False  # the exits are shared among the causes by a model, not counted
     marked: str = ""  # a yes-or-no column; its label stands beside the rows where it is yes
     people: str = "patients"
     opens_at: tuple[object, ...] = ()  # a value for each key; the first row if none
     ahead: float | None = None  # the later time that the picture opens on; the last if none
+
+    @property
+    def later(self) -> str:
+        return f"{self.unit.capitalize()} after the start" if self.unit else "Later age"
+
+    @property
+    def shares(self) -> list[Answer]:
+        return [answer for answer in self.answers if answer.how != "value"]

@@ -20,6 +20,7 @@ from tests.readback.outputs import (
     saved,
 )
 from tests.support import EXAMPLES
+from tests.writers.workbooks import ONE_OF_EACH, slow_but
 
 
 def same(first, second):
@@ -46,7 +47,7 @@ def is_formatted(cell, column):
     """With a per cent sign just if it is a percentage, and with no fewer decimals than in print."""
     pattern = cell.number_format
     decimals = max(map(len, re.findall(r"\.(0+)", pattern)), default=0)
-    enough = decimals >= column.decimals or pattern == "General"
+    enough = decimals >= column.decimals or pattern.startswith("General")
     return ("%" in pattern) == (column.kind is Kind.PERCENT) and enough
 
 
@@ -64,7 +65,7 @@ def is_in_place(table, row, header, beside):
     )
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
 def test_every_result_is_in_its_row_under_its_header_in_its_format(name):
     columns = headed_cells(name)
     for table in document(name).tables.values():
@@ -101,7 +102,7 @@ def limits_in_one_cell(name):
     ]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
 def test_limits_in_one_cell_are_those_of_the_value_beside_them(name):
     for cell, text in limits_in_one_cell(name):
         lower, upper = numbers_in(text)
@@ -140,6 +141,8 @@ def declared_series(name):
             for run in table.runs:
                 rows = table.frame.iloc[list(run)]
                 labels = [label for label in rows[outer].iloc[0] if isinstance(label, str)]
+                if table.chart.first_run and run == table.runs[0]:
+                    labels = []
                 for y in table.chart.columns:
                     points = drawable(zip(rows[x].tolist(), rows[y].tolist()), table.chart.log)
                     if table.chart.origin is not None and rows[x].iloc[0] > 0:
@@ -168,22 +171,22 @@ def drawable(points, log):
     return [(x, y) for x, y in points if is_number(y) and (y > 0 or not log)]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
 def test_each_chart_draws_a_whole_result_against_its_key_under_its_name(name):
     declared = list(declared_series(name))
     for chart in charts(name):
-        log = chart.find(".//{*}logBase") is not None
+        log, heading = chart.find(".//{*}logBase") is not None, chart.find("{*}chart/{*}title")
         for series in chart.findall(".//{*}ser"):
             xs, ys = cells_in(name, series, "xVal", "cat"), cells_in(name, series, "yVal", "val")
             drawn = drawable(((x.value, y.value) for x, y in zip(xs, ys, strict=True)), log)
-            title = "".join(series.find("{*}tx").itertext())
+            title = "".join([*series.find("{*}tx").itertext(), *heading.itertext()])
             assert any(
                 follows(drawn, points) and all(label in title for label in labels)
                 for labels, points in declared
             ), (title, drawn)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
 def test_a_charts_axis_runs_upwards_holds_its_values_and_shows_per_cent_as_the_cells_do(name):
     for chart in charts(name):
         cells = [
@@ -203,4 +206,4 @@ def test_a_charts_axis_runs_upwards_holds_its_values_and_shows_per_cent_as_the_c
 
 
 def test_most_examples_have_charts_that_are_read_here():
-    assert sum(bool(charts(name)) for name in EXAMPLES) > len(EXAMPLES) / 2
+    assert sum(bool(charts(name)) for name in ONE_OF_EACH) > len(ONE_OF_EACH) / 2

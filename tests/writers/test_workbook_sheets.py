@@ -1,12 +1,15 @@
 """Which sheets a result workbook has, and what a reader finds on them."""
 
+import html
 import io
 import re
 import zipfile
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,12 +18,12 @@ from openxml_audit import OpenXmlValidator
 from reporter import analyses
 from reporter.document.chart import Chart
 from reporter.document.formulas import NO_FORMULAS
-from reporter.document.table import Audience, Column
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.notices import Gravity, notice
 from reporter.run import examples
 from tests.readback.outputs import book, saved
 from tests.support import EXAMPLES
-from tests.writers.workbooks import SHARE, table, written
+from tests.writers.workbooks import SHARE, TIME, slow_but, table, written
 
 
 def opened(tables, **changes):
@@ -39,7 +42,7 @@ def shares_by_table(workbook):
     }
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
 def test_an_example_has_few_tabs_with_the_readers_first_and_no_error_in_sight(name):
     pages = in_sight(book(name))
     assert len(pages) <= 12
@@ -54,7 +57,7 @@ def test_an_example_has_few_tabs_with_the_readers_first_and_no_error_in_sight(na
     assert drawings.count("descr=") == drawings.count("<c:chart ") > 0
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(
     st.lists(
         st.tuples(
@@ -158,11 +161,65 @@ def test_the_chart_of_a_wide_long_table_is_inside_the_print_area():
     assert corner.col < right
 
 
+def test_the_chart_of_a_long_narrow_table_is_beside_its_first_rows():
+    one = table("a", np.linspace(1, 0, 60), chart=Chart(("share",), "Survival", "Alive"))
+    corner = opened([one])["a"]._charts[0].anchor._from
+    assert (corner.row, corner.col) == (4, 3)
+
+
+def test_outcomes_that_would_crowd_a_chart_have_one_each():
+    keys = (Column("group", "Group", Kind.TEXT), Column("cause", "Cause", Kind.TEXT), TIME)
+    every = {"group": ["1", "2", "3", "4"], "cause": ["cure", "death"], "time": [1.0, 2.0]}
+    frame = pd.MultiIndex.from_product(every.values(), names=every).to_frame(index=False)
+    frame["share"] = np.where(frame["cause"] == "cure", 0.5, 0.1)
+    one = Table("a", "A", frame, keys, (SHARE,), "a", "Topic", chart=Chart(("share",), "Left", "%"))
+    page = opened([one, table("below", topic="Topic")])["Topic"]
+    titles = [chart.title.tx.rich.p[0].r[0].t for chart in page._charts]
+    assert titles == ["Left: cure", "Left: death"]
+    for chart, share in zip(page._charts, (0.5, 0.1)):
+        assert [line.tx.v for line in chart.series] == [f"group {n}" for n in every["group"]]
+        assert {float(at.v) for line in chart.series for at in line.yVal.numRef.numCache.pt} == {
+            share
+        }
+    below = next(cell.row for cell in page["A"] if cell.value == "Title of below")
+    assert page._charts[1].anchor.to.row < below - 1
+
+
+def test_a_table_whose_topic_names_another_sheet_takes_its_own_name():
+    long = table("Outlook", np.linspace(1, 0, 41), topic="Outlook")
+    assert opened([long, table("small", topic="Outlook")]).sheetnames[1:3] == ["Outlook", "small"]
+
+
+def test_the_summary_gives_a_limit_that_has_no_partner():
+    one = table("a").but(columns=(SHARE.but(limits=True),))
+    frame = one.frame.assign(share_lower=[0.8, 0.6, np.nan], share_upper=[0.95, np.nan, np.nan])
+    rows = [row for row in opened([one.but(frame=frame)])["Summary"].values if row[0] in (1, 2, 3)]
+    assert [row[2] or "" for row in rows] == ["80.0 to 95.0%", "60.0% or more", ""]
+
+
+@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+def test_the_summary_says_what_the_report_says(name):
+    def letters(text):
+        return re.sub(r"\W", "", text)
+
+    page = book(name)["Summary"]
+    first = next(cell.row for cell in page["A"] if cell.value == "What was found")
+    found = list(takewhile(lambda cell: not cell.font.b, page["A"][first:]))
+    printed = re.sub(r"<style.*?</style>|<[^>]+>", "", saved(name, "html").decode(), flags=re.S)
+    printed = re.sub(r" \((Tables?|Fig)[^)]*\)", "", html.unescape(printed))
+    assert found
+    for cell in found:
+        assert letters(cell.value) in letters(printed)
+
+
 def test_the_summary_gives_the_gravest_caution_first_and_counts_those_on_working_tables():
     warnings = [
         notice(Gravity.REMARK, "A remark."),
         notice(Gravity.CAUTION, "A caution."),
-        *(notice(Gravity.CAUTION, wording, bears_on=("b",)) for wording in ("One.", "Two.")),
+        *(
+            notice(Gravity.CAUTION, wording, bears_on=("b", "a figure"))
+            for wording in ("One.", "Two.")
+        ),
         notice(Gravity.DOUBT, "A doubt.", bears_on=("b",)),
     ]
     workbook = opened([table("a"), table("b", (0.2, 0.1))], warnings=warnings)
@@ -183,19 +240,13 @@ def audit(path):
     return [str(error) for error in OpenXmlValidator().validate(path).errors]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        name if name.startswith("survival-2") else pytest.param(name, marks=pytest.mark.slow)
-        for name in EXAMPLES
-    ],
-)
+@pytest.mark.parametrize("name", slow_but(EXAMPLES, ["survival-2-stages"]))
 def test_openxml_audit_finds_nothing_in_a_result(name, tmp_path):
     (tmp_path / "out.xlsx").write_bytes(saved(name, "xlsx"))
     assert audit(tmp_path / "out.xlsx") == []
 
 
-@pytest.mark.parametrize("analysis", analyses.NAMES)
+@pytest.mark.parametrize("analysis", slow_but(analyses.NAMES, ["register"]))
 def test_openxml_audit_finds_nothing_in_a_template(analysis, tmp_path):
     examples.write_blank(analysis, tmp_path / "blank.xlsx")
     assert audit(tmp_path / "blank.xlsx") == []

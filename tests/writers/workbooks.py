@@ -16,6 +16,20 @@ from tests.support import example, report_of
 
 TIME, SHARE = Column("time", "Time", Kind.PLAIN), Column("share", "Share", Kind.PERCENT, 1)
 
+ONE_OF_EACH = (
+    "survival-2-stages",
+    "decrement-2-cohorts",
+    "period-1-districts",
+    "followup-1-hu",
+    "trend-2-by-sex",
+    "generation-1-daw",
+    "register-2-net-survival",
+)
+
+
+def slow_but(names, quick=ONE_OF_EACH):
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
+
 
 def table(name, shares=(0.9, 0.7, 0.4), **more):
     frame = pd.DataFrame(

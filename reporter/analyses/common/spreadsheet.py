@@ -1,12 +1,13 @@
 """How an analysis writes its spreadsheet formulas, without knowing where cells are put."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from reporter.analyses.common.exits import CURE, DEATH, state_label
 from reporter.document.formulas import INPUT, MOST_LIVE_ROWS, Cells, Formula, Formulas
-from reporter.document.table import Lookup, Table
+from reporter.document.table import Answer, Lookup, Table
 
 Rule = Callable[["Row"], str | None]  # a cell's formula, or None to keep its value fixed
 Rules = Mapping[str, Rule]  # by column
@@ -152,6 +153,17 @@ def _applied(rule: Rule, row: Row) -> Formula | None:
     except AbsentError:
         return None
     return Formula(text, tuple(row.named)) if text else None
+
+
+def still_alive(column: str, variance: str = "") -> Answer:
+    return Answer("Still alive", column, "remaining", "still be alive", variance)
+
+
+def left_by(cause: str, causes: Collection[str], column: str) -> Answer:
+    """Where other exits compete, a death after one of them is not seen."""
+    died = "have died first" if len(causes) > 1 else "have died"
+    fate = {CURE: "have been cured", DEATH: died}.get(cause, f"have left as “{cause}”")
+    return Answer(state_label(cause), column, "gained", fate, good=cause == CURE)
 
 
 def rounded(expression: str, decimals: int | None) -> str:

@@ -14,6 +14,7 @@ from reporter.analyses.common.spreadsheet import (
     Spreadsheet,
     added,
     constant,
+    left_by,
     rounded,
     whole,
 )
@@ -244,10 +245,7 @@ def _lookup(model: Model, tables: Mapping[str, Table]) -> Lookup:
             top=model.radix,
         ),
     )
-    gained = (
-        Answer(column.label, column.name, "gained", good=cause == CURE)
-        for column, cause in zip(exits, model.causes)
-    )
+    gained = (left_by(cause, model.causes, one.name) for one, cause in zip(exits, model.causes))
     remaining = remaining_label(model.causes)
     unknown = (
         "The counts are standardized, so the number of patients behind these figures is not known."
@@ -256,10 +254,10 @@ def _lookup(model: Model, tables: Mapping[str, Table]) -> Lookup:
         behind,
         question=f"What is the outlook for a patient who is {remaining.lower()}?",
         reached="Years already ill" if CURE in model.causes else "Years already passed",
-        later="Years since start",
         base="active",
         facts=("observed",) if model.real else (),
-        answers=(*gained, Answer(remaining, "active")),
+        answers=(*gained, Answer(remaining, "active", fate=f"be {remaining.lower()}")),
+        unit="years",
         caution="" if model.real else unknown,
         ahead=model.horizon,
     )

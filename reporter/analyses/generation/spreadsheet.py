@@ -8,7 +8,14 @@ from functools import partial
 import pandas as pd
 
 from reporter.analyses.common.life_formulas import dying
-from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, added, constant
+from reporter.analyses.common.spreadsheet import (
+    Row,
+    Rules,
+    Spreadsheet,
+    added,
+    constant,
+    still_alive,
+)
 from reporter.analyses.generation.declaration import NO_PROJECTION
 from reporter.analyses.generation.estimate import Model
 from reporter.analyses.generation.estimate.lives import Lives
@@ -18,6 +25,10 @@ from reporter.document.table import Answer, Lookup, Table
 
 _MOST_ARGUMENTS = 255
 _USUAL_AGE, _OLD_AGE = 65, 85
+_PLAIN_LABELS = {
+    "e": "Years still to live, on average",
+    "projected_share": "Share of them that is projected",
+}
 _PROJECTED = "Ages not yet reached are projected: they hold only if the projection does."
 _UNPROJECTED = (
     "Only the ages at which the generation has been seen are shown. For those still to come, set "
@@ -46,7 +57,11 @@ def _rate(grid: Grid, row: Row) -> str | None:
     sources = [(row.find(INPUT + grid.sheet, row=at), name) for at, name in row.value("sources")]
     if not grid.counted:
         source, name = sources[0]
-        return source[name] if pd.notna(row.value("rate")) else None
+        if pd.isna(row.value("rate")):
+            return None
+        if name == "Probability":
+            return f"-LN(1-{source[name]})*{constant(grid.per / row.value('width'))}"
+        return source[name]
     deaths, years = (added([one[name] for one, _ in sources]) for name in ("Deaths", "Population"))
     return f"({deaths})/({years})*{constant(grid.per / grid.years)}"
 
@@ -124,16 +139,19 @@ def _all_causes(lives: Lives, table: Table) -> Lookup:
     else:  # the generation that was seen for longest
         first = own[own["birth"] == own["birth"].value_counts(sort=False).idxmax()].iloc[0]
     ages = cells["age"][(cells["group"] == first["group"]) & (cells["birth"] == first["birth"])]
-    answers = [Answer("Still alive", "l"), Answer("Has died", "l", "lost")]
+    answers = [still_alive("l"), Answer("Dead", "l", "lost", "have died")]
     has_e = cells["e"].notna().any()
+    relabelled = (
+        c.but(label=_PLAIN_LABELS[c.name], symbol="", unit="") if c.name in _PLAIN_LABELS else c
+        for c in table.columns
+    )
     return Lookup(
-        table,
+        table.but(columns=tuple(relabelled)),
         question="Born in this year, and now this old: what lies ahead?",
         reached="Age now",
-        later="Later age",
         base="l",
         facts=(*(["e"] if has_e else ()), *(["projected_share"] if projects and has_e else ())),
-        answers=(*answers, *([Answer("Years then still to live", "e", "value")] if has_e else ())),
+        answers=(*answers, *([Answer("Years still to live then", "e", "value")] if has_e else ())),
         caution=_PROJECTED if projects else _UNPROJECTED,
         people="people",
         opens_at=(first["group"], first["birth"], first["age"]),
@@ -157,7 +175,6 @@ def _one_cause(model: Model, tables: Mapping[str, Table]) -> Lookup:
         Table("lookup", "Figures behind the Look-up", frame, generations.keys, columns),
         question="What did a generation meet as it grew older?",
         reached="Age reached",
-        later="Later age",
         base="rate",
         facts=facts,
         answers=tuple(answers),

@@ -8,7 +8,15 @@ import pandas as pd
 
 from reporter.analyses.common.life_formulas import dying
 from reporter.analyses.common.mortality import RATE_PER
-from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, constant, rounded, whole
+from reporter.analyses.common.spreadsheet import (
+    Row,
+    Rules,
+    Spreadsheet,
+    constant,
+    rounded,
+    still_alive,
+    whole,
+)
 from reporter.analyses.period.declaration import (
     ELIMINATION,
     INFANT_RULE,
@@ -334,12 +342,11 @@ def _lookup(life: Table) -> Lookup:
         Table("lookup", title, frame, life.keys, tuple(columns), chart=life.chart),
         question="What is the outlook at a given age?",
         reached="Age reached",
-        later="Later age",
         base="l",
         facts=facts,
         answers=(
-            Answer("Still alive", "l", variance=variance),
-            Answer("Has died", "dead", "gained"),
+            still_alive("l", variance),
+            Answer("Dead", "dead", "gained", "have died"),
             Answer("Years still to live then", "e", "value"),
         ),
         caution="They hold if the death rates stay as they were.",

@@ -1,12 +1,12 @@
 """The formulas of the life tables within, and a Look-up from the exact times."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from reporter.analyses.common.columns import GROUP, count
-from reporter.analyses.common.exits import CURE, state_label
-from reporter.analyses.common.spreadsheet import Spreadsheet
+from reporter.analyses.common.spreadsheet import Spreadsheet, left_by, still_alive
 from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.timing import USUAL_YEARS
 from reporter.analyses.register.tables.columns import by_time, in_unit, time_key
@@ -18,7 +18,16 @@ from reporter.domain.estimate import estimates_in, limited
 from reporter.methods.arrays import Floats, Mask, divide
 from reporter.methods.product_limit import event_free
 
-_ALIVE = "alive"
+_ALIVE, _SHARE = "alive", "Share of patients"
+_NET = Column("pohar_perme", "Net survival", Kind.PERCENT, 1, "For the Summary's chart.")
+_DEATHS = {
+    "dead_of_disease": "have died of the disease",
+    "dead_of_other": "have died of other causes",
+}
+_BY_EXCESS = (
+    "The deaths from the disease are estimated as those beyond what the general population "
+    "would have had."
+)
 _Shares = list[tuple[Answer, dict[str, Floats]]]  # each with its columns of groups × times
 
 
@@ -36,19 +45,29 @@ def spreadsheet(model: Model, tables: Mapping[str, Table]) -> Spreadsheet:
 def _by_exit(model: Model) -> Lookup:
     times, shown = shown_times(model)
     free, exits = event_free(model.sets), model.exits
-    staying = "Still alive" if exits.event_is_death else "Still event-free"
-    if model.competing:
-        staying = "None of these yet"
     variance = divide(free.variance_at(times), free.at(times) ** 2)
     alive = limited(_ALIVE, free.at(times), free.limits_at(times, model.level))
-    shares: _Shares = [
-        (Answer(staying, _ALIVE, variance="variance"), alive | {"variance": variance})
-    ]
+    left: _Shares = []
     for at, (cause, curve) in enumerate(model.incidence.items()):
-        answer = Answer(state_label(cause), f"left{at}", "gained", good=cause == CURE)
+        answer = left_by(cause, exits.causes, f"left{at}")
+        if cause == exits.event and not exits.event_is_death:
+            answer = replace(answer, fate=f"have had {cause}")
         limits = curve.limits_at(times, model.level)
-        shares.append((answer, limited(answer.column, curve.at(times), limits)))
-    return _lookup(model, times, shown, shares, model.timing.horizon)
+        left.append((answer, limited(answer.column, curve.at(times), limits)))
+    staying = still_alive(_ALIVE, "variance")
+    if model.competing:
+        staying = replace(staying, label="None of these yet", fate="have had none of these")
+    elif not exits.event_is_death:
+        staying = replace(staying, label="Still event-free", fate="still be without it")
+    shares = [*left, (staying, alive | {"variance": variance})]
+    if model.competing:
+        drawn = tuple(answer.column for answer, _ in left)
+        chart = Chart(drawn, "What becomes of the patients", _SHARE)
+    else:
+        chart = Chart((_ALIVE,), staying.label, _SHARE)
+    if exits.event_is_death and not model.competing:
+        shares.reverse()
+    return _lookup(model, times, shown, shares, model.timing.horizon, chart)
 
 
 def _by_cause_of_death(model: Model, net: Table) -> Lookup:
@@ -58,26 +77,33 @@ def _by_cause_of_death(model: Model, net: Table) -> Lookup:
     share = np.column_stack([np.ones(groups), observed.at(times[1:])])
     alive = limited(_ALIVE, share, observed.limits_at(times, model.level))
     variance = np.nan_to_num(divide(observed.variance_at(times), share**2))
-    shares: _Shares = [
-        (Answer("Still alive", _ALIVE, variance="variance"), alive | {"variance": variance})
-    ]
-    for name in ("dead_of_disease", "dead_of_other"):
+    shares: _Shares = []
+    for name, fate in _DEATHS.items():
         value, lower, upper = (
             np.pad(part.reshape(groups, -1), ((0, 0), (1, 0)))
             for part in estimates_in(net.frame, name)
         )
-        answer = Answer(net.column(name).label, name, "gained")
+        answer = Answer(net.column(name).label, name, "gained", fate)
         shares.append((answer, limited(name, value, (lower, upper))))
+    curve = net.frame[_NET.name].to_numpy().reshape(groups, -1)
+    more = {"variance": variance, _NET.name: np.column_stack([np.ones(groups), curve])}
+    shares.append((still_alive(_ALIVE, "variance"), alive | more))
     ahead = times[times <= max(min(model.timing.horizon, USUAL_YEARS), times[1])].max()
-    return _lookup(model, times, ~np.isnan(share), shares, float(ahead))
+    chart = Chart((_NET.name, _ALIVE), "Survival and net survival", _SHARE)
+    lookup = _lookup(model, times, ~np.isnan(share), shares, float(ahead), chart)
+    behind = lookup.table.but(columns=(*lookup.table.columns, _NET))
+    return replace(lookup, table=behind, caution=_BY_EXCESS, estimated=True)
 
 
-def _lookup(model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: float) -> Lookup:
+def _lookup(
+    model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: float, chart: Chart
+) -> Lookup:
     """The first row of a group is before anything has happened, even on the first day."""
     values = {name: part for _, own in shares for name, part in own.items()}
     for answer, own in shares:
         for name in own:
-            start = float(name == _ALIVE) if name in (answer.column, "variance") else np.nan
+            known = name in (answer.column, "variance", _NET.name)
+            start = float(name in (_ALIVE, _NET.name)) if known else np.nan
             values[name] = np.where(times == 0, start, values[name])
     columns = [
         Column(answer.column, answer.label, Kind.PERCENT, 1, "Of all who start.", limits=True)
@@ -89,10 +115,7 @@ def _lookup(model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: fl
         values["observed"] = model.sets.at_risk_at(times)
         columns.append(count("observed", "Patients observed from then", "At risk at this time."))
     frame = by_time(model, times, values)[shown.ravel()].reset_index(drop=True)
-    drawn = tuple(answer.column for answer, _ in shares[1:]) if model.competing else (_ALIVE,)
-    title = "What becomes of the patients" if model.competing else shares[0][0].label
-    chart = Chart(drawn, title, "Share of patients")
-    unit = model.timing.unit.name.capitalize()
+    unit = model.timing.unit.name
     return Lookup(
         Table(
             "lookup",
@@ -103,10 +126,10 @@ def _lookup(model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: fl
             chart=chart,
         ),
         question="What is the outlook for a patient who has come this far?",
-        reached=f"{unit} already passed",
-        later=f"{unit} after start",
+        reached=f"{unit.capitalize()} already passed",
         base=_ALIVE,
         facts=facts,
         answers=tuple(answer for answer, _ in shares),
+        unit=unit,
         ahead=round(float(in_unit(model, np.array(ahead))), 9),
     )

@@ -8,7 +8,15 @@ import pandas as pd
 from reporter.analyses.common.cohorts import Cohorts
 from reporter.analyses.common.columns import GROUP
 from reporter.analyses.common.intervals import late_at_risk
-from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, constant, rounded, whole
+from reporter.analyses.common.spreadsheet import (
+    Row,
+    Rules,
+    Spreadsheet,
+    constant,
+    rounded,
+    still_alive,
+    whole,
+)
 from reporter.analyses.survival.estimate import Model
 from reporter.document.formulas import INPUT
 from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
@@ -130,12 +138,9 @@ def _lookup(model: Model, table: Table) -> Lookup:
         Table("lookup", "Figures behind the Look-up", rows, keys, columns, chart=chart),
         question="What is the outlook for a patient who is still alive?",
         reached=f"{unit.capitalize()} already lived",
-        later=f"{unit.capitalize()} after start",
         base="l",
         facts=("entering",),
-        answers=(
-            Answer("Still alive", "l", variance="greenwood"),
-            Answer("Has died", "dead", "gained"),
-        ),
+        answers=(still_alive("l", "greenwood"), Answer("Dead", "dead", "gained", "have died")),
+        unit=unit,
         ahead=model.horizon,
     )

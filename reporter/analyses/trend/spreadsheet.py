@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 
 from reporter.analyses.common.cohorts import Cohorts
-from reporter.analyses.common.spreadsheet import Row, Rules, Spreadsheet, added, constant
+from reporter.analyses.common.spreadsheet import (
+    Row,
+    Rules,
+    Spreadsheet,
+    added,
+    constant,
+    still_alive,
+)
 from reporter.analyses.trend.declaration import PAPER
 from reporter.analyses.trend.estimate import Estimates
 from reporter.analyses.trend.estimate.model import Model
@@ -103,13 +110,10 @@ def _lookup(fit: Table, levels: pd.DataFrame, horizon: float) -> Lookup:
     # Only at the horizon does survival depend on the level alone.
     years = np.where((frame["year"] == horizon) & ~np.isnan(alive), horizon, np.nan)
     _, most, least = (np.exp(-force * years) for force in estimates_in(frame, "force"))
-    frame = frame.assign(
-        **limited("alive", alive, (least, most)),
-        **limited("dead", 1 - alive, (1 - most, 1 - least)),
-    )
+    frame = frame.assign(**limited("alive", alive, (least, most)), dead=1 - alive)
     columns = (
         Column("alive", "Alive", Kind.PERCENT, 1, limits=True),
-        Column("dead", "Dead", Kind.PERCENT, 1, limits=True),
+        Column("dead", "Dead", Kind.PERCENT, 1),
         fit.column("observed", label="Patients alive then"),
     )
     chart = Chart(("alive",), "Survival", "Alive") if len(levels) <= MOST_CURVES else None
@@ -117,9 +121,9 @@ def _lookup(fit: Table, levels: pd.DataFrame, horizon: float) -> Lookup:
         Table("lookup", "Figures behind the Look-up", frame, fit.keys, columns, chart=chart),
         question="What is the outlook for a patient who is still alive?",
         reached="Years already lived",
-        later="Years after diagnosis",
         base="alive",
         facts=("observed",),
-        answers=(Answer("Still alive", "alive"), Answer("Has died", "dead", "gained")),
+        answers=(still_alive("alive"), Answer("Dead", "dead", "gained", "have died")),
+        unit="years",
         caution="They come from the group's level and the shape that all groups share.",
     )

@@ -7,13 +7,15 @@ from xlsxwriter.chart import Chart as NativeChart
 from reporter.document.chart import Chart
 from reporter.document.style import is_missing
 from reporter.document.table import Kind
+from reporter.domain.naming import in_notice
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.chart_data import ChartData, Plotted, following
 from reporter.writers.workbook.pages import ROW_PIXELS, Options, Page
 from reporter.writers.workbook.tables import key_text, number_format, numbers_in
 
-CHART_ROWS = 18
-MOST_SERIES = 12
+_CHART_ROWS = 18
+MOST_SERIES, _MOST_RUNS = 12, 24
+_MOST_TOGETHER, _MOST_CHARTS = 6, 4
 MOST_BARS = 40
 LINES: Options = {"type": "scatter", "subtype": "straight_with_markers"}
 _COLOURS = ("#1F3A5F", "#C4571B", "#2E7D6B", "#8A5CA6", "#8C7A12", "#666666")
@@ -35,14 +37,18 @@ class _Series:
 
 def _series(placed: Placed, declared: Chart) -> list[_Series]:
     table = placed.table
-    outer = [key.name for key in table.keys[:-1] if len(set(placed.values(key.name))) > 1]
+    outer = [key.name for key in table.keys[:-1] if table.frame[key.name].nunique() > 1]
+    if declared.first_run:
+        outer = []
     found = []
-    for run in table.runs[: 1 if declared.first_run else MOST_SERIES * 2]:
+    for run in table.runs[: 1 if declared.first_run else _MOST_RUNS]:
         for name in declared.columns:
             values = placed.values(name)
             known = [at for at in run if not is_missing(values[at])]
             known = [at for at in known if values[at] > 0 or not declared.log]
             parts = [key_text(placed.values(key)[run[0]]) for key in outer]
+            if outer[:1] == ["group"]:
+                parts[0] = in_notice(parts[0])
             if len(declared.columns) > 1 or not parts:
                 parts.append(table.column(name).label)
             if known and placed.cell(known[-1], name)[0] <= placed.header + placed.rows:
@@ -51,19 +57,52 @@ def _series(placed: Placed, declared: Chart) -> list[_Series]:
     return found
 
 
-def has_chart(placed: Placed) -> bool:
-    """Whether the table declares a chart, and has more than a point to draw in it."""
+def _charts(placed: Placed) -> dict[str, list[_Series]]:
+    """By title; none if there is no more than a point to draw. Where the groups' outcomes would
+    crowd one chart, each outcome has its own."""
     declared = placed.table.chart
-    return declared is not None and any(
-        sum(not is_missing(placed.values(one.column)[at]) for at in one.positions) > 1
-        for one in _series(placed, declared)
+    drawn = _series(placed, declared) if declared else []
+    points = (
+        sum(not is_missing(placed.values(one.column)[at]) for at in one.positions) for one in drawn
     )
+    if declared is None or max(points, default=0) < 2:
+        return {}
+    outcomes = list(dict.fromkeys(one.parts[1:] for one in drawn))
+    groups = len({one.parts[0] for one in drawn})
+    if not (len(drawn) > _MOST_TOGETHER and 1 < len(outcomes) <= _MOST_CHARTS and groups > 1):
+        return {declared.title: drawn}
+    return {
+        ": ".join((declared.title, *outcome)): [one for one in drawn if one.parts[1:] == outcome]
+        for outcome in outcomes
+    }
 
 
-def add_chart(page: Page, placed: Placed, data: ChartData, live: bool, column: int = 0) -> None:
+def rows_of_charts(placed: Placed) -> int:
+    """With a free row above them; 0 if the table has none."""
+    count = len(_charts(placed))
+    return count * _CHART_ROWS + 1 if count else 0
+
+
+def add_charts(page: Page, placed: Placed, data: ChartData, live: bool, column: int = 0) -> None:
+    charts = _charts(placed)
+    page.row += 1 if charts else 0
+    for title, drawn in charts.items():
+        chart = _chart(page, placed, data, live, title, drawn, one_of_several=len(charts) > 1)
+        description = f"{title}. The figures are on the sheet {placed.sheet}."
+        place_chart(page, chart, _CHART_ROWS, description, column)
+
+
+def _chart(
+    page: Page,
+    placed: Placed,
+    data: ChartData,
+    live: bool,
+    title: str,
+    drawn: list[_Series],
+    one_of_several: bool,
+) -> NativeChart:
     table, declared = placed.table, placed.table.chart
     assert declared is not None
-    drawn = _series(placed, declared)
     chart = page.book.file.add_chart({"type": "column"} if declared.bars else LINES)
     marked = len(drawn) <= len(_MARKERS) and all(len(s.positions) <= _MOST_MARKED for s in drawn)
     for at, one in enumerate(drawn[:MOST_SERIES]):
@@ -72,18 +111,16 @@ def add_chart(page: Page, placed: Placed, data: ChartData, live: bool, column: i
         if not declared.bars:
             look = line_look(*_colour_and_dashes(one, drawn), marked and not declared.steps)
         ranges = data.series(one.label, x, y, number_format(table.column(one.column)))
-        chart.add_series({"name": literal(one.label), **ranges, **look})
-    cut = len(drawn) > MOST_SERIES or (declared.bars and max(map(len, table.runs)) > MOST_BARS)
-    title = f"{declared.title} (the first groups only)" if cut else declared.title
+        name = one.parts[0] if one_of_several else one.label
+        chart.add_series({"name": literal(name), **ranges, **look})
+    cut = len(drawn) > MOST_SERIES or (len(table.runs) > _MOST_RUNS and not declared.first_run)
+    if cut or (declared.bars and max(map(len, table.runs)) > MOST_BARS):
+        title += " (the first groups only)"
     chart.set_title({"name": literal(title), "name_font": {"size": 12}})
-    chart.set_x_axis(_x_axis(placed, declared))
+    chart.set_x_axis(_x_axis(placed, declared, drawn))
     chart.set_y_axis(_y_axis(placed, declared, drawn))
-    chart.set_legend({"position": "bottom"} if len(drawn) > 1 else {"none": True})
-    description = (
-        f"{declared.title}: {declared.y_title} against {_x_title(placed, declared).lower()}. The "
-        f"figures are on the sheet {placed.sheet}."
-    )
-    place_chart(page, chart, CHART_ROWS, description, column)
+    chart.set_legend({"position": "bottom"} if len(drawn) > 1 or one_of_several else {"none": True})
+    return chart
 
 
 def place_chart(
@@ -159,12 +196,13 @@ def _x_title(placed: Placed, declared: Chart) -> str:
     return f"{key.label} ({key.unit})" if key.unit else key.label
 
 
-def _x_axis(placed: Placed, declared: Chart) -> Options:
+def _x_axis(placed: Placed, declared: Chart, drawn: list[_Series]) -> Options:
     options = axis(_x_title(placed, declared)) | {"label_position": "low"}
     if declared.bars:
         return options
-    key = placed.table.keys[-1].name
-    known, lowest = numbers_in(placed.values(declared.x or key)), min(placed.values(key))
+    key, rows = placed.table.keys[-1].name, [at for one in drawn for at in one.positions]
+    known = numbers_in([placed.values(declared.x or key)[at] for at in rows])
+    lowest = min(placed.values(key)[at] for at in rows)
     from_zero = lowest <= 12 or (declared.origin is not None and not declared.x)
     start, end = 0 if from_zero else lowest // 5 * 5, max(known)
     if end - start > 40 and not from_zero:
@@ -179,12 +217,14 @@ def _y_axis(placed: Placed, declared: Chart, drawn: list[_Series]) -> Options:
     if declared.log:
         return options | {"log_base": 10, "num_format": "General", "crossing": "min"}
     y = placed.table.column(declared.columns[0])
-    values = [value for name in declared.columns for value in numbers_in(placed.values(name))]
+    values = numbers_in([placed.values(one.column)[at] for one in drawn for at in one.positions])
     if declared.origin is not None:
         values.append(declared.origin)
     largest = max(map(abs, values))
     coarse = largest * (100 if y.kind is Kind.PERCENT else 1) >= 10
     options["num_format"] = number_format(y.but(decimals=0, scale=1) if coarse else y)
+    if not coarse and y.kind is not Kind.PERCENT and largest >= 0.01:
+        options["num_format"] = "0.0" if largest >= 1 else "0.00" if largest >= 0.1 else "0.000"
     if min(values) >= 0:
         options["min"] = 0
     starts_from_all = placed.values(y.name)[drawn[0].positions[0]] == largest and largest % 100 == 0

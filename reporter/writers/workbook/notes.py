@@ -29,6 +29,7 @@ def write_notes(page: Page, report: Report, sheets: Sheets, results: Sequence[Pl
             for text in paragraphs:
                 page.add_paragraph(text)
     page.add_heading("The columns")
+    page.keep_together(page.row - 1, page.row + 1 + len(results[0].table.columns))
     page.add_row(("Column", "Meaning and formula", "Kind"), "header")
     for placed in results:
         _describe_columns(page, placed, sheets)

@@ -67,7 +67,7 @@ _ROLES: dict[str, Options] = {
 }
 LINE_POINTS, ROW_PIXELS = 15, 20
 _POINTS_OF_A_DIGIT = 5.25
-_WIDTH_OF_A_CHART = 92
+WIDTH_OF_A_CHART = 92
 # The room on a page, A4 or Letter, whichever holds fewer rows: its width and height in points.
 _UPRIGHT, _TURNED = (533, 695), (763, 485)
 _MOST_SHRUNK = 1.4  # how much longer than a page a sheet may be, and yet be put on one
@@ -254,7 +254,7 @@ class Page:
 
     def paginate(self, pages_across: int = 1) -> None:
         """Print on one page what nearly fits one, and else end pages between blocks."""
-        width = max(sum(self.widths) / pages_across, _WIDTH_OF_A_CHART) * _POINTS_OF_A_DIGIT
+        width = max(sum(self.widths) / pages_across, WIDTH_OF_A_CHART) * _POINTS_OF_A_DIGIT
         room = self._room[1] * max(width / self._room[0], 1)
         heights = [self._heights.get(row, LINE_POINTS) for row in range(self.row)]
         if sum(heights) <= room * _MOST_SHRUNK:

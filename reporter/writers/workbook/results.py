@@ -11,13 +11,14 @@ from reporter.writers.workbook.changes import notice_of_changes
 from reporter.writers.workbook.chart_data import ChartData
 from reporter.writers.workbook.lookup import sheet as lookup
 from reporter.writers.workbook.notes import write_notes
-from reporter.writers.workbook.pages import OutputWorkbook, Page, new_workbook
+from reporter.writers.workbook.pages import WIDTH_OF_A_CHART, OutputWorkbook, Page, new_workbook
 from reporter.writers.workbook.summary import RECORD, Contents
 from reporter.writers.workbook.tables import repeated_columns, set_up_printing, write_table
 from reporter.writers.workbook.tabs import HEADER_ROW, NOTICE_ROW, Tab, tabs_of
 
 MOST_IN_SIGHT = 12
-_ROWS_IN_SIGHT = 20
+_ROWS_IN_SIGHT, _WIDEST_BESIDE_A_CHART = 20, 100
+_ASIDE = "Notes explains each column. An empty cell has no estimate."
 _LOOKUP, _BEHIND, _PLOTTED, _ORIGINAL = "Look-up", "Look-up data", "Chart data", "Original counts"
 _OWN_NAMES = (
     "Summary",
@@ -112,43 +113,47 @@ def _arranged(
 
 def _write_tab(page: Page, tab: Tab, sheets: Sheets, data: ChartData) -> None:
     first = tab.tables[0]
-    aside = "Notes explains each column. An empty cell has no estimate."
-    if len(first.columns[0].positions) > MOST_ROWS:
-        aside = (
-            f"Only the first {MOST_ROWS:,} rows fit a sheet. Run with --format csv for them all."
-        )
     page.add_row([tab.name if tab.is_shared else first.table.title], "title")
-    page.add_row([aside], "aside")
+    page.add_row([_ASIDE], "aside")
+    if len(first.columns[0].positions) > MOST_ROWS:
+        cut = f"Only the first {MOST_ROWS:,} rows fit a sheet. Run with --format csv for them all."
+        page.put(NOTICE_ROW, 0, cut, "notice")
     for placed in tab.tables:
         if tab.is_shared:
             page.put(placed.header - 1, 0, placed.table.title, "subheading")
             page.set_height(placed.header - 1, 21)
         write_table(page, placed, sheets, alone=not tab.is_shared)
-        if charts.has_chart(placed):
-            if not tab.is_shared and placed.rows > _ROWS_IN_SIGHT:
-                below = f"A{page.row + charts.CHART_ROWS}"
-                page.link(
-                    1, 0, page.name, f"{aside} Click here for the chart, below the table.", below
-                )
-            page.row += 1
-            charts.add_chart(
-                page,
-                placed,
-                data,
-                sheets.live,
-                0 if tab.is_shared else repeated_columns(page, placed),
-            )
-            if tab.is_shared and placed.rows <= _ROWS_IN_SIGHT // 2:
-                page.keep_together(placed.header - 1, page.row - 1)
+        if charts.rows_of_charts(placed):
+            _add_charts(page, tab, placed, data, sheets.live)
     if tab.audience is not Audience.NOBODY:  # LibreOffice prints a hidden sheet's print area
         set_up_printing(page, None if tab.is_shared else first)
 
 
+def _add_charts(page: Page, tab: Tab, placed: Placed, data: ChartData, live: bool) -> None:
+    """Below the table; but beside a long and narrow one, where they are seen at once."""
+    end, is_long = page.row, not tab.is_shared and placed.rows > _ROWS_IN_SIGHT
+    if is_long and sum(page.widths) <= _WIDEST_BESIDE_A_CHART:
+        page.row = placed.header
+        page.set_widths([*page.widths, 2, WIDTH_OF_A_CHART])
+        charts.add_charts(page, placed, data, live, len(page.widths) - 1)
+        page.row = max(page.row, end)
+        return
+    charts.add_charts(
+        page, placed, data, live, 0 if tab.is_shared else repeated_columns(page, placed)
+    )
+    if is_long:
+        page.link(
+            1, 0, page.name, f"{_ASIDE} Click here for the chart, below the table.", f"A{page.row}"
+        )
+    elif tab.is_shared and placed.rows <= _ROWS_IN_SIGHT // 2:
+        page.keep_together(placed.header - 1, page.row - 1)
+
+
 def _write_settings(page: Page, settings: Mapping[str, object]) -> None:
     page.set_widths((26, 80))
-    page.add_row(("Setting", "Value"), "header")
+    page.add_row(("Setting", "Value"), "header", indent=1)
     for row, (name, value) in enumerate(settings.items(), 1):
         page.fit_row(row, [(str(value), 80)], 2)
-        page.put(row, 0, name, "prose")
+        page.put(row, 0, name, "prose", indent=1)
         shown = "@" if isinstance(value, str) else "General"
-        page.put(row, 1, value, "prose", align="left", num_format=shown)
+        page.put(row, 1, value, "prose", align="left", indent=1, num_format=shown)

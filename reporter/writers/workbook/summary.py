@@ -8,6 +8,7 @@ from reporter.document.report import Report
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Audience, Column, Kind
 from reporter.domain.estimate import limit_names
+from reporter.domain.groups import ALL
 from reporter.domain.notices import Gravity
 from reporter.writers.prose import plain_paragraphs
 from reporter.writers.workbook import charts
@@ -40,7 +41,9 @@ def write_summary(
     headline = sheets.placed.get(report.headline)
     columns = headline.table.columns if headline else ()
     shown = [column for column in columns if column.name in report.headline_columns]
-    needed = len(headline.table.keys) + sum(2 if c.limits else 1 for c in shown) if headline else 0
+    needed = (
+        len(_keys_shown(headline)) + sum(2 if c.limits else 1 for c in shown) if headline else 0
+    )
     page.set_widths([_FIRST_WIDTH, *[_WIDTH] * (max(needed, _FEWEST_COLUMNS) - 1)])
     page.add_paragraph(report.title, "title")
     byline = [
@@ -54,10 +57,15 @@ def write_summary(
     if headline and shown:
         page.add_heading(headline.table.title)
         _add_headline(page, headline, shown, report.level, sheets)
+    _add_cautions(page, report)
     preferred = (sheets.placed.get("lookup"), headline, *sheets.placed.values())
-    if charted := next((p for p in preferred if p and charts.has_chart(p)), None):
-        page.row += 1
-        charts.add_chart(page, charted, data, sheets.live)
+    if charted := next((p for p in preferred if p and charts.rows_of_charts(p)), None):
+        charts.add_charts(page, charted, data, sheets.live)
+    _add_contents(page, contents)
+    page.paginate()
+
+
+def _add_cautions(page: Page, report: Report) -> None:
     main, minor = main_and_minor(report)
     cautions = [str(told) for told in main if told.gravity < Gravity.REMARK]
     if minor:
@@ -66,8 +74,6 @@ def write_summary(
         page.add_heading("Cautions")
         for text in cautions:
             page.add_paragraph(text)
-    _add_contents(page, contents)
-    page.paginate()
 
 
 def _add_contents(page: Page, contents: Mapping[str, Contents]) -> None:
@@ -85,12 +91,17 @@ def _add_contents(page: Page, contents: Mapping[str, Contents]) -> None:
             page.add_paragraph(holds, column=1)
 
 
+def _keys_shown(placed: Placed) -> list[Column]:
+    """Not the group, where everyone is in one."""
+    return [key for key in placed.table.keys if set(placed.values(key.name)) != {ALL}]
+
+
 def _add_headline(
     page: Page, placed: Placed, shown: list[Column], level: str, sheets: Sheets
 ) -> None:
     table, top, at = placed.table, page.row, 0
     count = min(len(table.frame), MOST_ROWS)
-    for column in (*table.keys, *shown):
+    for column in (*_keys_shown(placed), *shown):
         values = placed.values(column.name)
         style = page.style(**cell_look(column, values))
         live = sheets.has_formulas(table, column) and column.kind is not Kind.TEXT
@@ -126,9 +137,12 @@ def _limits(placed: Placed, column: Column, count: int) -> list[str]:
         return []
     unscaled = column.but(scale=1, decimals=decimals_shown(column))
     cell, sign = NumberStyle().cell, "%" if column.kind is Kind.PERCENT else ""
-    return [
-        "none"
-        if is_missing(low) or is_missing(high)
-        else f"{cell(low, unscaled)} to {cell(high, unscaled)}{sign}"
-        for low, high in zip(lower, upper)
-    ]
+
+    def in_words(low: float, high: float) -> str:
+        if is_missing(low):
+            return "" if is_missing(high) else f"{cell(high, unscaled)}{sign} or less"
+        if is_missing(high):
+            return f"{cell(low, unscaled)}{sign} or more"
+        return f"{cell(low, unscaled)} to {cell(high, unscaled)}{sign}"
+
+    return list(map(in_words, lower, upper))

@@ -16,6 +16,7 @@ from reporter.writers.workbook.long_tables import LongTable
 from reporter.writers.workbook.pages import LINE_POINTS, Options, Page, text_width
 
 _WIDEST_UPRIGHT, _WIDEST_ON_ONE_PAGE, _PAGE_WIDTH = 115, 230, 190
+PAD = "_)_)"  # space after a number; LibreOffice shows an indent in some rows and not in others
 _WIDEST_TEXT = 44
 _ROWS_MEASURED = 2000
 _MOST_ROWS_CELL_BY_CELL = 1000
@@ -64,16 +65,20 @@ def header_look(column: Column) -> Options:
     return {"align": "left" if column.kind is Kind.TEXT else "right", "indent": 1}
 
 
+def padded(pattern: str) -> str:
+    return ";".join(section + PAD for section in pattern.split(";"))
+
+
 def cell_look(column: Column, values: Sequence[object], as_typed: bool = False) -> Options:
-    look = header_look(column) | {"valign": "vcenter"}
     if column.kind is Kind.TEXT:
-        return look | {"num_format": "@", "text_wrap": True}
-    if as_typed:
-        return look
+        return header_look(column) | {"valign": "vcenter", "num_format": "@", "text_wrap": True}
     uneven = column.kind is Kind.PLAIN and any(
         round(value, 2) != round(value, 9) for value in numbers_in(values[:_ROWS_MEASURED])
     )
-    return look | {"num_format": "0.00" if uneven else number_format(column)}
+    pattern = "0.00" if uneven else number_format(column)
+    if as_typed:
+        pattern = "General"
+    return {"align": "right", "valign": "vcenter", "num_format": padded(pattern)}
 
 
 def numbers_in(values: Sequence[object]) -> list[float]:
@@ -91,7 +96,7 @@ def _width(column: Column, header: str, sample: Sequence[object]) -> float:
         sample = [max(map(abs, numbers_in(sample)), default=0)]
     shown = max((text_width(NumberStyle().cell(value, column)) for value in set(sample)), default=0)
     longest_word = max(map(text_width, header.split()), default=0)
-    needed = max(shown + 4, longest_word * 1.15 + 3.5, text_width(header) / 2.4 + 5, 10)
+    needed = max(shown + 4, longest_word * 1.15 + 3.5, text_width(header) / 2.8 + 5, 10)
     return min(needed, _WIDEST_TEXT)
 
 

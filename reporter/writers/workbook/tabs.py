@@ -9,7 +9,7 @@ import pandas as pd
 
 from reporter.document.table import Audience, Table
 from reporter.writers.workbook.addresses import Placed
-from reporter.writers.workbook.charts import CHART_ROWS, has_chart
+from reporter.writers.workbook.charts import rows_of_charts
 
 NOTICE_ROW, HEADER_ROW = 2, 3
 _MOST_ROWS_SHARED, _MOST_COLUMNS_SHARED = 40, 18
@@ -35,7 +35,7 @@ class Tab:
         row, tables = HEADER_ROW + 1 if self.is_shared else HEADER_ROW, []
         for placed in self.tables:
             tables.append(replace(placed, sheet=name, header=row))
-            row += placed.rows + 3 + (CHART_ROWS + 1 if has_chart(placed) else 0)
+            row += placed.rows + 3 + rows_of_charts(placed)
         return Tab(name, self.audience, tables)
 
 
@@ -53,10 +53,11 @@ def tabs_of(
         placed = Placed.of(_without_empty_columns(table, read))
         sheets[_sheet_of(placed, audience)].append((placed, audience))
     order = list(Audience).index
-    tabs = []
+    tabs, names = [], [name for name, _ in sheets]
     for (name, _), held in sheets.items():
         first, audience = held[0][0].table, min((whom for _, whom in held), key=order)
-        named = name if len(held) > 1 or name == first.topic else first.sheet
+        is_free_topic = name == first.topic and names.count(name) == 1
+        named = name if len(held) > 1 or is_free_topic else first.sheet
         tabs.append(Tab(named, audience, [placed for placed, _ in held]))
     tabs.sort(key=lambda tab: order(tab.audience))
     return [*tabs[:room], *(replace(tab, audience=Audience.NOBODY) for tab in tabs[room:])]

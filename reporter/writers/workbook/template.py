@@ -113,6 +113,11 @@ def need_of(sheet: Sheet, field: Field) -> str:
     return "Required" if field.required else "Optional"
 
 
+def _role(sheet: Sheet, field: Field) -> str:
+    required = field.required or any(field.name in names for names in sheet.one_of[:1])
+    return "header" if required else "optional header"
+
+
 def default_text(setting: AnySetting) -> str:
     if setting.default_text:
         return setting.default_text
@@ -147,7 +152,9 @@ def _write_read_me(
         page.add_paragraph(f"{sheet.help} For example, with made-up figures:")
         header, *lines = sheet.sample
         page.fit_row(page.row, ((str(text), _READ_ME_WIDTH) for text in header))
-        page.add_row(header, "optional header", align="right")
+        for column, text in enumerate(map(str, header)):
+            page.put(page.row, column, text, _role(sheet, field_of(sheet, text)), align="right")
+        page.row += 1
         for line in lines:
             page.add_row(line, align="right")
 
@@ -156,8 +163,8 @@ def _write_settings(page: Page, declaration: Declaration, values: Mapping[str, o
     """The few that most people need and those that have a value, then the rest folded."""
     given = {**values, "Analysis": declaration.name, "Format version": FORMAT_VERSION}
     settings = [setting for setting in declaration.settings if setting.in_template]
-    page.set_widths((26, 40, 24, 72))
-    page.add_row(("Setting", "Value", "If left blank", "What it does"), "header")
+    page.set_widths((28, 40, 26, 74))
+    page.add_row(("Setting", "Value", "If left blank", "What it does"), "header", indent=1)
     page.sheet.freeze_panes(1, 0)
     page.sheet.repeat_rows(0)
     page.sheet.outline_settings(symbols_below=False)
@@ -170,11 +177,12 @@ def _write_settings(page: Page, declaration: Declaration, values: Mapping[str, o
         under = [setting for setting in settings if heading_of(setting) is heading]
         folded = heading is not Heading.FIRST
         if under and folded:
-            names = f"Click + in the margin for {listed([s.name for s in under], 12)}."
-            page.put(page.row, 0, heading.value, "fold", bold=True)
+            names = f"Click + in the margin for {listed([s.name for s in under], len(under))}."
+            page.put(page.row, 0, heading.value, "fold", bold=True, indent=1)
             page.put(page.row, 1, None, "fold")
-            page.add_paragraph(names, "fold", column=2, italic=True)
-            page.sheet.set_row(page.row - 1, 2 * LINE_POINTS + 4, options={"collapsed": True})
+            page.add_paragraph(names, "fold", column=2, italic=True, indent=1)
+            lines = max(lines_needed(names, sum(page.widths[2:]) - 2), 2)
+            page.sheet.set_row(page.row - 1, lines * LINE_POINTS + 4, options={"collapsed": True})
         for setting in under:
             _add_setting(page, setting, given.get(setting.name), folded)
 
@@ -182,10 +190,10 @@ def _write_settings(page: Page, declaration: Declaration, values: Mapping[str, o
 def _add_setting(page: Page, setting: AnySetting, value: object, folded: bool) -> None:
     cells = (setting.name, "" if value is None else str(value), default_text(setting), setting.help)
     styles = (
-        page.style("prose", bold=True),
-        page.style("entry", num_format="@", text_wrap=True),
+        page.style("prose", bold=True, indent=1),
+        page.style("entry", num_format="@", text_wrap=True, indent=1),
         page.style("aside", text_wrap=True, indent=1),
-        page.style("prose"),
+        page.style("prose", indent=1),
     )
     for column, (text, style) in enumerate(zip(cells, styles)):
         page.write(page.row, column, text or None, style)
@@ -236,9 +244,8 @@ def _write_data(page: Page, sheet: Sheet, rows: Rows) -> None:
             look["num_format"] = "yyyy-mm-dd"
         style = page.style(**look)
         page.sheet.set_column(column, column, min(width, 40), style)
-        required = field.required or any(field.name in names for names in sheet.one_of[:1])
-        role = "header" if required else "optional header"
-        page.write(0, column, header, page.style(role, **(look | {"num_format": "@"})))
+        head = page.style(_role(sheet, field), **(look | {"num_format": "@", "indent": 1}))
+        page.write(0, column, header, head)
         _offer_help(page, column, header, f"{need_of(sheet, field)}. {field.help}")
         _validate(page, column, header, field)
         for row, value in enumerate(values, 1):

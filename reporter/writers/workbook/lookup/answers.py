@@ -4,15 +4,17 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
+import numpy as np
+
 from reporter.document.lookup import Answer, Lookup
 from reporter.document.style import NumberStyle, is_missing
 from reporter.document.table import Kind
 from reporter.domain.estimate import limit_names
 from reporter.writers.workbook.addresses import Placed
-from reporter.writers.workbook.tables import decimals_shown, number_format
+from reporter.writers.workbook.tables import PAD, decimals_shown, number_format, padded
 
 NO_VALUE = "not known"
-_IN_100 = '[=0]"none";[<0.5]"under 1 in 100";0" in 100"'
+_IN_100 = f'[=0]"none"{PAD};[<0.5]"under 1 in 100"{PAD};0" in 100"{PAD}'
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Answers:
 
     def number_format(self, answer: Answer) -> str:
         column = self._lookup.table.column(answer.column)
-        return number_format(column) if answer.how == "value" else _IN_100
+        return padded(number_format(column)) if answer.how == "value" else _IN_100
 
     def formula(self, answer: Answer, step: int, column: str = "") -> str:
         """`column` stands in for the answer's own, as a limit does."""
@@ -64,19 +66,38 @@ class Answers:
         if answer.how == "value":
             return there
         part = {"remaining": there, "gained": f"{there}-{start}", "lost": f"{start}-{there}"}
-        return f"100*({part[answer.how]})/{self.cell(self._lookup.base, 0)}"
+        base = self.cell(self._lookup.base, 0)
+        if self._is_bounded(answer, column):
+            gone = f"{base}-{self._number(self._lookup.base, step)}"
+            return f"100*MAX(0,MIN({part[answer.how]},{gone}))/{base}"
+        return f"100*({part[answer.how]})/{base}"
 
     def value(self, answer: Answer, step: int, column: str = "") -> float:
         there, start = self.at(column or answer.column, step), self.at(answer.column, 0)
         if answer.how == "value":
             return there
         part = {"remaining": there, "gained": there - start, "lost": start - there}
-        return 100 * part[answer.how] / (self.at(self._lookup.base, 0) or math.nan)
+        people, base = part[answer.how], self.at(self._lookup.base, 0)
+        if self._is_bounded(answer, column):
+            people = float(
+                np.maximum(0, np.minimum(people, base - self.at(self._lookup.base, step)))
+            )
+        return 100 * people / (base or math.nan)
+
+    def _is_bounded(self, answer: Answer, limit: str) -> bool:
+        """Estimated deaths from a disease can fall from one row to the next, and those from other
+        causes then exceed all who died. No share of 100 people can do either."""
+        return self._lookup.estimated and answer.how == "gained" and not limit
 
     def has_limits(self, answer: Answer) -> bool:
         return bool(answer.variance) or self._has_own_limits(answer)
 
+    def has_limits_only_from_the_start(self, answer: Answer) -> bool:
+        return answer.how != "value" and not answer.variance and self._has_own_limits(answer)
+
     def _has_own_limits(self, answer: Answer) -> bool:
+        if answer.how in ("gained", "lost") and len(self._lookup.shares) == 2:
+            return False
         limited = self._lookup.table.column(answer.column).limits and answer.how != "lost"
         return limited and self._placed.holds(limit_names(answer.column)[0])
 
@@ -85,7 +106,8 @@ class Answers:
         scale, decimals, sign = self._shown(answer)
 
         def worded(lower: str, upper: str) -> str:
-            ends = (f"FIXED({scale}*{limit},{decimals})" for limit in (lower, upper))
+            places = decimals if answer.how == "value" else f"IF({upper}-{lower}<1,1,0)"
+            ends = (f"FIXED({scale}*{limit},{places})" for limit in (lower, upper))
             return '&" to "&'.join(ends) + (f'&"{sign}"' if sign else "")
 
         later = '""'
@@ -105,6 +127,8 @@ class Answers:
         if not limits or any(map(is_missing, limits)):
             return ""
         scale, decimals, sign = self._shown(answer)
+        if answer.how != "value" and limits[1] - limits[0] < 1:  # not "99 to 99"
+            decimals = 1
         ends = (NumberStyle().number(scale * limit, decimals).replace("−", "-") for limit in limits)
         return " to ".join(ends) + sign
 

@@ -94,16 +94,19 @@ def add_people(
     picked = [f"=ROUND(MAX(0,N(INDEX({s.cells},{step_cell}))),7)" for s in shares.values()]
     exact_cells = data.add("In 100", list(zip(picked, exact)))
     count_cells, counts = _whole_people(data, exact_cells, exact)
-    keys = []
-    for at, (answer, shown) in enumerate(shares.items()):
-        share, whole = exact_cells[at], _rounded(exact[at])
-        number = f'IF(AND({share}<0.5,{share}>0),"under 1",ROUND({share},0))'
-        said = "under 1" if whole == 0 and exact[at] > 0 else whole
-        keys.append((f'={shown.cell(0)}&": "&{number}', f"{answer.label}: {said}"))
+    in_words = list(map(_in_words, exact_cells, exact))
+    said = [(cell, text) for cell, (_, text) in zip(data.add("In words", in_words), in_words)]
+    keys = [
+        (f'={shown.cell(0)}&": "&{cell}', f"{heading(answer)}: {number}")
+        for (answer, shown), (cell, number) in zip(shares.items(), said)
+    ]
     key_cells = data.add("Key", keys)
     formula, text = _opening_words(lookup, answers, step_cell, step)
-    formula += '&"; "&'.join(key_cells)
-    text += "; ".join(key for _, key in keys)
+    fates = data.add("Fate", [(None, answer.fate) for answer in shares])
+    for at, (answer, fate, (cell, number)) in enumerate(zip(shares, fates, said)):
+        joint = ": " if at == 0 else " and " if at == len(shares) - 1 else ", "
+        formula += f'&"{joint}"&{cell}&" will "&{fate}'
+        text += f"{joint}{number} will {answer.fate}"
     over = f"SUM({span(count_cells)})<>SUMPRODUCT(ROUND({span(exact_cells)},0))"
     formula = f'=IF(SUM({span(count_cells)})=0,"",{formula}&IF({over},"{_ROUNDED}","."))'
     text += _ROUNDED if sum(counts) != sum(map(_rounded, exact)) else "."
@@ -121,18 +124,42 @@ def add_people(
     _draw_people(page, [*series, rest | {"name": "Not known", "marker": _UNKNOWN}], lookup.people)
 
 
+def heading(answer: Answer) -> str:
+    """A user's own name for an exit may be in small letters."""
+    return answer.label.capitalize() if answer.label.islower() else answer.label
+
+
+def _in_words(cell: str, share: float) -> tuple[str, str]:
+    """A share of 100, as a formula and as text. Rounding never makes it none or all."""
+    formula = (
+        f'=IF({cell}=0,"none",IF({cell}<0.5,"under 1",'
+        f'IF(AND({cell}>=99.5,{cell}<100),"over 99",ROUND({cell},0)&"")))'
+    )
+    if share < 0.5:
+        return formula, "under 1" if share else "none"
+    return formula, "over 99" if 99.5 <= share < 100 else str(_rounded(share))
+
+
 def _opening_words(
     lookup: Lookup, answers: AnswerTable, step_cell: str, step: int
 ) -> tuple[str, str]:
     """As the beginning of a formula, and as text."""
-    start = f"Of 100 such {lookup.people} ({lookup.later[0].lower()}{lookup.later[1:]}: "
-    formula = f'"{start}"&ROUND(INDEX({answers.times.cells},{step_cell}),2)'
-    text = start + NumberStyle().short(answers.times.values[step - 1])
+    cell = f"ROUND(INDEX({answers.times.cells},{step_cell}),2)"
+    time, start = (
+        NumberStyle().short(answers.times.values[step - 1]),
+        f"Of 100 such {lookup.people}, ",
+    )
+    if lookup.unit:
+        one, many = (f" {unit} after the start" for unit in (lookup.unit[:-1], lookup.unit))
+        formula = f'"{start}"&{cell}&IF({cell}=1,"{one}","{many}")'
+        text = start + time + (one if time == "1" else many)
+    else:
+        formula, text = f'"{start}at age "&{cell}', f"{start}at age {time}"
     if answers.marks:
         word, mark = f"INDEX({answers.marks.cells},{step_cell})", answers.marks.values[step - 1]
-        formula += f'&IF({word}="","",", "&LOWER({word}))'
-        text += f", {mark.lower()}" if mark else ""
-    return f'{formula}&") – "&', f"{text}) – "
+        formula += f'&IF({word}="",""," ("&LOWER({word})&")")'
+        text += f" ({mark.lower()})" if mark else ""
+    return formula, text
 
 
 def _draw_people(page: Page, series: Sequence[Options], people: str) -> None:
@@ -146,7 +173,8 @@ def _draw_people(page: Page, series: Sequence[Options], people: str) -> None:
     chart.set_title({"none": True})
     layout = {"x": 0.005, "y": 0.02, "width": 0.64, "height": 0.96}
     chart.set_plotarea({"layout": layout, "border": {"none": True}})
-    chart.set_legend({"position": "right", "delete_series": [len(series) - 1]})
+    key = {"position": "right", "font": {"size": 11}, "delete_series": [len(series) - 1]}
+    chart.set_legend(key)
     description = f"100 {people}, marked by outcome. The sentence above gives the numbers."
     charts.place_chart(page, chart, PEOPLE_ROWS, description)
 

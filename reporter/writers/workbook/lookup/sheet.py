@@ -1,6 +1,6 @@
 """The Look-up's sheet: the drop-downs, the picture and the table of answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -9,18 +9,27 @@ from reporter.document.lookup import Answer, Lookup
 from reporter.document.report import Report
 from reporter.document.style import is_missing
 from reporter.document.table import Column, Kind, Table
+from reporter.domain.groups import ALL
 from reporter.domain.words import sentences
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.chart_data import ChartData, span
 from reporter.writers.workbook.lookup import picture
 from reporter.writers.workbook.lookup.answers import NO_VALUE, Answers, Choice
 from reporter.writers.workbook.lookup.picture import CLOSE, AnswerTable, Shown
-from reporter.writers.workbook.pages import Page, sheet_reference, text_width
-from reporter.writers.workbook.tables import cell_look, header_text, number_format
+from reporter.writers.workbook.pages import Options, Page, sheet_reference, text_width
+from reporter.writers.workbook.tables import PAD, cell_look, header_text, number_format
 
 MOST_ROWS = 200_000
 NOTICE_ROW, _FIRST_CHOICE_ROW = 1, 4
 _NOTHING = "There are no later figures for this choice. Try an earlier one."
+_TOO_EARLY = "The figures for this choice begin later. Try a later one."
+_FROM_THE_START = "Some limits can be given only from the very start."
+_NEARLY_ALL: Options = {
+    "type": "cell",
+    "criteria": "between",
+    "minimum": 99.5,
+    "maximum": 99.9999999,
+}
 _CAUTION = (
     "These are averages for a group, not a forecast for one person. The fewer the people "
     "observed, the less certain they are."
@@ -59,15 +68,15 @@ class LookupSheet:
         page.put(0, 0, lookup.question, "title")
         page.put(2, 0, "Choose from the drop-downs in the framed cells.", "aside")
         page.row = _FIRST_CHOICE_ROW
-        chosen = [self._add_choice(key, start) for key in lookup.table.keys]
+        chosen = {key.name: self._add_choice(key, start) for key in self._keys_asked()}
         choice = self._add_working(chosen, run, start)
         answers = Answers(lookup, self.placed, choice, report.confidence)
         self._set_widths(answers)
-        shares = [answer for answer in lookup.answers if answer.how != "value"]
+        shares = lookup.shares
         ahead = self._add_time_ahead(answers, shares[0], choice) if shares else None
         for name in lookup.facts:
             self._add_fact(name, answers, choice)
-        test = f'=IF({choice.place}*{choice.later}=0,"{_NOTHING}","")'
+        test = f'=IF({choice.later}=0,"{_NOTHING}",IF({choice.place}=0,"{_TOO_EARLY}",""))'
         page.formula(page.row, 0, test, _NOTHING if len(choice.rows) == 1 else "", "notice")
         page.row += 1
         top = page.row + 1 + (1 + picture.PEOPLE_ROWS if ahead else picture.LINE_ROWS)
@@ -76,10 +85,16 @@ class LookupSheet:
             picture.add_people(page, self.data, lookup, table, ahead)
         else:
             picture.add_line(page, self.data, lookup, table)
-        page.add_paragraph(sentences(_CAUTION, lookup.caution), "aside")
+        partly = _FROM_THE_START if any(map(answers.has_limits_only_from_the_start, shares)) else ""
+        page.add_paragraph(sentences(_CAUTION, lookup.caution, partly), "aside")
         page.row = top + len(table.times.values) + 1
         page.sheet.set_selection(_FIRST_CHOICE_ROW, 1, _FIRST_CHOICE_ROW, 1)
         page.paginate()
+
+    def _keys_asked(self) -> list[Column]:
+        """Not the group, where everyone is in one."""
+        *outer, last = self.lookup.table.keys
+        return [*(key for key in outer if set(self.placed.values(key.name)) != {ALL}), last]
 
     def _opening_row(self) -> tuple[range, int]:
         table = self.lookup.table
@@ -97,7 +112,7 @@ class LookupSheet:
         longest = max(text_width(str(label)) for label in labels)
         columns = sum(2 if answers.has_limits(answer) else 1 for answer in self.lookup.answers)
         columns += 1 if self.lookup.marked else 0
-        self.page.set_widths([36, min(max(longest + 4, 18), 44), *[18] * max(columns - 1, 3)])
+        self.page.set_widths([40, min(max(longest + 4, 18), 44), *[18] * max(columns - 1, 3)])
 
     def _add_drop_down(
         self, label: str, key: Column, options: Sequence[object], opening: object
@@ -106,7 +121,7 @@ class LookupSheet:
         page, shown = self.page, cell_look(key, options)["num_format"]
         listed = self.data.add(label, [(None, option) for option in options], num_format=shown)
         page.put(page.row, 0, label, bold=True, valign="vcenter")
-        page.put(page.row, 1, opening, "entry", num_format=shown)
+        page.put(page.row, 1, opening, "entry", num_format=shown, indent=1)
         page.drop_down(page.row, 1, f"={span(listed)}")
         page.set_height(page.row, 19)
         page.row += 1
@@ -132,11 +147,11 @@ class LookupSheet:
             f"{self.lookup.later}, for the picture", key, options, opening
         ), opening
 
-    def _add_working(self, chosen: list[str], run: range, start: int) -> Choice:
+    def _add_working(self, chosen: Mapping[str, str], run: range, start: int) -> Choice:
         """MATCH would read * and ~ in a label as wildcards."""
-        *outer, times = (self.placed.range_of(key.name) for key in self.lookup.table.keys)
-        same = "".join(f'({labels}&""={cell}&"")*' for labels, cell in zip(outer, chosen))
-        reached, top, cells = chosen[-1], self.placed.header + 1, []
+        *outer, (times, reached) = ((self.placed.range_of(k), cell) for k, cell in chosen.items())
+        same = "".join(f'({labels}&""={cell}&"")*' for labels, cell in outer)
+        top, cells = self.placed.header + 1, []
         for label, terms, value in (
             ("Row chosen", f"(ABS({times}-{reached})<{CLOSE})*(ROW({times})-{top})", start + 1),
             ("Rows after it", f"({times}>{reached}+{CLOSE})*1", run[-1] - start),
@@ -158,6 +173,7 @@ class LookupSheet:
             NO_VALUE if is_missing(value) else value,
             "fact",
             num_format=number_format(column),
+            indent=1,
         )
         page.fit_row(page.row, [(header_text(column), page.widths[0])], 4)
         page.row += 1
@@ -171,7 +187,10 @@ class LookupSheet:
         for answer in lookup.answers:
             column, values = len(headers), [answers.value(answer, step) for step in steps]
             figures[answer] = Shown(page.name, top, column, values)
-            headers.append(answer.label)
+            headers.append(picture.heading(answer))
+            if answer.how != "value":  # a number format has no room for a third condition
+                look = _NEARLY_ALL | {"format": page.style(num_format=f'"over 99 in 100"{PAD}')}
+                page.sheet.conditional_format(top + 1, column, top + len(steps), column, look)
             if answers.has_limits(answer):
                 headers.append(f"Its {level} limits")
             for step in steps:
@@ -201,7 +220,14 @@ class LookupSheet:
             formula = f'=IF({in_use},{answers.cell(key.name, step)},"")'
             stored = "" if is_missing(time) else time
             self.page.formula(
-                top + step, 0, formula, stored, num_format=shown, align="left", indent=1
+                top + step,
+                0,
+                formula,
+                stored,
+                num_format=shown,
+                align="left",
+                indent=1,
+                valign="vcenter",
             )
         return Shown(self.page.name, top, 0, times)
 
@@ -218,7 +244,7 @@ class LookupSheet:
             stored if in_use else "",
             num_format=answers.number_format(answer),
             align="right",
-            indent=1,
+            valign="vcenter",
         )
         if answers.has_limits(answer):
             figure = xl_rowcol_to_cell(row, column)
