@@ -37,7 +37,7 @@ def answers(form: Form, inspection: Inspection | None, before: Request) -> Reque
             columns = {o: t for o, t in columns.items() if t != answer} | {question.name: answer}
         else:
             settings[question.name] = answer
-    sheet = str(settings.pop(SHEET, "")) or form.get("sheet", before.sheet) or None
+    sheet = str(settings.pop(SHEET, "")) or form.get("sheet", before.sheet or "") or None
     analysis = str(settings.pop(ANALYSIS, "")) or form.get("analysis") or inspection.analysis
     if analysis not in analyses.NAMES:
         return replace(before, settings=settings, columns=columns, sheet=sheet)
