@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reporter.analyses.common.results import Results
-from reporter.document.report import Exhibit, Findings, Look, exhibits_named
+from reporter.document.report import Exhibit, Findings, Look, exhibits_named, family_of
 from reporter.document.roles import Length
 from reporter.domain.schema import Heading, Setting
+from reporter.reading.cells.names import nearest
 from reporter.reading.settings import common
 from reporter.reading.settings.report import INCLUDE, LEAVE_OUT, LENGTH
 from reporter.reading.study import Study
@@ -66,18 +67,24 @@ def _names(text: str, exhibits: Sequence[Exhibit]) -> list[str]:
 
 
 def _refuse(study: Study, setting: Setting[str], name: str, exhibits: Sequence[Exhibit]) -> None:
-    if _NUMBER.fullmatch(name):
+    names = {family_of(one.id): one.title for one in reversed(exhibits)}
+    close = nearest(name, [*names, *names.values()], cutoff=0.75)
+    if name == "?":
+        why = "asks which tables and figures there are. They are: {known}."
+    elif _NUMBER.fullmatch(name):
         why = (
-            'names "{name}" by its number, which changes with what is printed. Give its title, or '
-            "its short name: {known}."
+            "goes by a number, which changes with what is printed. In place of {name}, give the "
+            "title or the short name: {known}."
         )
+    elif close:
+        why = 'must name tables or figures of this report. Did you mean "{close}" by "{name}"?'
     else:
         why = (
-            'has "{name}", which does not name one table or figure of this report. Give a title, '
+            'must name tables or figures of this report, and "{name}" is not one. Give a title, '
             "or a short name: {known}."
         )
-    known = "; ".join(f"{exhibit.id} ({exhibit.title})" for exhibit in exhibits)
-    study.settings.refuse(setting, why, name=name, known=known)
+    known = "; ".join(f"{short} ({title})" for short, title in reversed(names.items()))
+    study.settings.refuse(setting, why, name=name, close=close, known=known)
 
 
 def _settings_that_mattered(study: Study) -> tuple[str, ...]:

@@ -49,8 +49,9 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
 
 
 def is_measured(text: str) -> bool:
-    """Whether our own type has every letter, so that `text_width` guesses at none."""
-    return _advances(False).keys() >= set(text)
+    """Whether our own type has nearly every letter, so that `text_width` guesses little."""
+    known = _advances(False)
+    return sum(letter not in known for letter in text) <= len(text) / 50
 
 
 def longest_word(text: str, size: float) -> float:

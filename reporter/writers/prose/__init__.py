@@ -9,7 +9,7 @@ from reporter.document.style import NumberStyle
 from reporter.document.text import Manuscript, Numbered, Paragraph, plain
 from reporter.domain.notices import Gravity
 from reporter.writers.prose import placing
-from reporter.writers.prose.author import AuthorText
+from reporter.writers.prose.author import AuthorText, own_summary
 from reporter.writers.prose.citations import Citations
 from reporter.writers.prose.labels import labelled
 from reporter.writers.prose.markup import sections_of
@@ -57,6 +57,8 @@ def manuscript(report: Report) -> Manuscript:
 def plain_paragraphs(report: Report, macro: str) -> list[str]:
     """One of the analysis's macros as plain text, for the workbook and the terminal."""
     folder = report.look.template_folder
+    if macro == "findings" and (own := own_summary(report)):
+        return own
     r = Wording(report, report.findings, NumberStyle(), Citations(replace(report, exhibits={})))
     with blaming_templates(folder):
         prose = environment(folder).get_template(f"analyses/{report.analysis}.html").module

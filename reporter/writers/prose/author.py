@@ -1,10 +1,11 @@
 """The author's own sections, from the Report sheet: where each stands, and its text as markup."""
 
 import re
+from collections.abc import Iterator
 
 from markupsafe import Markup, escape
 
-from reporter.document.report import Report, exhibits_named
+from reporter.document.report import Report, exhibits_named, family_of
 from reporter.document.roles import Length
 from reporter.domain.notices import Message, message
 from reporter.writers.prose.citations import Citations
@@ -23,28 +24,52 @@ _NEXT = {"summary": "opening", "methods": "after methods", "results": "discussio
 _IN_BRACKETS = re.compile(r"\[([^\W\d][^\[\]]{2,})\]")
 
 
-class AuthorText:
-    """A section whose name we do not know follows the one above it on the sheet."""
+def _placed(report: Report) -> Iterator[tuple[str, str, str]]:
+    """Each paragraph's place, heading and text. A section whose name we do not know follows the
+    one above it on the sheet."""
+    places: dict[str, tuple[str, str]] = {}
+    following = "discussion"
+    for name, text in report.author_text:
+        key = " ".join(name.casefold().split()).strip(".:")
+        known = (place for place, names in _PLACES.items() if re.fullmatch(names, key))
+        place, heading = places.setdefault(key, (next(known, following), name))
+        following = _NEXT.get(place, place)
+        yield from ((place, heading, line.strip()) for line in text.splitlines() if line.strip())
 
+
+def _is_short_name(name: str, report: Report) -> bool:
+    short = name.casefold().replace(" ", "_")
+    return not {short, family_of(short)}.isdisjoint(report.exhibit_ids)
+
+
+def own_summary(report: Report) -> list[str]:
+    """Its paragraphs, for where there are no exhibits to cite."""
+
+    def cited(match: re.Match[str]) -> str:
+        return "the report" if _is_short_name(match[1], report) else match[0]
+
+    lines = (line for place, _, line in _placed(report) if place == "summary")
+    return [_IN_BRACKETS.sub(cited, line) for line in lines]
+
+
+class AuthorText:
     def __init__(self, report: Report, citations: Citations) -> None:
         self._report, self._citations = report, citations
         self._places: dict[str, dict[str, list[Markup]]] = {}
         self.notices: list[Message] = []
-        places: dict[str, tuple[str, str]] = {}
-        following, unprinted = "discussion", []
-        for name, text in report.author_text:
-            key = " ".join(name.casefold().split()).strip(".:")
-            known = (place for place, names in _PLACES.items() if re.fullmatch(names, key))
-            place, heading = places.setdefault(key, (next(known, following), name))
-            following = _NEXT.get(place, place)
+        unprinted: dict[str, None] = {}
+        for place, heading, line in _placed(report):
             if report.look.length is Length.BRIEF and place != "summary":
-                unprinted.append(heading)
-                continue
-            paragraphs = self._places.setdefault(place, {}).setdefault(heading, [])
-            paragraphs += [self._paragraph(line, place) for line in text.splitlines()]
+                unprinted[heading] = None
+            else:
+                paragraphs = self._places.setdefault(place, {}).setdefault(heading, [])
+                paragraphs.append(self._paragraph(line, place))
+        if report.part and "summary" in self._places:
+            told = "Your own Summary stands in every part’s report, in place of its findings."
+            self.notices.append(message(told))
         if unprinted:
             told = "A brief report has no room for your {names}. Set Length to standard for that."
-            self.notices.append(message(told, names=unprinted))
+            self.notices.append(message(told, names=list(unprinted)))
 
     def text(self, place: str) -> Markup:
         """Its paragraphs, for a heading of ours."""
@@ -58,7 +83,7 @@ class AuthorText:
         )
 
     def _paragraph(self, line: str, place: str) -> Markup:
-        pieces = _IN_BRACKETS.split(line.strip())
+        pieces = _IN_BRACKETS.split(line)
         inner = Markup().join(
             self._citation(piece) if at % 2 else escape(piece) for at, piece in enumerate(pieces)
         )
@@ -72,7 +97,7 @@ class AuthorText:
             self._citations.include(named[0])
         if named and (cited := self._citations.cite(named[0])):
             return cited
-        if named or name.casefold().replace(" ", "_") in self._report.exhibit_ids:
+        if named or _is_short_name(name, self._report):
             told = "The Report sheet cites [{name}], which is not printed, so it stays as typed."
             self.notices.append(message(told, name=name))
         return escape(f"[{name}]")

@@ -39,8 +39,9 @@ class Citations:
         asked_for = {*self.record, *self._report.look.included}
         return [
             exhibit
-            for name, exhibit in self.printable.items()
-            if exhibit.role in (Role.MAIN, Role.WORKING) or name in asked_for
+            for name, exhibit in self._report.exhibits.items()
+            if name in self.printable
+            and (exhibit.role in (Role.MAIN, Role.WORKING) or name in asked_for)
         ]
 
     @property

@@ -44,7 +44,6 @@ def assemble(
             page=page,
             geometry=geometry,
             paged=plans is not None,
-            divides=plans is not None and folder is None,  # their styles may change our lines
             leaves=pages,
             summary=[html_of(block) for block in written.summary],
             draw=FittedFigure.svg,

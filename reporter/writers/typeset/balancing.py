@@ -1,4 +1,4 @@
-"""Dividing a block of text between two columns.
+"""Dividing a block of text between two columns, and a paragraph between columns or pages.
 
 WeasyPrint balances columns by setting their text again and again, which took half of its time.
 """
@@ -11,8 +11,8 @@ from reporter.document.layout import Page
 from reporter.document.text import Paragraph, Runs, Styled, Tagged
 from reporter.writers.typeset.paragraphs import Text, html_of
 
-_FEWEST_LINES = 2  # of a paragraph, on either side of the break
-_BREAK = Tagged("br", (), ())
+FEWEST_DIVIDED = 2  # of a paragraph, on either side of the break
+_BREAK, _BEGUN = Tagged("br", (), ()), "begun"
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,11 @@ class Division:
 
     @property
     def columns(self) -> tuple[list[str], list[str]]:
-        html = [one.html for one in self.texts]
-        first, second = html[: self.at], html[self.at :]
-        if self.lines and (paragraph := self.texts[self.at].paragraph):
-            begun, rest = _divided(paragraph, self.texts[self.at].lines[: self.lines])
-            return [*first, html_of(begun)], [html_of(rest), *second[1:]]
-        return first, second
+        first, second = list(self.texts[: self.at]), list(self.texts[self.at :])
+        if self.lines:
+            begun, second[0] = divided(second[0], self.lines)
+            first.append(begun)
+        return [one.html for one in first], [one.html for one in second]
 
 
 def balanced(texts: Sequence[Text], page: Page) -> Division:
@@ -44,22 +43,34 @@ def _divisions(texts: Sequence[Text], page: Page) -> Iterator[Division]:
     for at, one in enumerate(texts):
         if at and not texts[at - 1].holds_next:
             yield Division(texts, at, 0, max(first, second - one.above))
-        for lines in range(_FEWEST_LINES, len(one.lines) - _FEWEST_LINES + 1):
+        for lines in range(FEWEST_DIVIDED, len(one.lines) - FEWEST_DIVIDED + 1):
             taken = lines * page.layout.leading
             yield Division(texts, at, lines, max(first + taken, second - taken))
         first, second = first + one.height, second - one.height
     yield Division(texts, len(texts), 0, first)
 
 
-def _divided(paragraph: Paragraph, lines: Sequence[str]) -> tuple[Paragraph, Paragraph]:
-    """The first part is broken into our own lines, so that its last one is sure to be full."""
-    begun: Runs = ()
-    rest = paragraph.runs
-    for line in lines:
-        taken, rest = _after_letters(rest, _letters(line))
-        begun = (*begun, _BREAK, *taken) if begun else taken
-    classes = paragraph.classes
-    return Paragraph(begun, (*classes, "begun")), Paragraph(rest, (*classes, "continued"))
+def divided(whole: Text, lines: int) -> tuple[Text, Text]:
+    """A paragraph's first so many lines, and the rest."""
+    runs, classes = whole.paragraph.runs, whole.paragraph.classes
+    taken, rest = _after_letters(runs, _letters("".join(whole.lines[:lines])))
+    begun = _piece(whole, Paragraph(taken, (*classes, _BEGUN)), whole.lines[:lines])
+    continued = _piece(whole, Paragraph(rest, (*classes, "continued")), whole.lines[lines:])
+    return replace(begun, leads_on=False, holds_next=False), replace(continued, floats=())
+
+
+def _piece(whole: Text, paragraph: Paragraph, lines: tuple[str, ...]) -> Text:
+    """One that goes on elsewhere is broken into our own lines, so that its last is full."""
+    shown = paragraph
+    if _BEGUN in paragraph.classes:
+        broken: Runs = ()
+        rest = paragraph.runs
+        for line in lines:
+            taken, rest = _after_letters(rest, _letters(line))
+            broken = (*broken, _BREAK, *taken) if broken else taken
+        shown = replace(paragraph, runs=broken)
+    height = whole.height * len(lines) / len(whole.lines)
+    return replace(whole, html=html_of(shown), height=height, paragraph=paragraph, lines=lines)
 
 
 def _letters(words: str) -> int:

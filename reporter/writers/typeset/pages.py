@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from reporter.document.layout import Page
 from reporter.document.roles import Role
-from reporter.writers.typeset.balancing import Division, balanced
+from reporter.writers.typeset.balancing import FEWEST_DIVIDED, Division, balanced, divided
 from reporter.writers.typeset.figures import FittedFigure
 from reporter.writers.typeset.measures import GAP
 from reporter.writers.typeset.paragraphs import Fitted, Text
@@ -157,6 +157,7 @@ class Composer:
             or (plan.takes_text and not self._runs_ahead() and self._add_text(plan))
             or self._add_cut_table(plan)
             or (plan.parts and not self._manner.patient and self._add_text(plan))
+            or (not self._runs_ahead() and self._begin_paragraph(plan))
         ):
             pass
         return plan
@@ -196,6 +197,24 @@ class Composer:
             return False
         self._take_text(plan, unit)
         return True
+
+    def _begin_paragraph(self, plan: PagePlan) -> bool:
+        """Only where it would leave much of the page empty if it went whole to the next."""
+        unit, left = self._next_unit(), self._left(plan)
+        if not unit or plan.landscape or left < self._fewest_lines:
+            return False
+        *before, whole = unit
+        layout = self._page.layout
+        most = min(len(whole.lines) - 2 * FEWEST_DIVIDED, int((left + GAP) / layout.leading) * 2)
+        for lines in range(most, 2 * FEWEST_DIVIDED, -1):
+            trial = replace(whole, lines=whole.lines[:lines], height=lines * layout.leading)
+            if self._left(plan.with_text([*before, trial])) + GAP >= 0:
+                begun, rest = divided(whole, lines)
+                self._texts[len(before)] = rest
+                self._texts.insert(len(before), begun)
+                self._take_text(plan, [*before, begun])
+                return True
+        return False
 
     def _take_text(self, plan: PagePlan, unit: list[Text]) -> None:
         plan.parts = plan.with_text(unit).parts

@@ -17,6 +17,7 @@ from reporter.writers.typeset.figures import FittedFigure
 from reporter.writers.typeset.tables import FittedTable, fit_table
 
 Fitted = FittedTable | FittedFigure
+_NO_PARAGRAPH = Paragraph(())
 _DIVISIBLE = (str, text.Styled, Numbered)
 _UNBROKEN = re.compile(r"\d+(?:\u2009\d{3})+|(?<!<)/<i>\w+</i>")  # 10 000, and 1/S
 # When a run of text fills its line but for the space that ends it, WeasyPrint breaks after the
@@ -34,9 +35,9 @@ class Text:
     floats: tuple[Fitted, ...] = ()  # those that it is the first to name
     follows_floats: bool = False  # it comes after all that have been named
     in_annex: bool = False
-    is_measured: bool = True  # we know the width of its every letter, and what its markup does
-    paragraph: Paragraph | None = None  # if it may be divided between columns,
-    lines: tuple[str, ...] = ()  # after any of these
+    is_measured: bool = True  # we know the widths of its letters, and what its markup does
+    lines: tuple[str, ...] = ()  # of a paragraph that may be divided after any of them
+    paragraph: Paragraph = _NO_PARAGRAPH
 
 
 def html_of(part: Run | Block) -> Markup:
@@ -124,6 +125,6 @@ def _text(block: Paragraph | Formula | Tagged, page: Page) -> Text:
         return Text(html, rows * leading * measures.SMALL + measures.UNDER_SMALL, is_measured=known)
     lines = wrapped(words, size, width, indent=size * measures.INDENT)
     made = Text(html, len(lines) * leading, is_measured=known)
-    if isinstance(block, Paragraph) and all(isinstance(run, _DIVISIBLE) for run in runs):
+    if known and isinstance(block, Paragraph) and all(isinstance(run, _DIVISIBLE) for run in runs):
         return replace(made, paragraph=block, lines=lines)
     return made

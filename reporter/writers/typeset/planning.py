@@ -41,6 +41,8 @@ def planned(report: Report, written: Manuscript, loosely: bool = False) -> list[
     """`loosely` is for a printer whose measures may differ from ours."""
     page = page_of(report)
     texts = texts_of(written.sections, page, report.level)
+    if report.look.template_folder:  # the user's styles may break the lines elsewhere
+        texts = [replace(text, is_measured=False, lines=()) for text in texts]
     head = _head_height(report, page, written)
     spare = _SPARE_IF_RESTYLED if loosely or report.look.template_folder else _SPARE
     tried = []
