@@ -56,6 +56,7 @@ class Column:
     between: bool = False  # it falls between two rows' times, so stands on the half-line
     brace: str = ""  # a column of the frame that is equal in rows that share one value
     shown_as: str = ""  # a column of the frame with the words for a key, as "85+" for 85
+    decimals_in: str = ""  # a column of the frame with each row's own decimals
     if_missing: str = ""  # the words for an estimate with limits that has no value: "not reached"
     once: bool = False  # the same for every value of the keys that go across
     in_brackets: tuple["Column", ...] = ()  # one gives "52 (38%)", and two "63 (56–69)"

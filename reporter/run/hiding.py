@@ -121,6 +121,7 @@ def _restricted(table: Table, rule: _Rule) -> Table | None:
     labels = [key.name for key in table.keys]
     for column in (*table.keys, *columns):
         labels += filter(None, (column.shown_as, column.brace, column.noted_rows))
+    labels += [one.decimals_in for one in _printed(columns) if one.decimals_in]
     values = {one.name: _coarse(table.frame, one, rule) for one in _printed(columns)}
     frame = table.frame[list(dict.fromkeys(labels))].assign(**values)
     drawn = {"", *(column.name for column in columns if column.kind is not Kind.COUNT)}

@@ -76,7 +76,8 @@ def plot_faults(drawing, plot, across, up):
 
 def mark_faults(drawing, plot, series, across, up):
     """Every censored patient has a tick on the curve, unless there is one for each two points."""
-    if series.marks is None or len(set(series.marks)) > (across.end - across.start) / 2:
+    marks = sum(len(set(one.marks)) for one in plot.series if one.marks is not None)
+    if series.marks is None or marks > (across.end - across.start) / 2:
         return []
     levels = [series.y[series.x <= time][-1] for time in series.marks]
     places = zip(series.marks, across.place(series.marks, plot.x), up.place(levels, plot.y))

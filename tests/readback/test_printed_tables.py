@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from reporter.document.table import Kind
+from reporter.document.layout import LAYOUTS
+from reporter.document.table import Column, Kind, Table
+from reporter.writers.typeset.columns import printed_columns
 from tests.readback.outputs import (
     SCALES,
     Number,
     is_number,
     limited_results,
     numbers_in,
+    parsed,
     printed_exhibits,
     words_of,
 )
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, run
 
 
 @dataclass
@@ -121,3 +126,28 @@ def test_the_estimates_chosen_for_print_are_in_the_results(name):
             names = [column.name, f"{column.name}_lower", f"{column.name}_upper"]
             for three in table.frame[names].dropna().to_numpy(float):
                 assert tuple(f"{part:.6g}" for part in three) in known, (table.id, column.name)
+
+
+def test_a_row_may_have_its_own_decimals_and_words_for_no_value():
+    frame = pd.DataFrame(
+        {
+            "term": ["Age", "Sex", "Stage"],
+            "ratio": [1.0194, 0.5876, np.nan],
+            "ratio_lower": [1.0012, 0.4237, 7.5],
+            "ratio_upper": [1.0374, np.nan, np.nan],
+            "places": [3, 2, 2],
+        }
+    )
+    ratio = Column("ratio", "Ratio", limits=True, decimals_in="places", if_missing="not reached")
+    table = Table("ratios", "Ratios", frame, (Column("term", "Term", Kind.TEXT),), (ratio,))
+    (_, column), _, _ = printed_columns(table, LAYOUTS["lancet"], "95%")
+    cells = [cell.strip() for cell in column.cells]
+    assert cells == ["1·019 (1·001 to 1·037)", "0·59 (0·42 or more)", "not reached"]
+
+
+def test_a_bare_code_is_printed_with_the_name_of_its_column(tmp_path):
+    counts = "Stage,From,To,Entering,Deaths\n1,0,1,50,5\n1,1,2,,5\n2,0,1,50,20\n2,1,2,,9"
+    result = run("survival", {"Group by": "Stage"}, Intervals=counts)
+    page = parsed(result.save(tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert {"Stage", "Stage 1", "Stage 2"} <= {words_of(head).strip() for head in page.iter("th")}
+    assert {"Stage 1", "Stage 2"} <= {text.text for text in page.iter("text")}

@@ -19,15 +19,15 @@ def exit_by(cause: str, causes: Collection[str]) -> Exit:
 
 
 def cause_label(cause: str) -> str:
-    return cause.capitalize() if cause in (CURE, DEATH) else cause
+    return cause[:1].upper() + cause[1:] if cause.islower() else cause
 
 
 def exits_label(cause: str) -> str:
-    return {CURE: "Cures", DEATH: "Deaths"}.get(cause, cause)
+    return {CURE: "Cures", DEATH: "Deaths"}.get(cause, cause_label(cause))
 
 
 def state_label(cause: str) -> str:
-    return {CURE: "Cured", DEATH: "Dead"}.get(cause, cause)
+    return {CURE: "Cured", DEATH: "Dead"}.get(cause, cause_label(cause))
 
 
 def remaining_label(causes: Collection[str]) -> str:

@@ -65,8 +65,8 @@ def exhibits(model: Model, tables: Mapping[str, Table], times_asked: bool) -> li
         return printable(brief.but(role=Role.MAIN), *spare)
     if groups == 1:
         brief, working[-2] = brief.but(role=Role.SPARE), life_table
-    else:  # its survivors are the next table's survival
-        working[-2] = working[-2].but(full_only=True)
+    else:  # Hill's own form repeats what the next table has
+        brief, working[-2] = brief.but(role=Role.MAIN), working[-2].but(full_only=True)
     if not times_asked and (groups == 1 or at_times.frame["time"].nunique() == 1):
         at_times = at_times.but(role=Role.SPARE)
     return printable(figure, brief, at_times, *working)

@@ -1,5 +1,6 @@
 """One series as a line: straight or in steps, with its limits, markers and censoring marks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from reporter.writers.charts.svg import Dashes
 
 _MOST_MARKED_POINTS = 30
 _FINEST_STEP = 0.2  # points; steps closer than this cannot be told apart
+_MOST_MARKS = 0.6  # for each point of a plot's width; more would only thicken the lines
 _PROJECTED = (2.2, 1.8)
 
 
@@ -100,12 +102,15 @@ def _up_to(
     return np.append(x[kept], edge), cut, projected
 
 
+def have_room_for_marks(frame: Frame, lines: Sequence[Series]) -> bool:
+    """All have them or none, since a line without would seem to have no one censored."""
+    marks = sum(len(np.unique(series.marks)) for series in lines if series.marks is not None)
+    return marks <= frame.box.width * _MOST_MARKS
+
+
 def _draw_marks(sketch: Sketch, frame: Frame, series: Series, marks: Floats, pen: Pen) -> None:
-    """Left out when there are so many that they would only thicken the line."""
     marks = marks[(marks >= series.x[0]) & (marks <= min(series.x[-1], frame.x_scale.high))]
     x, first = np.unique(frame.x(marks).round(1), return_index=True)
-    if len(x) > frame.box.width / 2:
-        return
     y = frame.y(series.y[np.searchsorted(series.x, marks[first], side="right") - 1])
     ends = np.column_stack([y - 2.2, y + 2.2, np.full(len(y), np.nan)])
     sketch.line(np.repeat(x, 3), ends.ravel(), 0.5, pen.colour)

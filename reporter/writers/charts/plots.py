@@ -105,11 +105,12 @@ def draw_plot(
     sketch.y_axis(frame, plot.y.label if labelled else "", with_labels)
     for series, pen in zip(plot.series, pens):
         lines.draw_limits(sketch, frame, series, pen)
+    marked = lines.have_room_for_marks(frame, plot.series)
     for series, edges, pen in zip(plot.series, _stacked(plot), pens):
         if series.kind in ("area", "bars"):
             _draw_filled(sketch, frame, series, edges, pen, _bar_step(plot))
         else:
-            lines.draw_line(sketch, frame, series, pen)
+            lines.draw_line(sketch, frame, series if marked else replace(series, marks=None), pen)
     if plot.rule is not None:
         sketch.line([frame.box.left, frame.box.right], frame.y([plot.rule] * 2), 0.5)
     sketch.x_axis(frame, plot.x.label, room)

@@ -34,8 +34,14 @@ class Division:
 
 
 def balanced(texts: Sequence[Text], page: Page) -> Division:
-    """The lowest, and of two alike the one whose first column is the longer."""
-    return min(_divisions(texts, page), key=lambda one: (round(one.height), -one.at, -one.lines))
+    """The lowest, unless one at a heading is nearly as low. Of two alike, the one whose first
+    column is the longer."""
+
+    def cost(one: Division) -> tuple[int, int, int]:
+        at_heading = one.at < len(texts) and texts[one.at].above > 0
+        return round(one.height - at_heading * 1.5 * page.layout.leading), -one.at, -one.lines
+
+    return min(_divisions(texts, page), key=cost)
 
 
 def _divisions(texts: Sequence[Text], page: Page) -> Iterator[Division]:

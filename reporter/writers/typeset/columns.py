@@ -59,6 +59,18 @@ def typeset(symbol: str) -> Markup:
     return Markup(f"<i>{_SYMBOL.sub(script, str(escape(symbol)))}</i>" if symbol else "")
 
 
+def _in_row(table: Table, column: Column, at: int) -> Column:
+    """With that row's own decimals, if it has them."""
+    if (
+        not column.decimals_in
+        or at < 0
+        or is_missing(own := table.frame[column.decimals_in].iloc[at])
+    ):
+        return column
+    parts = tuple(part.but(decimals=int(own)) for part in column.in_brackets)
+    return column.but(decimals=int(own), in_brackets=parts)
+
+
 def _texts(
     table: Table, wide: WideColumn, style: NumberStyle, name: str | None = None
 ) -> list[str]:
@@ -68,7 +80,7 @@ def _texts(
     return [
         ""
         if blank and (at < 0 or is_missing(values[at]))
-        else style.cell(values[at] if at >= 0 else None, column)
+        else style.cell(values[at] if at >= 0 else None, _in_row(table, column, at))
         for at in wide.positions
     ]
 
@@ -207,6 +219,7 @@ def _with_brackets(table: Table, column: Column, at: int, style: NumberStyle) ->
     if is_missing(row.get(column.name)):
         other = column.otherwise
         return _with_brackets(table, other, at, style) if other else style.missing
+    column = _in_row(table, column, at)
     shown = style.cell(row[column.name], column)
     values = [row.get(part.name) for part in column.in_brackets]
     if isinstance(row[column.name], str) or not values or any(map(is_missing, values)):

@@ -19,7 +19,8 @@ from reporter.writers.typeset.tables import FittedTable, fit_table
 Fitted = FittedTable | FittedFigure
 _NO_PARAGRAPH = Paragraph(())
 _DIVISIBLE = (str, text.Styled, Numbered)
-_UNBROKEN = re.compile(r"\d+(?:\u2009\d{3})+|(?<!<)/<i>\w+</i>")  # 10 000, and 1/S
+# 10 000, 1/S, and a paragraph's last word
+_UNBROKEN = re.compile(r"\d+(?:\u2009\d{3})+|(?<!<)/<i>\w+</i>|(?<= )[a-z]{7,16}[.:]?(?=</p>)")
 # When a run of text fills its line but for the space that ends it, WeasyPrint breaks after the
 # line's first word. So that space is made a run of its own.
 _SPACE_BEFORE_TAG = re.compile(r" (?=<(?:i|a|span)\b)")
