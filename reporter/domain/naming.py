@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from reporter.domain.groups import group_name
 
-# 1, 15-24, ≥65, 2b, B, IIIA: these mean nothing without their column's name.
-_CODE = re.compile(r"[\W\d_]+[A-Za-z]?|[A-Za-z]|[IVX]+[A-Ca-c]?")
+# 1, 15-24, under 50, 2b, B, IIIA: these mean nothing without their column's name.
+_CODE = re.compile(r"[\W\d_]+[A-Za-z]?|[A-Za-z]|[IVX]+[A-Ca-c]?|([\d.]+ to )?under [\d.]+")
 _ANSWERS = {"yes", "no", "true", "false", "none", "unknown", "other", "(blank)"}
 _ADJECTIVES = {"male", "female", "total", "both", "urban", "rural"}
 
@@ -18,25 +19,35 @@ class Naming:
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by group
 
     def phrase(self, group: str, is_name: bool = False) -> str:
-        """'the Female group', 'the group with Stage 1', 'group B'. A name, such as 'Leeds', is
-        left as it is."""
-        labelled = list(zip(self.columns, self.labels.get(group, ())))
-        if not any(_needs_its_column(label) for _, label in labelled):
+        """'the Female group', 'the Stage 1 group', 'group B'. A name, such as 'Leeds', is left as
+        it is."""
+        labels = self.labels.get(group, ())
+        parts = [self._spelt_out(column, label) for column, label in zip(self.columns, labels)]
+        if parts == list(labels):
             if (is_name and group.casefold() not in _ADJECTIVES) or "group" in group.casefold():
                 return group
             return f"group {group}" if _CODE.fullmatch(group) else f"the {group} group"
-        if len(labelled) > 1:
-            parts = (
-                _spelt_out(column, label) if _needs_its_column(label) else label
-                for column, label in labelled
-            )
+        if len(parts) > 1:
             return f"the {group_name(parts)} group"
-        column = self.columns[0]
-        if column.casefold() == "group":
-            return _spelt_out("group", group)
-        if is_name or "group" in column.casefold():
-            return _spelt_out(column, group)
-        return f"the group with {_spelt_out(column, group)}"
+        if is_name or "group" in self.columns[0].casefold():
+            return parts[0]
+        return f"the group with {parts[0]}" if _is_answer(group) else f"the {parts[0]} group"
+
+    def _spelt_out(self, column: str, label: str) -> str:
+        name = "group" if column.casefold() == "group" else column
+        if _is_answer(label):
+            return f"{name} “{label}”"
+        return f"{name} {label}" if _CODE.fullmatch(label) or column in self._coded else label
+
+    @cached_property
+    def _coded(self) -> set[str]:
+        """Columns in which most labels are codes, so that AB is named as A, B and O are."""
+        seen = (set(labels) for labels in zip(*self.labels.values()))
+        return {
+            column
+            for column, labels in zip(self.columns, seen)
+            if 2 * sum(bool(_CODE.fullmatch(label)) for label in labels) > len(labels)
+        }
 
 
 def in_notice(group: str) -> str:
@@ -44,11 +55,5 @@ def in_notice(group: str) -> str:
     return f"group {group}" if group[:1].isdigit() and _CODE.fullmatch(group) else group
 
 
-def _needs_its_column(label: str) -> bool:
-    return bool(_CODE.fullmatch(label)) or label.casefold() in _ANSWERS
-
-
-def _spelt_out(column: str, label: str) -> str:
-    if _CODE.fullmatch(label):
-        return f"{column} {label}"
-    return f"{column} “{label}”"
+def _is_answer(label: str) -> bool:
+    return label.casefold() in _ANSWERS

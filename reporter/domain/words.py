@@ -18,7 +18,7 @@ def counted(number: int, noun: str) -> str:
 
 def duration(time: float, unit: str = "years") -> str:
     """'1 year', '2.5 years'. The unit is given in the plural."""
-    shown = f"{time:.4g}"
+    shown = f"{time:.4g}" if time < 1000 else f"{time:,.0f}"
     return f"{shown} {unit.removesuffix('s') if shown == '1' else unit}"
 
 

@@ -59,8 +59,8 @@ def test_missing_limits_are_never_certainty(limits, verdict):
 @pytest.mark.parametrize(
     ("columns", "labels", "phrase"),
     [
-        (("Stage",), ("1",), "the group with Stage 1"),
-        (("Stage",), ("IIIA",), "the group with Stage IIIA"),
+        (("Stage",), ("1",), "the Stage 1 group"),
+        (("Stage",), ("IIIA",), "the Stage IIIA group"),
         (("Group",), ("B",), "group B"),
         (("Age group",), ("15-24",), "Age group 15-24"),
         (("Smoker",), ("yes",), "the group with Smoker “yes”"),

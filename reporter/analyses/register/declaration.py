@@ -2,7 +2,13 @@ import datetime
 from dataclasses import replace
 
 from reporter.analyses.common.exits import CURE, DEATH
-from reporter.analyses.common.mortality import AGE, FIRST_AGE, RATE_PER, REFERENCE_OLD_AGES
+from reporter.analyses.common.mortality import (
+    AGE,
+    FIRST_AGE,
+    RATE_PER,
+    REFERENCE_OLD_AGES,
+    REFERENCE_SHAPE_SETTINGS,
+)
 from reporter.analyses.common.population_rates import REFERENCE, REFERENCE_FILE
 from reporter.analyses.decrement import TAIL_YEARS
 from reporter.analyses.period import ELIMINATION, OPEN_INTERVAL
@@ -12,7 +18,6 @@ from reporter.domain.schema import Blank, Declaration, Field, Heading, Holds, Se
 from reporter.reading.cells.raw import UnreadableError, as_text
 from reporter.reading.settings import values
 from reporter.reading.settings.common import (
-    DATA_FILE,
     DATE_ORDER,
     DAY_NUMBERS,
     REFERENCE_GROUP,
@@ -65,10 +70,11 @@ STUDY_END: Setting[datetime.date | None] = Setting(
 )
 HORIZON = Setting(
     "Horizon",
-    "The time at which the headline is given. Follow-up after it is not analysed.",
+    "The time at which survival is stated, as 5 years or 30 days. Follow-up after it is not "
+    "analysed.",
     _horizon,
     10.0,
-    default_text="all the follow-up; 10 years in the life table",
+    default_text="a round time that suits the data; life tables stop at 10 years",
 )
 INTERVAL = Setting(
     "Interval",
@@ -89,10 +95,19 @@ TIME_UNIT = values.choice(
 OUTCOME_CODES: Setting[dict[str, str] | None] = Setting(
     "Outcome codes",
     "What your own codes mean: 1 = censored; 2 = death. A meaning is death, cure, censored, or "
-    "the name of another exit that competes with them.",
+    "the name of another exit, such as relapse. The code others stands for all that are not named.",
     meanings,
     None,
     default_text="plain words, and the Outcomes sheet",
+)
+AGE_UNIT = values.choice(
+    "Age unit",
+    "The unit of the Age column.",
+    "years",
+    "months",
+    "weeks",
+    "days",
+    default_text="as its header says, or years",
 )
 EVENT: Setting[str | None] = Setting(
     "Event",
@@ -194,7 +209,7 @@ DECLARATION = Declaration(
                 Field(
                     "Outcome",
                     Holds.LABEL,
-                    "death, cure, censored, or one of your own codes from the Outcomes sheet.",
+                    "How the follow-up ended: death, cure, censored, or a code of your own.",
                     aliases=("Status", "结局"),
                     choices=(DEATH, CURE, CENSORED),
                     stand_in="Death date",
@@ -324,8 +339,8 @@ DECLARATION = Declaration(
     with_common(
         replace(REFERENCE_GROUP, default_text="the first in alphabetical order"),
         *under(Heading.FIRST, TIME_UNIT, OUTCOME_CODES, HORIZON, DESCRIBE, ADJUST_FOR),
-        *under(Heading.DATA, DATA_FILE, REFERENCE_FILE, LABELS, BANDS),
-        *under(Heading.DATA, DATE_ORDER, DAY_NUMBERS, WHOLE_YEARS, BAD_ROWS),
+        *under(Heading.DATA, REFERENCE_FILE, *REFERENCE_SHAPE_SETTINGS, LABELS, BANDS),
+        *under(Heading.DATA, DATE_ORDER, DAY_NUMBERS, AGE_UNIT, WHOLE_YEARS, BAD_ROWS),
         EVENT,
         STUDY_START,
         STUDY_END,

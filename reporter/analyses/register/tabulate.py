@@ -31,7 +31,7 @@ _CARRIED_OVER = (
     "Open interval",
 )
 _NO_AGES = "This table is by age, so the list needs Birth date with Start date, or Age."
-_EXPOSED = "Exposed to risk"
+_EXPOSED, _PERIOD = "Exposed to risk", "Period"
 Sheets = dict[str, pd.DataFrame]
 
 
@@ -63,7 +63,15 @@ def _apart_from_fields(labels: pd.DataFrame, target: Declaration) -> pd.DataFram
     """The grouping columns, renamed where the template would take them for its own."""
     fields = [f for s in target.sheets for f in s.fields if f.holds is not Holds.LABEL or f.key]
     taken = {name for field in fields for name in names_of(field.name, field.aliases)}
-    clashing = [name for name in labels if normal(name) in taken or name[0].isdigit()]
+    classes = [f.name for f in target.sheets[0].fields if f.holds is Holds.LABEL and not f.key]
+    if _PERIOD in classes and _PERIOD not in labels:
+        dated = next((name for name in ("Year", "Start date") if name in labels), _PERIOD)
+        labels = labels.rename(columns={dated: _PERIOD})
+    clashing = [
+        name
+        for name in labels
+        if name not in classes and (normal(name) in taken or name[0].isdigit())
+    ]
     return labels.rename(columns={name: f"{name} of patient" for name in clashing})
 
 

@@ -89,7 +89,9 @@ class PatientList:
     def guess(self, name: str) -> Question | None:
         """Which column is this field of ours, if one that is not in use may well be."""
         found = [g.header for g in self.recognised.guesses if g.field == name and g.header]
-        return Question(name, self.recognised.spare, found[0], of_column=True) if found else None
+        if not found or name in self._reading.set_aside:
+            return None
+        return Question(name, self.recognised.spare, found[0], of_column=True)
 
     def set_aside(self, name: str) -> None:
         """Read the list without a field that turns out to be of no use."""

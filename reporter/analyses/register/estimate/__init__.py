@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 from reporter.analyses.common.comparisons import Comparisons, comparisons
 from reporter.analyses.register.declaration import HORIZON
@@ -10,7 +12,7 @@ from reporter.analyses.register.estimate.comparing import Family, Test, families
 from reporter.analyses.register.estimate.hazards import Hazards, hazards
 from reporter.analyses.register.estimate.parts import Parts, parts
 from reporter.analyses.register.estimate.population import Population, against_population
-from reporter.analyses.register.estimate.timing import Timing, timing
+from reporter.analyses.register.estimate.timing import WEEKS, Timing, timing
 from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.exits import Exits, exits_of
 from reporter.methods.event_times import RiskSets
@@ -46,6 +48,11 @@ class Model:
     def competing(self) -> bool:
         return bool(self.exits.rivals)
 
+    @cached_property
+    def emptied_early(self) -> tuple[str, ...]:
+        """Groups whose curve says nothing, for want of patients at its start."""
+        return tuple(compress(self.names, cautions.emptied_early(self.sets)))
+
 
 def estimate(study: Study, counted: Counted) -> Model:
     settings, tallies = study.settings, counted.count.tallies
@@ -54,7 +61,8 @@ def estimate(study: Study, counted: Counted) -> Model:
     together = families(counted.names, compared.against)
     asked = settings[HORIZON] if settings.is_given(HORIZON) else None
     sets, exits = tallies.risk_sets(counted.members, asked), exits_of(study, counted, asked)
-    times = timing(sets, asked, bool(exits.rivals), net=tallies.net is not None)
+    in_weeks = counted.count.time_unit == WEEKS.name
+    times = timing(sets, asked, bool(exits.rivals), tallies.net is not None, in_weeks)
     survival = kaplan_meier(sets, exits.outcome)
     cautions.of_follow_up(study, counted, exits, survival, times)
     tests = list(group_tests(sets, exits, together))

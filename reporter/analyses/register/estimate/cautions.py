@@ -10,11 +10,13 @@ from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.exits import Exits
 from reporter.domain.notices import Log, Message, message
 from reporter.domain.words import duration
+from reporter.methods.arrays import Mask
 from reporter.methods.event_times import DAYS_A_YEAR, MOST_TIMES, RiskSets
 from reporter.methods.product_limit import Curve
 from reporter.reading.study import Study
 
 FEW_AT_RISK = 10
+_LONG_QUIET = 10  # years
 _ON_LIFE_TABLE = ("life_table",)
 
 
@@ -40,6 +42,8 @@ def of_follow_up(
         log.doubt("Every patient's follow-up ends at time 0. Check the times or the dates.")
     if survival.sets.late_entry:
         _of_late_entry(log, counted.names, survival.sets, timing)
+    elif counted.count.time_unit:
+        _of_late_exits(log, survival.sets, timing)
     _of_life_table(log, counted, survival)
     if tallies.events.grid > 1:
         log.warn(
@@ -98,6 +102,25 @@ def _of_headline(
         )
 
 
+def _of_late_exits(log: Log, sets: RiskSets, timing: Timing) -> None:
+    left = sets.exits.sum(axis=1)
+    first, last = sets.times[left > 0].min(), sets.times.max()
+    if left.sum() >= FEW_AT_RISK and first > max(_LONG_QUIET, last / 3):
+        log.doubt(
+            "Nobody left in the first {time}. If Time is an age or a date, these figures are "
+            "wrong: give Entry time beside an age, or Start date and End date.",
+            time=said(timing, float(np.floor(first))),
+        )
+
+
+def emptied_early(sets: RiskSets) -> Mask:
+    """The groups in which all at risk had an event while others were still to enter. The curve
+    is then 0 for ever, whatever becomes of those."""
+    still_to_enter = sets.patients[sets.group] - sets.running(sets.entries)
+    emptied = (sets.exits[:, 1:].sum(axis=1) == sets.at_risk) & (sets.at_risk > 0)
+    return sets.total(1.0 * (emptied & (still_to_enter > 0))) > 0
+
+
 def _of_late_entry(log: Log, names: list[str], sets: RiskSets, timing: Timing) -> None:
     if (begins_late := sets.first_time > 0).any():
         log.doubt(
@@ -112,7 +135,8 @@ def _of_late_entry(log: Log, names: list[str], sets: RiskSets, timing: Timing) -
     if early.any():
         log.doubt(
             "At times before the last patient entered, few or none were at risk{where}. What "
-            "happened then weighs heavily on every later figure, or is not known at all.",
+            "happened then weighs heavily on every later figure, or is not known at all. To "
+            "count from a later time, use Keep rows to keep those whose exit is after it.",
             where=among(names, early),
         )
 

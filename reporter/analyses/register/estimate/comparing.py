@@ -88,11 +88,17 @@ def _sparse(at_risk: Floats, events: Floats) -> bool:
     return bool(((expected > 0) & (expected < _FEWEST_EXPECTED)).any())
 
 
-def curves_cross(curve: Curve, times: Floats, level: float, compared: list[Family]) -> bool:
-    """Whether some group's curve plainly crosses its reference's."""
+def crossing_groups(curve: Curve, times: Floats, level: float, compared: list[Family]) -> set[int]:
+    """The groups whose curve plainly crosses their reference's."""
     if curve.sets.groups > MOST_GROUPS_SHOWN:
-        return False
+        return set()
     pairs = np.zeros((curve.sets.groups, curve.sets.groups), bool)
     for family in compared:
         pairs[family.positions[0], family.positions[1:]] = True
-    return crossing(curve.at(times), curve.score_limits_at(times, level), pairs) is not None
+    shares, limits = curve.at(times), curve.score_limits_at(times, level)
+    found = set()
+    while crossed := crossing(shares, limits, pairs):
+        group = crossed[1] if pairs[crossed[0], crossed[1]] else crossed[0]
+        found.add(group)
+        shares[group] = np.nan
+    return found

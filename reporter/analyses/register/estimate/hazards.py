@@ -9,16 +9,20 @@ from reporter.analyses.register.estimate.comparing import Family, Method, Test
 from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.exits import Exits
 from reporter.analyses.register.inputs.traits import MOST_KEPT, Kept, Values
+from reporter.domain.naming import in_notice
 from reporter.domain.notices import Log
 from reporter.domain.words import counted as counted_noun
+from reporter.domain.words import plain_number
 from reporter.methods import cox
 from reporter.methods.arrays import Indices, Mask
 from reporter.methods.event_times import RiskSets, cut
 from reporter.methods.sums import Keys
+from reporter.reading.settings.recoding import LABELS
 from reporter.reading.study import Study
 
 GROUP_TERM = "group"
 MOST_LEVELS = 30
+MOST_SCORES = 6  # a number with so few whole values may well be a code
 EVENTS_FOR_A_TERM = 10
 BEARS_ON = ("hazard_ratios", "forest")
 _WIDEST_ERROR = 3  # of a log ratio; its limits would then be over 100,000 times apart
@@ -59,6 +63,7 @@ class Hazards:
     adjusted_for: list[str] = field(default_factory=list)
     ratios: dict[tuple[str, str, str], Ratio] = field(default_factory=dict)
     tests: list[Test] = field(default_factory=list)
+    two_valued: dict[str, tuple[str, str]] = field(default_factory=dict)  # the higher first
     patients: int = 0  # in the adjusted model
     left_out: int = 0  # of it, for a missing value
 
@@ -113,8 +118,26 @@ def hazards(
             "to take a part of the list.",
             most=MOST_KEPT,
         )
+    _note_scores(log, found, counted)
     _warn_of_gaps(log, found, exits)
     return found
+
+
+def _note_scores(log: Log, found: Hazards, counted: Counted) -> None:
+    numbers = counted.count.tallies.traits.numbers
+    for name in (name for name in found.adjusted_for if name in numbers):
+        scores = numbers[name].counts(counted.members, MOST_SCORES)
+        if scores is None or (scores[0] % 1).any():
+            continue
+        if np.ptp(scores[0]) == 1:
+            found.two_valued[name] = (plain_number(scores[0][1]), plain_number(scores[0][0]))
+        else:
+            log.remark(
+                "{name} is adjusted for per unit, as a trend. To have a ratio for each of its "
+                "values, name them in Labels.",
+                name=name,
+                settled_by=LABELS,
+            )
 
 
 def _add_groups(found: Hazards, sets: RiskSets, family: Family, exits: Exits, named: bool) -> None:
@@ -283,4 +306,8 @@ def _warn_of_gaps(log: Log, found: Hazards, exits: Exits) -> None:
 
 
 def _name(ratio: Ratio) -> str:
-    return ratio.level if ratio.term == GROUP_TERM else f"{ratio.term} {ratio.level}".strip()
+    return (
+        in_notice(ratio.level)
+        if ratio.term == GROUP_TERM
+        else f"{ratio.term} {ratio.level}".strip()
+    )

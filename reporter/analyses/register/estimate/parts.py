@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 from reporter.analyses import decrement, period, survival, trend
@@ -13,6 +14,7 @@ from reporter.analyses.register.inputs.exits import Exits
 from reporter.analyses.register.inputs.tallies import life_table_months
 from reporter.document.report import Findings
 from reporter.domain.notices import Gravity, InputError, Log, message
+from reporter.domain.words import duration
 from reporter.reading.study import Study
 
 DECREMENT, PERIOD, TREND = "decrement_", "period_", "trend_"
@@ -44,19 +46,26 @@ def parts(study: Study, counted: Counted, exits: Exits) -> Parts:
         found[TREND] = _part(
             study, TREND, lambda own: trend.build(own, groups), quiet=len(counted.names) == 1
         )
-        if mortality := _by_age(study, counted):
+        if mortality := _by_age(study, counted, exits):
             found[PERIOD] = _part(study, PERIOD, lambda own: period.build(own, mortality))
     return Parts(actuarial, {prefix: part for prefix, part in found.items() if part})
 
 
-def _by_age(study: Study, counted: Counted) -> period.Mortality | None:
+def _by_age(study: Study, counted: Counted, exits: Exits) -> period.Mortality | None:
     if not (ages := frames.by_age(study, counted)):
         return None
+    warn = partial(study.log.warn, bears_on=(PERIOD + "life_table", PERIOD + "summary"))
     if counted.count.tallies.without_age.of(counted.members).any():
-        study.log.warn(
-            "Patients with no age are left out of the life table by age.",
-            bears_on=(PERIOD + "life_table",),
+        warn("Patients with no age are left out of the life table by age.")
+    if counted.count.extent.longest > (months := life_table_months(study)):
+        warn(
+            "The life table by age has only the first {time} of each patient's follow-up. A longer "
+            "Horizon takes more.",
+            time=duration(months / 12),
+            settled_by=HORIZON,
         )
+    if exits.divides_deaths:
+        warn("The life table by age leaves out the deaths that are an exit of their own.")
     frame, by_cause, first_age = ages
     frame = frame[frame["age"] >= first_age].reset_index(drop=True)
     return period.Mortality(frame, period.COUNTS, causes=by_cause)

@@ -19,15 +19,16 @@ class Unit:
 
 
 DAYS = Unit("days", DAYS_A_YEAR, (1, 2, 5, 7, 10, 14, 15, 20, 30, 60, 90, 180))
+WEEKS = Unit("weeks", DAYS_A_YEAR / 7, (1, 2, 4, 8, 12, 26, 52))
 MONTHS = Unit("months", 12, (1, 2, 3, 6, 12, 24, 60, 120, 240, 600))
 YEARS = Unit("years", 1, (0.5, 1, 2, 5, 10, 20, 50))
 
-# The longest first, up to the life table's usual ten years; then for data that begin later.
-_ROUND_TIMES = np.array(
-    [10, 5, 3, 2, 1, 1 / 2, 1 / 4]
-    + [days / DAYS_A_YEAR for days in (60, 30, 14, 7, 3, 1)]
-    + list(range(100, 10, -5))
-)
+_SHORT_TIMES = {
+    DAYS: [1, 1 / 2, 1 / 4, *(days / DAYS.per_year for days in (60, 30, 14, 7, 3, 1))],
+    WEEKS: [weeks / WEEKS.per_year for weeks in (52, 26, 12, 8, 4, 2, 1)],
+    MONTHS: [1, 1 / 2, 1 / 4, 1 / 6, 1 / 12, *(days / DAYS.per_year for days in (14, 7, 3, 1))],
+}
+_TEN_YEARS = 10.0  # the life table's usual length
 _LONGEST_IN_DAYS, _LONGEST_IN_MONTHS = 100 / DAYS_A_YEAR, 3
 USUAL_YEARS = 5.0
 _MOST_STEPS = 8
@@ -62,7 +63,7 @@ class Timing:
     grid: Floats  # more of them, with the horizon
 
     def spoken(self, years: float) -> Span:
-        unit = _whole_unit(years) or self.unit
+        unit = self.unit if self.unit is WEEKS else _whole_unit(years) or self.unit
         return Span(round(years * unit.per_year, 2), unit.name)
 
     def measured(self, years: float) -> Span:
@@ -79,12 +80,19 @@ def _whole_unit(years: float) -> Unit | None:
     return None
 
 
-def timing(sets: RiskSets, asked: float | None, competing: bool, net: bool) -> Timing:
+def timing(
+    sets: RiskSets, asked: float | None, competing: bool, net: bool, in_weeks: bool
+) -> Timing:
     """With `net` survival the headline is at five years at most, as registers give it."""
-    horizon, basis = _headline(sets, asked, competing)
-    if net and basis is Basis.ENOUGH and horizon == _ROUND_TIMES[0]:
+    most = _when_most_have_left(sets)
+    unit = DAYS if most <= _LONGEST_IN_DAYS else MONTHS if most <= _LONGEST_IN_MONTHS else YEARS
+    if in_weeks and most <= 2 and not (asked and _whole_unit(asked) in (YEARS, MONTHS)):
+        unit = WEEKS
+    horizon, basis = _headline(sets, asked, competing, _round_times(unit, asked))
+    if net and basis is Basis.ENOUGH and horizon == _TEN_YEARS:
         horizon = USUAL_YEARS
-    unit = _unit(sets, horizon)
+    if unit is not WEEKS and _whole_unit(horizon) is DAYS and most <= horizon * 1.01:
+        unit = DAYS
     first, last = (float(time) * unit.per_year for time in (sets.times.min(), sets.times.max()))
     step = _step(unit, last - first, horizon * unit.per_year)
     finest = 0.25 if unit is YEARS else 1
@@ -103,7 +111,17 @@ def with_times(times: Floats, more: list[float]) -> Floats:
     return np.array(sorted({*kept, *more}), float)
 
 
-def _headline(sets: RiskSets, asked: float | None, competing: bool) -> tuple[float, Basis]:
+def _round_times(unit: Unit, asked: float | None) -> Floats:
+    """The longest first, up to ten years or the Horizon; then for data that begin later."""
+    decades = range(100, 10, -5)
+    longer = [years for years in decades if asked and years < asked]
+    years = [_TEN_YEARS, 5, 3, 2] if unit is not WEEKS else []
+    return np.array([*longer, *years, *_SHORT_TIMES.get(unit, _SHORT_TIMES[MONTHS]), *decades])
+
+
+def _headline(
+    sets: RiskSets, asked: float | None, competing: bool, round_times: Floats
+) -> tuple[float, Basis]:
     if asked is not None and _reached(sets, asked):
         return asked, Basis.ASKED
     if (end := _common_end(sets, competing)) is not None:
@@ -112,9 +130,9 @@ def _headline(sets: RiskSets, asked: float | None, competing: bool) -> tuple[flo
     enough = np.select([patients >= 40, patients >= 10], [10, 5], np.ceil(patients / 2))
     # A handful of patients does not set the time for groups that are larger.
     deciding = patients >= min(5, patients.max())
-    sound = _in_every_group((sets.at_risk_at(_ROUND_TIMES) >= enough[:, None])[deciding])
+    sound = _in_every_group((sets.at_risk_at(round_times) >= enough[:, None])[deciding])
     if sound.any():
-        return float(_ROUND_TIMES[sound][0]), Basis.ENOUGH
+        return float(round_times[sound][0]), Basis.ENOUGH
     ends = sets.last_time[deciding]
     return _tidied(float(ends[ends > 0].min(initial=sets.times.max()))), Basis.SHORTEST
 
@@ -151,14 +169,11 @@ def _common_end(sets: RiskSets, competing: bool) -> float | None:
     return float(sets.times[at_end > 0].min())
 
 
-def _unit(sets: RiskSets, horizon: float) -> Unit:
-    """By the time within which nine in ten leave observation."""
+def _when_most_have_left(sets: RiskSets) -> float:
+    """The time within which nine in ten leave observation."""
     order = np.argsort(sets.times, kind="stable")
     left = np.cumsum(sets.exits.sum(axis=1)[order])
-    most = sets.times[order][np.searchsorted(left, 0.9 * left[-1])]
-    if most <= _LONGEST_IN_DAYS or (_whole_unit(horizon) is DAYS and most <= horizon * 1.01):
-        return DAYS
-    return MONTHS if most <= _LONGEST_IN_MONTHS else YEARS
+    return float(sets.times[order][np.searchsorted(left, 0.9 * left[-1])])
 
 
 def _step(unit: Unit, length: float, horizon: float) -> float:

@@ -28,7 +28,7 @@ from reporter.methods.arrays import Floats
 from reporter.methods.limits import log_log_limits
 from reporter.methods.product_limit import Curve
 
-_MOST_WITH_ALL_ROWS, _MOST_WITH_ROWS = 4, 8
+_MOST_WITH_ALL_ROWS, _MOST_WITH_ROWS = 3, 8
 _DRAWN_DECIMALS = 3  # so that a follow-up of 30 days reaches the tick at 30
 _FEWEST_IN_A_FOREST, _MOST_IN_A_FOREST = 3, 30
 _JOINED = "Points are joined so that no step shows fewer than {below} patients."
@@ -194,7 +194,8 @@ def forest(model: Model, ratios: Table) -> Figure | None:
             references=np.flatnonzero(rows["is_reference"]).tolist(),
         )
 
-    panels = [panel(str(cause), rows) for cause, rows in frame.groupby("cause", sort=False)]
+    drawn = frame[frame["cause"].isin(frame["cause"][known])]
+    panels = [panel(str(cause), rows) for cause, rows in drawn.groupby("cause", sort=False)]
     title = "Adjusted hazard ratios" if column == "adjusted" else ratios.title
     note = sentences("Lines are confidence limits.", adjusted_note(model, column == "adjusted"))
     role = Role.SUPPORT if known.sum() >= _FEWEST_IN_A_FOREST else Role.SPARE

@@ -12,7 +12,7 @@ from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.cautions import said
 from reporter.analyses.register.estimate.hazards import GROUP_TERM
 from reporter.analyses.register.tables.columns import in_unit, words
-from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM, name_of
+from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM, levels_of, name_of
 from reporter.document.figure import Axis, Figure
 from reporter.document.report import Exhibit
 from reporter.document.roles import Role
@@ -114,9 +114,20 @@ def _at_times(table: Table, label: str = "") -> Table:
     return ungrouped(table.but(frame=frame, columns=columns, across=across))
 
 
+def _worded(model: Model, ratios: Table) -> pd.DataFrame:
+    """The rows that have a ratio, with the groups' column named and 0 and 1 as levels."""
+    frame = ratios.frame.dropna(subset=["hazard_ratio", "adjusted"], how="all")
+    levels = [levels_of(model, *row) for row in frame[["term", "level", "against"]].to_numpy()]
+    return frame.assign(
+        term=frame["term"].replace({GROUP_TERM: group_name(model.counted.labels.columns)}),
+        level=[level or PER_UNIT for level, _ in levels],
+        against=[against for _, against in levels],
+    ).reset_index(drop=True)
+
+
 def with_references(model: Model, ratios: Table) -> pd.DataFrame:
     """With a line for each reference level, and the words under which each line stands."""
-    frame = ratios.frame.assign(is_reference=False)
+    frame = _worded(model, ratios).assign(is_reference=False)
     first = frame[frame["against"] != ""].drop_duplicates(["cause", "term", "against"])
     references = first[["cause", "term"]].assign(
         level=first["against"], is_reference=True, hazard_ratio=1.0
@@ -124,9 +135,7 @@ def with_references(model: Model, ratios: Table) -> pd.DataFrame:
     if frame["adjusted"].notna().any():
         references["adjusted"] = 1.0
     frame = pd.concat([references, frame]).sort_index(kind="stable").reset_index(drop=True)
-    grouping = group_name(model.counted.labels.columns)
-    per_unit = frame["level"] == PER_UNIT
-    heading = frame["term"].where(frame["term"] != GROUP_TERM, grouping)
+    per_unit, heading = frame["level"] == PER_UNIT, frame["term"]
     return frame.assign(
         heading=heading.mask(per_unit, heading + f", {PER_UNIT}"),
         label=frame["level"].mask(per_unit, ""),
@@ -144,14 +153,13 @@ def adjusted_note(model: Model, adjusted: bool) -> str:
 
 def hazard_ratios(model: Model, ratios: Table) -> Table:
     adjusted = ratios.frame["adjusted"].notna().any()
-    grouping = group_name(model.counted.labels.columns)
-    frame = ratios.frame.assign(
-        term=ratios.frame["term"].replace({GROUP_TERM: grouping}),
+    frame = _worded(model, ratios)
+    frame = frame.assign(
         level=[
             f"{level} against {against}" if against else level
-            for level, against in zip(ratios.frame["level"], ratios.frame["against"])
+            for level, against in zip(frame["level"], frame["against"])
         ],
-        exit=ratios.frame["cause"].map(exits_label),
+        exit=frame["cause"].map(exits_label),
     )
     columns = ratios.pick("hazard_ratio", "p_value")
     if adjusted:
@@ -160,7 +168,7 @@ def hazard_ratios(model: Model, ratios: Table) -> Table:
             ratios.column("adjusted", label="Hazard ratio", spanner="Adjusted"),
             ratios.column("adjusted_p_value", label="P", spanner="Adjusted"),
         )
-    terms = (TERM, LEVEL) if frame["term"].nunique() > 1 else (LEVEL.but(label=frame["term"][0]),)
+    terms = (LEVEL.but(label=frame["term"][0]),) if frame["term"].nunique() == 1 else (TERM, LEVEL)
     table = ratios.but(
         frame=frame,
         keys=(CAUSE.but(shown_as="exit"), *terms) if model.competing else terms,
@@ -195,7 +203,7 @@ def working(model: Model, tables: Mapping[str, Table]) -> list[Table]:
     if (tests := tables.get("tests")) and len(tests.frame) > 2:
         grouping = group_name(model.counted.labels.columns)
         names = [name_of(model, test, grouping) for test in (*model.tests, *model.hazards.tests)]
-        tests = tests.but(frame=tests.frame.assign(test=names))
+        tests = tests.but(frame=tests.frame.assign(test=[n[0].upper() + n[1:] for n in names]))
         found.append(tests.but(role=Role.WORKING, full_only=len(tests.frame) > _MOST_TIMES))
     if (compared := tables.get("comparison")) and len(compared.frame) > 1 and not model.competing:
         columns = compared.pick("difference", "restricted_mean_difference")

@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
-from reporter.analyses.common.exits import Exit, exit_by
+from reporter.analyses.common.exits import Exit
 from reporter.analyses.common.findings import Shown
 from reporter.analyses.register.declaration import HORIZON, STUDY_END, STUDY_START
 from reporter.analyses.register.estimate import Model
@@ -30,6 +30,8 @@ class Material:
     opens: datetime.date | None
     closes: datetime.date | None
     late_entry: bool
+    first_entry: Span | None  # if nobody was under observation from the start
+    emptied_early: tuple[str, ...]
     censoring: bool
 
     @property
@@ -63,7 +65,7 @@ def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings
     timing = model.timing
     return RegisterFindings(
         tuple(model.names),
-        event=exit_by(model.exits.event, model.exits.causes),
+        event=model.exits.named(model.exits.event),
         unit=timing.unit.name,
         horizon=timing.spoken(timing.horizon),
         for_enough_at_risk=timing.basis is Basis.ENOUGH,
@@ -84,6 +86,8 @@ def _material(settings: Settings, model: Model, shown: Shown) -> Material:
         None if (years := row.number(name)) is None else model.timing.measured(years)
         for name in ("median_follow_up", "longest_follow_up")
     )
+    if first_entry := float(model.everyone.first_time[0]):
+        median = longest = None  # they are counted from a time at which nobody was followed
     cut = settings.is_given(HORIZON) and model.everyone.last_time[0] > settings[HORIZON] + 1e-6
     return Material(
         read=shown.row("records", reason="read").number("count"),
@@ -96,5 +100,7 @@ def _material(settings: Settings, model: Model, shown: Shown) -> Material:
         opens=settings[STUDY_START],
         closes=settings[STUDY_END],
         late_entry=model.sets.late_entry,
+        first_entry=model.timing.measured(first_entry) if first_entry else None,
+        emptied_early=model.emptied_early,
         censoring=bool(model.sets.exits[:, 0].any()),
     )

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from reporter.analyses.common.exits import Exit, exit_by
+from reporter.analyses.common.exits import Exit
 from reporter.analyses.common.findings import Contrast, Record, Shown, Tested
 from reporter.analyses.register.estimate import Model
-from reporter.analyses.register.estimate.comparing import Method, Test, curves_cross
+from reporter.analyses.register.estimate.comparing import Method, Test, crossing_groups
 from reporter.analyses.register.estimate.hazards import EVENTS_FOR_A_TERM, GROUP_TERM
 from reporter.analyses.register.findings.course import in_unit
-from reporter.analyses.register.tables.comparing import PER_UNIT, decimals_for, name_of
+from reporter.analyses.register.tables.comparing import decimals_for, levels_of, name_of
 
 _MOST_WORDED, _MOST_TERMS_WORDED = 5, 4
 
@@ -60,7 +60,7 @@ class Compared:
     log_rank: Tested | None
     gray: tuple[tuple[Exit, Tested], ...]
     few_events: bool  # so the tests of the groups are rough
-    crossing: bool
+    crossing: tuple[str, ...]  # the groups whose curve crosses their reference's
     has_ratios: bool
     adjusted_for: tuple[str, ...]
     in_adjusted_model: float | None  # if some are left out of it
@@ -75,8 +75,13 @@ class Compared:
     @property
     def clear_ratios(self) -> tuple[tuple[Pair, Ratios], ...]:
         """Among several pairs, the few that are worth a sentence."""
-        found = tuple((pair, one) for pair in self.pairs for one in pair.ratios if one.crude.clear)
+        apart = (pair for pair in self.pairs if pair.group not in self.crossing)
+        found = tuple((pair, one) for pair in apart for one in pair.ratios if one.crude.clear)
         return found if len(self.pairs) > 1 and len(found) <= _MOST_TERMS_WORDED else ()
+
+    @property
+    def crossing_several(self) -> bool:
+        return len(self.crossing) > 1
 
     @property
     def groups_change(self) -> bool:
@@ -84,7 +89,7 @@ class Compared:
 
 
 def compared(model: Model, shown: Shown) -> Compared | None:
-    hazards, causes = model.hazards, model.exits.causes
+    hazards, causes, named = model.hazards, model.exits.causes, model.exits.named
     if not model.families and not hazards.ratios:
         return None
     results = [
@@ -102,24 +107,22 @@ def compared(model: Model, shown: Shown) -> Compared | None:
         if test.method is Method.PROPORTIONAL
         and events[test.cause] >= EVENTS_FOR_A_TERM * test.result[1]
     ]
-    crosses = curves_cross(model.survival, model.timing.grid, model.level, model.families)
+    crosses = crossing_groups(model.survival, model.timing.grid, model.level, model.families)
     adjusted = any(row.estimate("adjusted") for row in shown.rows("hazard_ratios"))
     complete = shown.row("follow_up").number("in_adjusted_model")
     return Compared(
         of_groups=bool(model.families),
         pairs=tuple(_pair(model, shown, name, [] if log_rank else results) for name in against),
         log_rank=log_rank,
-        gray=tuple(
-            (exit_by(t.cause, causes), one) for t, one in overall if t.method is Method.GRAY
-        ),
+        gray=tuple((named(t.cause), one) for t, one in overall if t.method is Method.GRAY),
         few_events=any(test.sparse and test.result[2] < 1 - model.level for test, _ in results),
-        crossing=crosses and not model.competing,
+        crossing=() if model.competing else tuple(model.names[at] for at in sorted(crosses)),
         has_ratios=any(row.estimate("hazard_ratio") for row in shown.rows("hazard_ratios")),
         adjusted_for=tuple(hazards.adjusted_for) if adjusted else (),
         in_adjusted_model=complete if hazards.left_out else None,
         factors=_factors(model, shown),
         changing=tuple(
-            Changing(exit_by(test.cause, causes), "" if test.term == GROUP_TERM else test.term, one)
+            Changing(named(test.cause), "" if test.term == GROUP_TERM else test.term, one)
             for test, one in proportional
             if one.significant
         ),
@@ -136,16 +139,18 @@ def _pair(model: Model, shown: Shown, group: str, tests: list[tuple[Test, Tested
     row = shown.row("comparison", group=group)
     difference, gained = row.estimate("difference"), row.estimate("restricted_mean_difference")
     ratios = tuple(
-        Ratios(exit_by(one.text("cause"), model.exits.causes), crude, _ratio(one, "adjusted"))
+        Ratios(model.exits.named(one.text("cause")), crude, _ratio(one, "adjusted"))
         for one in shown.rows("hazard_ratios", term=GROUP_TERM, level=group)
         if (crude := _ratio(one, "hazard_ratio"))
     )
+    if model.competing or {group, model.compared.against[group]} & set(model.emptied_early):
+        difference = gained = None
     own = (found for test, found in tests if test.method is Method.LOG_RANK and test.group == group)
     return Pair(
         group,
         model.compared.against[group],
-        Contrast(group, difference) if difference and not model.competing else None,
-        Contrast(group, in_unit(model, gained)) if gained and not model.competing else None,
+        Contrast(group, difference) if difference else None,
+        Contrast(group, in_unit(model, gained)) if gained else None,
         ratios,
         next(own, None),
     )
@@ -154,10 +159,9 @@ def _pair(model: Model, shown: Shown, group: str, tests: list[tuple[Test, Tested
 def _factors(model: Model, shown: Shown) -> tuple[Factor, ...]:
     found = tuple(
         Factor(
-            exit_by(row.text("cause"), model.exits.causes),
+            model.exits.named(row.text("cause")),
             row.text("term"),
-            "" if row.text("level") == PER_UNIT else row.text("level"),
-            row.text("against"),
+            *levels_of(model, row.text("term"), row.text("level"), row.text("against")),
             ratio,
             decimals_for((ratio.estimate.upper or 1) - (ratio.estimate.lower or 0)),
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from reporter.analyses.common.exits import Exit, exit_by
+from reporter.analyses.common.exits import Exit
 from reporter.analyses.common.findings import Across, Record, Shown, Stated, across, stated
 from reporter.analyses.register.estimate import Model
 from reporter.domain.estimate import Estimate
@@ -41,6 +41,10 @@ class Outlook:
     each: tuple[GroupOutlook, ...]
     ranges: tuple[tuple[Exit, Across], ...]
 
+    @property
+    def room_for_limits(self) -> bool:
+        return len(self.each) == 1 or sum(len(one.shares) for one in self.each) <= _MOST_NAMED
+
 
 def in_unit(model: Model, years: Estimate) -> Estimate:
     per_year = model.timing.unit.per_year
@@ -55,8 +59,12 @@ def own_rows(model: Model, rows: list[Record]) -> list[Record]:
     return rows
 
 
+def _with_a_curve(model: Model, rows: list[Record]) -> list[Record]:
+    return [row for row in own_rows(model, rows) if row.group not in model.emptied_early]
+
+
 def course(model: Model, shown: Shown) -> Course:
-    rows = own_rows(model, shown.rows("summary"))
+    rows = _with_a_curve(model, shown.rows("summary"))
 
     def spoken(one: Stated) -> Stated:
         return replace(one, estimate=in_unit(model, one.estimate))
@@ -64,7 +72,7 @@ def course(model: Model, shown: Shown) -> Course:
     named, medians = len(rows) <= _MOST_NAMED, across(rows, "median")
     if medians:
         medians = Across((), spoken(medians.lowest), spoken(medians.highest))
-    lived = rows[0].estimate("restricted_mean") if len(model.names) == 1 else None
+    lived = rows[0].estimate("restricted_mean") if len(model.names) == 1 and rows else None
     missing = tuple(row.group for row in rows if row.number("median") is None)
     return Course(
         across(rows, "survival", _MOST_NAMED),
@@ -77,11 +85,11 @@ def course(model: Model, shown: Shown) -> Course:
 
 
 def outlook(model: Model, shown: Shown) -> Outlook:
-    causes, rows = list(model.exits.causes), own_rows(model, shown.rows("outlook"))
+    causes, rows = list(model.exits.causes), _with_a_curve(model, shown.rows("outlook"))
     groups = list(dict.fromkeys(row.group for row in rows))
     if len(groups) > _MOST_OUTLOOKS:
         ranges = tuple(
-            (exit_by(cause, causes), found)
+            (model.exits.named(cause), found)
             for cause in causes
             if (found := across((row for row in rows if row.text("cause") == cause), "incidence"))
         )
@@ -89,7 +97,7 @@ def outlook(model: Model, shown: Shown) -> Outlook:
     each = []
     for group in groups:
         shares = tuple(
-            (exit_by(row.text("cause"), causes), share)
+            (model.exits.named(row.text("cause")), share)
             for row in rows
             if row.group == group and (share := row.estimate("incidence"))
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from reporter.analyses.common.exits import DEATH
 from reporter.analyses.common.population_rates import PopulationRates, read_population_rates
 from reporter.analyses.register.declaration import BAD_ROWS, EVENT, ID
 from reporter.analyses.register.inputs.follow_up import MONTHS_IN
@@ -61,7 +62,11 @@ class Count:
     records: Counter[tuple[int, str]] = field(default_factory=Counter)
     bad_reasons: set[str] = field(default_factory=set)
     extent: Extent = field(default_factory=Extent)
+    time_unit: str | None = None  # of the column Time
     notices: list[Notice] = field(default_factory=list)  # for every report made from this count
+
+    def event(self, study: Study) -> str:
+        return study.settings[EVENT] or self.outcomes.event(self.extent.exits)
 
     def total(self, reason: str) -> int:
         return sum(number for (_, why), number in self.records.items() if why == reason)
@@ -181,22 +186,29 @@ def _count(study: Study, patients: PatientList, by_period: bool) -> Count:
     count = through(repeated, None) if len(repeated) else count
     doubt_unnamed_ids(study, patients)
     records.follow_up.tell()
-    _say_back(study, count, records.follow_up.unit if records.follow_up.timed else None)
+    if not study.settings[EVENT] and (event := count.event(study)) != DEATH:
+        wording = 'No code means just death, so "{event}" was taken as the event.'
+        log.remark(wording, event=event, settled_by=EVENT)
+    count.time_unit = records.follow_up.unit if records.follow_up.timed else None
+    _say_back(study, count)
     count.notices = log.warnings[known:]
     return count
 
 
-def _say_back(study: Study, count: Count, unit: str | None) -> None:
+def _say_back(study: Study, count: Count) -> None:
     extent, names = count.extent, list(count.outcomes.names)
-    if (event := study.settings[EVENT]) and not extent.exits[count.outcomes.index(event)]:
-        names[DIED] = event
-    unit = unit or ("years" if extent.longest >= 12 else "days")
+    event = count.event(study)
+    if not extent.exits[outcome := count.outcomes.index(event)]:
+        names[outcome := DIED] = event
+    unit = count.time_unit or ("years" if extent.longest >= 12 else "days")
     order = [*range(1, len(names)), 0]
     study.log.understand(
         "Read {patients} ({exits}). The longest follow-up is {longest}.",
         patients=with_noun(count.total(USED), "patient"),
         exits=", ".join(
-            f"{names[at]} {extent.exits[at]:,}" for at in order if extent.exits[at] or at <= DIED
+            f"{names[at]} {extent.exits[at]:,}"
+            for at in order
+            if extent.exits[at] or at in (0, outcome)
         ),
         longest=duration(extent.longest / MONTHS_IN[unit], unit),
     )

@@ -11,6 +11,7 @@ from reporter.analyses.register.inputs.outcomes import BLANK, DIED
 from reporter.analyses.register.inputs.recognition import DEATH, END, LAST_SEEN, START, TIME_SEEN
 from reporter.domain.notices import Message, message, which
 from reporter.domain.questions import Found, Question
+from reporter.domain.schema import AnySetting
 from reporter.methods.arrays import Floats, Indices, Mask
 from reporter.methods.durations import calendar_time, years_between
 from reporter.reading.cells.bands import OLDEST_AGE
@@ -51,6 +52,16 @@ def by_days(months: Floats, days: Floats) -> Floats:
     return np.where((months > anniversary) & (days == np.floor(days)), np.round(even, 9), months)
 
 
+def stated_unit(study: Study, patients: PatientList, name: str, setting: AnySetting) -> str | None:
+    """By the column's header, or by the setting."""
+    in_header = patients.unit(name) if name in patients.fields else None
+    given: str | None = study.settings[setting] if study.settings.is_given(setting) else None
+    if in_header and given and in_header != given:
+        why = 'contradicts the column "{header}", which is in {unit}. Correct one of the two.'
+        study.settings.refuse(setting, why, header=patients.head.headers[name], unit=in_header)
+    return in_header or given
+
+
 @dataclass
 class FollowUp:
     """Reads one list's batches, and remembers what can only be judged at the end."""
@@ -63,14 +74,9 @@ class FollowUp:
     def __post_init__(self) -> None:
         settings = self.study.settings
         self.timed = "Time" in self.patients.fields
-        in_header = self.patients.unit("Time") if self.timed else None
-        self.unit: str = in_header or settings[TIME_UNIT]
-        self.unit_is_stated = bool(in_header) or settings.is_given(TIME_UNIT)
-        if in_header and settings.is_given(TIME_UNIT) and in_header != settings[TIME_UNIT]:
-            why = 'contradicts the column "{header}", which is in {unit}. Correct one of the two.'
-            settings.refuse(
-                TIME_UNIT, why, header=self.patients.head.headers["Time"], unit=in_header
-            )
+        stated = stated_unit(self.study, self.patients, "Time", TIME_UNIT)
+        self.unit: str = stated or settings[TIME_UNIT]
+        self.unit_is_stated = bool(stated)
         first, last = settings[STUDY_START], settings[STUDY_END]
         self.opens, self.closes = (day_of(day) if day else None for day in (first, last))
 
@@ -251,6 +257,8 @@ class FollowUp:
             nines = np.isin(times, _NINES) & (
                 months > (12 * OLDEST_AGE if self.unit == "years" else _MOST_MONTHS)
             )
+            if nines.any():  # where Time is an age, 999 months may be one among its like
+                nines &= too_long | (times > 1.1 * times.max(initial=0, where=~nines & ~too_long))
             why = "stands for a time that is not known. Give the true one, or leave out these rows."
             batch.faults.append(Fault(nines, "Time", why, "Time a placeholder", once=True))
             told = message("is over {most} years. Correct it, or Time unit.", most=OLDEST_AGE)

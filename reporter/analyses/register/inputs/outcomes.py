@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -25,6 +25,8 @@ from reporter.reading.tables.block import Fault
 
 DIED = 1  # its place among the outcomes; 0 is censoring
 UNKNOWN, BLANK = -1, -2
+_USUAL = (CENSORED, DEATH, CURE)
+_OTHERS = "others"  # in Outcome codes, every code that is not named
 _LOST = ("lost", "lost to follow-up", "LTFU", "失访")
 _PLAIN = {
     normal(word): meaning
@@ -56,6 +58,8 @@ class Outcomes:
     names: list[str]
     of_code: dict[str, int] = field(default_factory=dict)  # as the user has said
     of_flag: dict[str, int] = field(default_factory=dict)  # 0 and 1 under a header such as Died
+    of_others: int = UNKNOWN  # "others = death"
+    death_has_a_code: bool = False
     seen: Counter[str] = field(default_factory=Counter)
 
     def index(self, text: str) -> int:
@@ -66,13 +70,24 @@ class Outcomes:
             return BLANK
         if word := _PLAIN.get(normal(_NUMBERED.sub("", text))):
             return self.names.index(word)
-        return self.of_flag.get(code, UNKNOWN)
+        return self.of_flag.get(code, self.of_others)
+
+    def event(self, exits: Mapping[int, int]) -> str:
+        """Death, unless nothing means it and the user has named other exits: then the first."""
+        if self.death_has_a_code or exits.get(DIED):
+            return DEATH
+        own = (name for at, name in enumerate(self.names) if at >= len(_USUAL) and exits.get(at))
+        return next(own, DEATH)
+
+
+def speaks_of_death(text: str) -> bool:
+    return bool(_SAYS_DEAD.search(text))
 
 
 def read_outcomes(study: Study, patients: PatientList, all_causes: bool) -> Outcomes:
     """With `all_causes`, for rates of all causes, every kind of death is a death."""
     event = study.settings[EVENT]
-    outcomes = Outcomes([CENSORED, DEATH, CURE])
+    outcomes = Outcomes(list(_USUAL))
     if event and all_causes and _SAYS_DEAD.search(event):
         why = "is one kind of death, and Reference has the rates of all. Use one of the two."
         study.settings.refuse(EVENT, why)
@@ -104,10 +119,30 @@ def read_outcomes(study: Study, patients: PatientList, all_causes: bool) -> Outc
             _check_new_exit(outcomes.names, meaning, refuse)
             outcomes.names.append(meaning)
         outcomes.of_code[same_code(code)] = outcomes.names.index(meaning)
+    outcomes.death_has_a_code = DIED in outcomes.of_code.values()
+    outcomes.of_others = outcomes.of_code.get(_OTHERS, UNKNOWN)
     outcomes.of_code = {same_code(n): at for at, n in enumerate(outcomes.names)} | outcomes.of_code
     if "Outcome" in patients.fields and not said:
         outcomes.of_flag = _flags(patients.head.headers["Outcome"], event, outcomes)
+    if event and not speaks_of_death(event):
+        _ask_for_its_column(study, patients, event)
     return outcomes
+
+
+def _ask_for_its_column(study: Study, patients: PatientList, event: str) -> None:
+    """A column that was taken for Outcome since it is called Died tells of no other event."""
+    taken = [g.header for g in patients.recognised.guesses if g.field == "Outcome" and g.sure]
+    if taken and re.search("dea[dt]|died|deceased|alive|vital|死|存", taken[0], re.I):
+        spare = patients.recognised.spare
+        like = [name for name in spare if len(name) > 2 and normal(event).startswith(normal(name))]
+        study.log.ask(
+            patients.name,
+            None,
+            Question("Outcome", (*spare, *taken), next(iter(like), ""), of_column=True),
+            'Which column is Outcome? Event is {event}, but "{header}" seems to tell of death.',
+            event=event,
+            header=taken[0],
+        )
 
 
 def _refuse_setting(study: Study, meaning: str, why: Message) -> None:
@@ -125,7 +160,7 @@ def _meaning(names: list[str], text: str) -> str:
 
 
 def _check_new_exit(names: list[str], meaning: str, refuse: Callable[[Message], None]) -> None:
-    if close := nearest(meaning, names[:3], cutoff=0.78):
+    if close := nearest(meaning, names[: len(_USUAL)], cutoff=0.78):
         refuse(
             message('would be an exit of its own. If you mean "{close}", write that.', close=close)
         )
@@ -154,6 +189,12 @@ def outcomes_of(batch: Batch, outcomes: Outcomes, patients: PatientList) -> Indi
     if UNKNOWN in found:
         lead = "What does each code under Outcome mean?"
         why = "is not a word that we know."
+        if len(outcomes.seen) > _MOST_CODES:
+            lead = "Is this the right column for Outcome? If not, which is?"
+            why = (
+                "is one of very many codes. If the column is right, give the commonest in Outcome "
+                "codes and the rest as others: 0 = censored; others = death."
+            )
         # Beside a 2, even a 1 under Died may not mean a death.
         tolerated = 0 if outcomes.of_flag else 0.5
         ask = partial(_question, outcomes, patients)

@@ -36,19 +36,21 @@ _HINTS = {
     _OVERALL: r"^os|^surv|overall|dea[dt]|died|vital",
     TIME: r"time|surv|follow|^fu|^os|dur|length|^t$|^$|时间",
     OUTCOME: r"stat|event|outcome|result|dea[dt]|died|cens"
-    r"|vital|alive|fail|xst|relaps|recur|^os$|状态",
+    r"|vital|alive|fail|xst|relaps|recur|^os$|^delta$|状态",
     START: r"diag|dx|dg|start|entry|enrol|rand|accept|admi|onset|begin|notif|regist|index|surg|诊",
     END: r"exit|^ex|^dox|end|stop|outcome|discharge|cens|^fu|终止",
     LAST_SEEN: r"last|contact|seen|follow|随访",
     DEATH: r"dea[dt]|died|dth|^dod$|死",
     BIRTH: r"birth|born|bth|^bi|dob|生日|出生",
     "Age": r"^age|age$|ageat|年龄",
+    "Entry time": r"entry|^(age|time)in$|^t?start(time)?$|^t0$",
     "Year": r"^$|diag|dx|dg",
     "ID": r"id$|^id|^(patient|subject|case|person|mrn)(no|nr|number)?$",
 }
 _OUTCOME_WORDS = re.compile(r"\b(dead|died|death|deceased|alive|living|censored)\b|死亡|存活", re.I)
 _MOST_OUTCOMES = 12
 _YEARS_TO_BE_BORN = 15
+_FIRST_DAY_NUMBER = 3000
 
 
 class _Column:
@@ -83,10 +85,27 @@ class _Column:
     def years(self) -> list[float]:
         """Each row's date in years, NaN where there is none; none at all if they are no dates."""
         if not any(map(_year, self.given[:3])):
-            return []
+            return self._from_day_numbers()
         found = [_year(cell) or np.nan for cell in self._cells]
         whole = all(year % 1 == 0 for year in found if year == year)
         return found if np.isfinite(found).sum() >= 0.9 * len(self.given) - 1 and not whole else []
+
+    def _from_day_numbers(self) -> list[float]:
+        """Counted from whatever day. Times since a start would reach down towards 0."""
+        if self.unit or not any(map(self.hints_at, (START, END, LAST_SEEN, DEATH))):
+            return []
+        days = np.array([day_number(cell) or np.nan for cell in self._cells])
+        known = days[~np.isnan(days)]
+        if len(known) < max(0.9 * len(self.given), 5) or (known % 1).any():
+            return []
+        late = known.min() > max(_FIRST_DAY_NUMBER, known.max() / 3)
+        return list(1960 + days / 365.25) if late else []
+
+    def precedes(self, other: "_Column") -> bool:
+        """In every row, and not just by being 0."""
+        pairs = zip(map(_number, self._cells), map(_number, other._cells))
+        known = [(own, later) for own, later in pairs if own is not None and later is not None]
+        return any(own for own, _ in known) and all(0 <= own <= later for own, later in known)
 
     @property
     def middle(self) -> float:
@@ -212,6 +231,10 @@ def recognise(glimpses: Sequence[Glimpse]) -> list[Guess]:
         seen = [c for c in search.spare(TIME) if c.hints_at(LAST_SEEN) and c.numbers]
         if seen and not search.has(TIME_SEEN):
             search.take(TIME_SEEN, seen)
+    if not search.has("Entry time"):
+        times = [column for column in search.columns if column.field == TIME]
+        entries = [c for c in search.hinted("Entry time") if any(map(c.precedes, times))]
+        search.take("Entry time", entries, needed=False)
     if not search.has(OUTCOME) and not search.has(DEATH):
         plain, died = search.plain(OUTCOME), search.hinted(DEATH)
         if died and not plain:

@@ -7,6 +7,7 @@ import numpy as np
 from reporter.analyses.common.population_rates import PopulationRates
 from reporter.analyses.register.declaration import (
     ADJUST_FOR,
+    AGE_UNIT,
     DESCRIBE,
     HORIZON,
     STUDY_END,
@@ -19,10 +20,11 @@ from reporter.analyses.register.inputs.follow_up import (
     FollowUp,
     by_days,
     months_between,
+    stated_unit,
 )
 from reporter.analyses.register.inputs.outcomes import Outcomes, outcomes_of
 from reporter.analyses.register.inputs.recognition import BIRTH, DEATH, LAST_SEEN, START
-from reporter.domain.notices import message, which
+from reporter.domain.notices import Message, message, which
 from reporter.domain.questions import OPEN, Found, Question
 from reporter.methods.arrays import Floats, Indices, Mask
 from reporter.methods.durations import calendar_time
@@ -37,6 +39,7 @@ from reporter.reading.tables.block import Fault
 
 _USUAL_SEXES = {"1": "male", "2": "female"}  # ISO/IEC 5218, in which 9 is not known
 _NO_SEX = ("u", "9")
+_MOST_SLIPS = 5
 
 
 @dataclass
@@ -90,6 +93,14 @@ def check_columns(study: Study, patients: PatientList, rates: PopulationRates | 
             patients.set_aside(DEATH)
     if has("Entry time") or not has(START):
         patients.set_aside("Entry date")
+    entry = patients.guess("Entry time") if has("Time") and not has("Entry date") else None
+    if entry and entry.suggestion:
+        study.log.doubt(
+            'The column "{header}" was not used. If it says when each patient came under '
+            'observation, survival is too high: add --column "Entry time={header}", or say so on '
+            "the Columns sheet. If not, give Entry time as (none).",
+            header=entry.suggestion,
+        )
 
     def need(names: tuple[str, ...], wording: str) -> None:
         if question := next(filter(None, map(patients.guess, names)), None):
@@ -124,6 +135,7 @@ class Records:
     ) -> None:
         self._study, self._patients, self._outcomes, self._rates = study, patients, outcomes, rates
         self.follow_up = FollowUp(study, patients)
+        self._age_unit = stated_unit(study, patients, "Age", AGE_UNIT)
         self._sex_codes = self._usual_sex_codes(rates) if rates and "Sex" in patients.fields else {}
 
     def stays(self, batch: Batch) -> Stays:
@@ -187,11 +199,14 @@ class Records:
             return np.where(np.isnan(start), np.nan, calendar_time(np.nan_to_num(start)))
         if (year := batch.numbers.get("Year")) is None:
             return None
-        why = "is not a calendar year. Write all four digits."
-        batch.faults.append(
-            Fault((year < 1700) | (year > 2200), "Year", why, "Year blank or unreadable")
-        )
-        return self._exact(year)
+        odd = (year < 1700) | (year > 2200)
+        if self._rates and self._rates.varies_by_year:
+            why = "is not a calendar year. Write all four digits."
+            fault = Fault(odd, "Year", why, "Year blank or unreadable")
+            batch.faults.append(fault.told_once_if_common())
+        elif (odd & batch.kept).any():
+            self._study.log.remark("A Year that has not four digits was read as missing.")
+        return self._exact(np.where(odd, np.nan, year))
 
     def _ages(self, batch: Batch) -> Floats | None:
         numbers, age = batch.numbers, None
@@ -199,12 +214,12 @@ class Records:
             "makes the patient over {most} years old. Correct it, or clear it.", most=OLDEST_AGE
         )
         if "Age" in numbers:
-            unit = self._patients.unit("Age") or "years"
+            unit = self._age_unit or "years"
             numbers["Age"] = numbers["Age"] * (MONTHS_IN[unit] / 12)
             age = self._exact(numbers["Age"]) if unit == "years" else numbers["Age"]
         if BIRTH not in numbers or START not in numbers:
             if age is not None:
-                batch.faults.append(Fault(age > OLDEST_AGE, "Age", too_old, "impossibly old"))
+                batch.faults.append(self._too_old(age > OLDEST_AGE, age, too_old))
             return age
         born, start = numbers[BIRTH], numbers[START]
         if ((unknown := np.isin(born, UNKNOWN_DAYS)) & batch.kept).any():
@@ -218,10 +233,21 @@ class Records:
         if age is None:
             numbers["Age"] = exact
             return exact
-        batch.faults.append(
-            Fault(np.isnan(exact) & (age > OLDEST_AGE), "Age", too_old, "impossibly old")
-        )
+        batch.faults.append(self._too_old(np.isnan(exact) & (age > OLDEST_AGE), age, too_old))
         return np.where(np.isnan(exact), age, exact)
+
+    def _too_old(self, rows: Mask, age: Floats, why: Message) -> Fault:
+        """A slip or a placeholder is one value or two. Many point to another unit."""
+        if self._age_unit or len(np.unique(age[rows])) < _MOST_SLIPS:
+            return Fault(rows, "Age", why, "impossibly old")
+        oldest = float(np.nanmax(age))
+        asked = which(
+            AGE_UNIT,
+            "days" if oldest > 12 * OLDEST_AGE else "months",
+            [Found(f"{self._patients.head.headers['Age']} up to {oldest:g}")],
+        )
+        lead, told = "What is the unit of Age?", "would be too many years."
+        return Fault(rows, "Age", told, "impossibly old", True, lambda _: asked, 0, lead)
 
     def _usual_sex_codes(self, rates: PopulationRates) -> dict[str, str]:
         """Only where both 1 and 2 occur: beside 0, or alone, 1 is as often female."""

@@ -5,7 +5,7 @@ import pandas as pd
 
 from reporter.analyses.common.columns import GROUP, count
 from reporter.analyses.register.estimate import Model
-from reporter.analyses.register.estimate.hazards import MOST_LEVELS
+from reporter.analyses.register.estimate.hazards import MOST_LEVELS, MOST_SCORES
 from reporter.analyses.register.inputs import frames
 from reporter.analyses.register.inputs.records import described
 from reporter.analyses.register.tables.columns import PATIENTS
@@ -16,7 +16,6 @@ from reporter.reading.study import Study
 
 MEDIAN, MISSING = "median (quartiles)", "(missing)"
 QUARTILES = ("lower_quartile", "median", "upper_quartile")
-_MOST_SCORES = 6  # a number with so few whole values is counted like a label
 Lines = dict[str, dict[str, Floats]]  # by level, then by column: a figure for each group
 
 
@@ -82,8 +81,8 @@ def _lines(study: Study, model: Model, name: str) -> Lines:
     tallies = model.counted.count.tallies.traits
     if trait.is_number:
         numbers = tallies.numbers[name]
-        scores = numbers.counts(members, _MOST_SCORES)
-        if scores is None or (scores[0] % 1).any() or name == "Age":
+        scores = numbers.counts(members, MOST_SCORES)
+        if scores is None or name == "Age" or (scores[0] % 0.5).any():
             quartiles = numbers.quantiles(members, (0.25, 0.5, 0.75)).T
             return _with_missing(
                 model, {MEDIAN: dict(zip(QUARTILES, quartiles))}, numbers.sizes(members)

@@ -121,6 +121,11 @@ def hazard_ratios(model: Model) -> Table | None:
     )
 
 
+def levels_of(model: Model, term: str, level: str, against: str) -> tuple[str, str]:
+    """What a ratio compares. A number has no levels, unless it is only 0 or 1, or 1 or 2."""
+    return model.hazards.two_valued.get(term, ("", "")) if level == PER_UNIT else (level, against)
+
+
 def decimals_for(width: float) -> int:
     """Two, or more for a ratio whose limits are so close that they would print alike."""
     return int(np.clip(np.ceil(-np.log10(max(width, 1e-9) / 5)), 2, 5))
