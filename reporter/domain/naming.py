@@ -21,7 +21,7 @@ class Naming:
     def phrase(self, group: str, is_name: bool = False) -> str:
         """'the Female group', 'the Stage 1 group', 'group B'. A name, such as 'Leeds', is left as
         it is."""
-        labels = self.labels.get(group, ())
+        labels = self.labels.get(group, ())[: len(self.columns)]
         parts = [self._spelt_out(column, label) for column, label in zip(self.columns, labels)]
         if parts == list(labels):
             if (is_name and group.casefold() not in _ADJECTIVES) or "group" in group.casefold():

@@ -29,7 +29,7 @@ def analyse(study: Study) -> Results[RegisterFindings]:
         headline_columns=("time", "incidence") if model.competing else in_brief,
         sizes=dict(zip(model.names, model.sets.patients)),
         exhibit_ids=exhibit_ids(model),
-        exhibits=partial(exhibits, model, made),
+        exhibits=partial(exhibits, study.settings, model, made),
         findings=partial(findings, study.settings, model),
         spreadsheet=partial(spreadsheet, model, made),
         question=question,

@@ -292,14 +292,14 @@ def _warn_of_gaps(log: Log, found: Hazards, exits: Exits) -> None:
         if adjusted and (fitted or found.patients):
             log.warn(
                 "No adjusted hazard ratio for {cause} can be given for {terms}. The events are too "
-                "few, or the other terms already tell these patients apart.",
+                "few among those with no value missing, or the other terms tell them apart.",
                 cause=cause,
                 terms=adjusted,
                 bears_on=BEARS_ON,
             )
     if found.left_out:
         log.warn(
-            "A missing value leaves {few} out of the adjusted model, and out of nothing else.",
+            "A missing value leaves {few} out of the adjusted model.",
             few=counted_noun(found.left_out, "patient"),
             bears_on=BEARS_ON,
         )

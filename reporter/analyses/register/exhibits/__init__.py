@@ -7,9 +7,11 @@ from reporter.analyses.common.exhibits import printable
 from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.exhibits import figures, printed
 from reporter.document.report import Exhibit
-from reporter.document.roles import Role
+from reporter.document.roles import Length, Role
 from reporter.document.table import Table
 from reporter.domain.groups import few
+from reporter.reading.settings.common import Settings
+from reporter.reading.settings.report import INCLUDE, LEAVE_OUT, LENGTH
 
 _OWN_IDS = (
     *("records", "baseline", "summary", "outlook", "survival_at", "incidence", "tests"),
@@ -23,7 +25,7 @@ def exhibit_ids(model: Model) -> tuple[str, ...]:
     return (*_OWN_IDS, *(name for part in parts for name in part.exhibit_ids))
 
 
-def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
+def exhibits(settings: Settings, model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
     if not few(model.names):
         return printable(printed.records(tables["records"]), *printed.ranked_groups(model, tables))
     ratios = tables.get("hazard_ratios")
@@ -37,6 +39,8 @@ def exhibits(model: Model, tables: Mapping[str, Table]) -> list[Exhibit]:
         *printed.against_population(model, tables),
         *printed.working(model, tables),
     )
+    if not (Length(settings[LENGTH]) is Length.FULL or settings[INCLUDE] or settings[LEAVE_OUT]):
+        return own
     within = [shown for part in model.parts.by_prefix.values() for shown in part.exhibits()]
     return [*own, *(_in_full_only(shown) for shown in within if shown.role is not Role.SPARE)]
 

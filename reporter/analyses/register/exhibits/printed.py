@@ -63,7 +63,7 @@ def _brief(model: Model, summary: Table) -> Table:
         summary.column("survival", label=f"{heads.alive} at {at}"),
     ]
     if summary.frame["median"].notna().any():
-        columns.append(summary.column("median"))
+        columns.append(summary.column("median", if_missing="not reached"))
     columns.append(summary.column("restricted_mean", label=f"{heads.time_lived} within {at}"))
     unknown = summary.frame[list(with_limit_names("median"))].isna().any(axis=None)
     has_median = summary.frame["median"].notna().any()

@@ -43,6 +43,10 @@ class Factor:
     ratio: Contrast
     decimals: int
 
+    @property
+    def is_age(self) -> bool:
+        return self.term == "Age"
+
 
 @dataclass(frozen=True)
 class Changing:

@@ -25,6 +25,7 @@ from reporter.domain.notices import Notice
 from reporter.domain.words import counted as with_noun
 from reporter.domain.words import duration
 from reporter.methods.arrays import Floats, Indices, Mask
+from reporter.reading.cells.numbers import is_no_value
 from reporter.reading.patients.dates import date_of
 from reporter.reading.patients.lists import Batch, PatientList
 from reporter.reading.patients.repeats import RepeatFinder
@@ -135,6 +136,12 @@ def counted(study: Study, by_period: bool = False) -> Counted:
     if any(BLANK in labels for labels in shown):
         study.log.warn(
             "Patients with no label in a grouping column form the group {name}.", name=BLANK
+        )
+    if unknown := [label for labels in shown for label in labels if is_no_value(label)]:
+        study.log.warn(
+            'Patients with "{label}" in a grouping column form a group of their own. If it means '
+            "that the value is missing, Keep rows can leave them out.",
+            label=unknown[0],
         )
     table = pd.DataFrame(
         list(shown), [_name(labels) for labels in shown], patients.group_by, dtype=object

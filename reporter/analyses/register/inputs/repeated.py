@@ -12,7 +12,8 @@ from reporter.reading.study import Study
 from reporter.reading.tables.block import Block, Fault
 
 _REPEATED = (
-    "is the ID of an earlier row too. Keep one row for each patient, or leave out the ID column."
+    "is the ID of an earlier row too. Keep one row for each patient. If they are different "
+    'patients, set the column aside: --column "ID=", or (none) on the Columns sheet.'
 )
 _MOST_KINDS = 6
 
