@@ -66,6 +66,14 @@ def press(page, label, then="report"):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def tab_to(page, selector):
+    for _ in range(30):
+        page.keyboard.press("Tab")
+        if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+            return
+    pytest.fail(f"Tab never reaches {selector}")
+
+
 def report(page):
     return page.frame_locator("iframe").locator("body")
 
@@ -114,6 +122,7 @@ def test_a_list_with_coded_outcomes_and_times_in_days(page, tmp_path):
     assert "SIM001" not in unpacked(download(page, "Workbook", tmp_path))
 
 
+@pytest.mark.slow
 def test_run_waits_for_every_code_and_half_an_answer_is_kept(page, tmp_path):
     (tmp_path / "ward.csv").write_text(patients(("7", "8")), newline="")
     give(page, tmp_path / "ward.csv")
@@ -124,6 +133,7 @@ def test_run_waits_for_every_code_and_half_an_answer_is_kept(page, tmp_path):
     expect(page.get_by_label("Another meaning of 8")).to_have_value("relapse")
 
 
+@pytest.mark.slow
 def test_codes_are_named_and_the_tables_are_chosen_beside_the_report(page, tmp_path):
     (tmp_path / "ward.csv").write_text(patients(arms=("1", "2")), newline="")
     give(page, tmp_path / "ward.csv")
@@ -147,6 +157,7 @@ def test_codes_are_named_and_the_tables_are_chosen_beside_the_report(page, tmp_p
     expect(report(page).locator(f"figure[id={dropped}]")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_workbook_with_a_bad_cell(page, tmp_path):
     path, settings = tmp_path / "town.xlsx", [["Setting", "Value"], ["Analysis", "period"]]
     workbook(
@@ -175,20 +186,38 @@ def test_a_workbook_with_a_bad_cell(page, tmp_path):
     )
 
 
-def test_an_example_and_its_workbook_by_keyboard_alone(page):
-    def tab_to(selector):
-        for _ in range(30):
-            page.keyboard.press("Tab")
-            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
-                return
-        pytest.fail(f"Tab never reaches {selector}")
+@pytest.mark.slow
+def test_a_dropped_list_is_answered_by_keyboard_alone(page):
+    dropped = page.evaluate_handle(
+        """text => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([text], "ward.csv"));
+            return transfer;
+        }""",
+        patients(("7", "8")),
+    )
+    with page.expect_navigation(url="**/check"):
+        page.dispatch_event("h1", "drop", {"dataTransfer": dropped})
+    for code, meaning in enumerate(("censored", "death")):
+        tab_to(page, f"#answer-0-{code}")
+        page.keyboard.type(meaning)
+    tab_to(page, "[type=checkbox][value=Arm]")
+    page.keyboard.press("Space")
+    tab_to(page, "button.primary")
+    with page.expect_navigation(url="**/report"):
+        page.keyboard.press("Enter")
+    expect(report(page)).to_contain_text("Outcome codes: 7 = censored; 8 = death")
+    expect(report(page)).to_contain_text("Group by: Arm")
 
-    tab_to("input[type=file]")
-    tab_to("form[action$='survival-1-hill'] button")
+
+@pytest.mark.slow
+def test_an_example_and_its_workbook_by_keyboard_alone(page):
+    tab_to(page, "input[type=file]")
+    tab_to(page, "form[action$='survival-1-hill'] button")
     with page.expect_navigation(url="**/report"):
         page.keyboard.press("Enter")
     expect(report(page)).to_contain_text("687")
-    tab_to("a.download")
+    tab_to(page, "a.download")
     with page.expect_download() as awaited:
         page.keyboard.press("Enter")
     assert awaited.value.suggested_filename == "survival-1-hill-results.xlsx"

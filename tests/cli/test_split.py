@@ -48,7 +48,10 @@ def table_of(path, table):
     return pd.DataFrame(json.loads(path.read_text(encoding="utf-8"))["tables"][table])
 
 
-@pytest.mark.parametrize("name", MAIN_SHEETS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=() if "hill" in n else pytest.mark.slow) for n in MAIN_SHEETS],
+)
 def test_three_like_clinics(tmp_path, name):
     sheet, table, column = MAIN_SHEETS[name]
     out = split(tmp_path, name, CLINICS, "xlsx,html,csv,json")

@@ -100,6 +100,7 @@ def test_custom_css_is_read_however_notepad_saved_it(tmp_path, encoding):
     assert "\ufeff" not in page
 
 
+@pytest.mark.slow
 def test_a_browser_prints_the_template_folders_picture_and_font(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome")
     monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)

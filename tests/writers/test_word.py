@@ -5,11 +5,9 @@ import re
 import zipfile
 from collections import defaultdict
 from functools import cache
-from itertools import pairwise
 from xml.etree import ElementTree
 
 import docx
-import openpyxl
 import pandas as pd
 import pdfplumber
 import pytest
@@ -17,17 +15,25 @@ from openxml_audit import OpenXmlValidator
 from PIL import Image
 
 import reporter
+from tests.app.visitor import patients
 from tests.awkward import CASES, HOSTILE
-from tests.readback.outputs import is_number, numbers_in, page, saved, words_of
+from tests.readback.outputs import SCALES, book, is_number, numbers_in, page, saved, words_of
 from tests.support import EXAMPLES, TEMPLATES, command, run, through_libreoffice
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
 HILL = TEMPLATES / "survival-1-hill.xlsx"
-ONE_OF_EACH_LAYOUT = ("survival-1-hill", "decrement-1-iversen", "followup-1-hu", "generation-1-daw")
+EVERYDAY = ("survival-1-hill", "followup-1-hu")
+WITH_LIMITS = (
+    "survival-2-stages",
+    "period-1-districts",
+    "trend-1-buhl-nyboe",
+    "register-1-tuberculosis",
+    "register-2-net-survival",
+    "register-3-trial",
+)
 QUICK_AND_SLOW = [
-    pytest.param(name, marks=() if name in ONE_OF_EACH_LAYOUT else pytest.mark.slow)
-    for name in EXAMPLES
+    pytest.param(name, marks=() if name in EVERYDAY else pytest.mark.slow) for name in EXAMPLES
 ]
 COUNTS = "From,To,Entering,Deaths\n0,1,200,50\n1,2,,30\n2,3,,12"
 
@@ -116,8 +122,7 @@ def test_hills_table_is_the_same_in_word_and_the_workbook_as_in_his_paper():
     name = "survival-1-hill"
     rows = [[n.value for cell in row for n in numbers_in(cell)] for row in body_rows(word(name))]
     assert [0, 0.94, 0.06, 1000, 60] in rows
-    book = openpyxl.load_workbook(io.BytesIO(saved(name, "xlsx")), data_only=True)
-    lines = [list(filter(is_number, line)) for sheet in book for line in sheet.values]
+    lines = [list(filter(is_number, line)) for sheet in book(name) for line in sheet.values]
     life_table = [row for row in rows if len(row) == 5 and row[1] + row[2] == pytest.approx(1)]
     assert len(life_table) == 5
     for row in life_table:
@@ -125,20 +130,19 @@ def test_hills_table_is_the_same_in_word_and_the_workbook_as_in_his_paper():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", WITH_LIMITS)
 def test_an_estimate_and_its_limits_in_word_stand_together_in_the_workbook(name):
-    book = openpyxl.load_workbook(io.BytesIO(saved(name, "xlsx")), data_only=True)
-    lines = [list(filter(is_number, line)) for sheet in book for line in sheet.values]
+    lines = [list(filter(is_number, line)) for sheet in book(name) for line in sheet.values]
     threes = {three for line in lines for three in zip(line, line[1:], line[2:])}
-    for row in body_rows(word(name)):
-        for estimate, limits in pairwise(row):
-            shown = numbers_in(f"{estimate} ; {limits}")
-            if "\u00a0to\u00a0" in limits and len(shown) == 3:
-                assert any(
-                    all(number.shows(value * scale) for number, value in zip(shown, three))
-                    for scale in (1, 100, 1000, 100_000)
-                    for three in threes
-                ), row
+    cells = (cell for row in body_rows(word(name)) for cell in row if re.search(r"\sto\s", cell))
+    limited = [shown for shown in map(numbers_in, cells) if len(shown) == 3]
+    assert len(limited) > 3
+    for shown in limited:
+        assert any(
+            all(number.shows(value * scale) for number, value in zip(shown, three))
+            for scale in SCALES
+            for three in threes
+        ), shown
 
 
 @pytest.mark.parametrize("name", QUICK_AND_SLOW)
@@ -208,6 +212,24 @@ def test_hidden_counts_are_in_neither_word_nor_the_figures(tmp_path):
     hidden = held("hidden", "--set", "Hide counts below=5000")
     assert not any(map(telling.search, hidden))
     assert "[c]" in hidden[0]
+
+
+@pytest.mark.slow
+def test_a_hidden_group_of_patients_is_in_neither_word_nor_the_figures(tmp_path):
+    source = tmp_path / "a.csv"
+    source.write_text(patients(arms=("Usual", "New") * 19 + ("Scarce",)), newline="")
+    found = []
+    for below in ("", "5"):
+        sets = ("Group by=Arm", "Length=full", f"Hide counts below={below}")
+        options = (f"--set={one}" for one in sets)
+        assert command("run", source, "--format", "docx,figures", *options).exit_code == 0
+        document = docx.Document(tmp_path / "a-report.docx")
+        drawn = [path.read_text(encoding="utf-8") for path in tmp_path.glob("a-figures/*.svg")]
+        described = [shape._inline.docPr.get("descr") for shape in document.inline_shapes]
+        assert len(drawn) == len(described)
+        cells = [cell for row in body_rows(document) for cell in row]
+        found.append(["Scarce" in str(texts) for texts in (cells, drawn, described)])
+    assert found == [[True] * 3, [False] * 3]
 
 
 def with_logo(tmp_path, name):
