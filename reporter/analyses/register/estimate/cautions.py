@@ -123,11 +123,12 @@ def emptied_early(sets: RiskSets) -> Mask:
 
 def _of_late_entry(log: Log, names: list[str], sets: RiskSets, timing: Timing) -> None:
     if (begins_late := sets.first_time > 0).any():
+        first = timing.measured(float(sets.first_time[begins_late].min()))
         log.doubt(
             "Nobody{where} was under observation from the start. The figures hold for patients "
             "who have come as far as the first to enter, at {time} or later.",
             where=among(names, begins_late),
-            time=said(timing, float(sets.first_time[begins_late].min())),
+            time=duration(round(first.number, 1), first.unit),
         )
     still_to_enter = sets.patients[sets.group] - sets.running(sets.entries)
     lonely = (sets.at_risk < 5) & (sets.exits[:, 1:].sum(axis=1) > 0)

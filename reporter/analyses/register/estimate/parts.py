@@ -81,7 +81,8 @@ def _part(
         settings = study.settings.changed({HORIZON: f"{months} months"}, log)
         results = build(replace(study, log=log, settings=settings, sheets={}))
     except InputError as error:
-        study.log.remark("{part}: left out. {why}", part=name, why=str(error))
+        wording = "{part}: left out. {why}"
+        study.log.warn(wording, part=name, why=str(error), bears_on=("life_table",))
         return None
     known = set(map(str, study.log.warnings))
     for told in [] if quiet else log.warnings:

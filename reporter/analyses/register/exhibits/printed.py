@@ -12,16 +12,26 @@ from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.cautions import said
 from reporter.analyses.register.estimate.hazards import GROUP_TERM
 from reporter.analyses.register.tables.columns import in_unit, words
-from reporter.analyses.register.tables.comparing import LEVEL, PER_UNIT, TERM, levels_of, name_of
+from reporter.analyses.register.tables.comparing import (
+    LEVEL,
+    PER_UNIT,
+    TERM,
+    decimals_by_row,
+    levels_of,
+    name_of,
+)
 from reporter.document.figure import Axis, Figure
 from reporter.document.report import Exhibit
 from reporter.document.roles import Role
 from reporter.document.table import Table
 from reporter.domain.estimate import with_limit_names
 from reporter.domain.groups import group_name
+from reporter.domain.naming import in_notice
 from reporter.domain.words import listed, sentences
 
 _MOST_TIMES, _FEWEST_ROWS, _MOST_SIDE_BY_SIDE = 10, 3, 4
+_NO_MEDIAN = "A median, or its upper limit, is known only if the curve falls to one half."
+_EMPTIED = "The figures for {groups} rest on the few who entered first, and are not to be used."
 
 
 def _only_if(informs: bool, table: Table) -> Table:
@@ -41,13 +51,14 @@ def records(table: Table) -> Table:
 def baseline(model: Model, table: Table | None) -> Table | None:
     if table is None:
         return None
-    median = table.column("median", in_brackets=table.pick("lower_quartile", "upper_quartile"))
-    if (table.frame["median"].abs().dropna() >= 10).all():
-        quartiles = tuple(column.but(decimals=0) for column in median.in_brackets)
-        median = median.but(decimals=0, in_brackets=quartiles)
+    quartiles = table.pick("lower_quartile", "upper_quartile")
+    median = table.column("median", in_brackets=quartiles, decimals_in="decimals")
+    largest = table.frame["median"].abs().groupby(table.frame["variable"]).transform("max")
+    frame = table.frame.assign(decimals=np.select([largest >= 10, largest >= 1], [0, 1], 2))
     cell = table.column("count", label="", in_brackets=table.pick("share"), otherwise=median)
     several = len(model.names) > 1
     return table.but(
+        frame=frame,
         keys=(*table.keys[0 if several else 1 : -1], table.column("level", label="")),
         columns=(cell if several else cell.but(label="Patients"),),
         across=("group",) if several else (),
@@ -67,8 +78,10 @@ def _brief(model: Model, summary: Table) -> Table:
     columns.append(summary.column("restricted_mean", label=f"{heads.time_lived} within {at}"))
     unknown = summary.frame[list(with_limit_names("median"))].isna().any(axis=None)
     has_median = summary.frame["median"].notna().any()
-    note = "A median, or its limit, is not given where the curve does not fall to one half."
-    return summary.but(columns=tuple(columns), notes=(note,) if unknown and has_median else ())
+    notes = [_NO_MEDIAN] if unknown and has_median else []
+    if model.emptied_early:
+        notes.append(_EMPTIED.format(groups=listed(map(in_notice, model.emptied_early))))
+    return summary.but(columns=tuple(columns), notes=tuple(notes))
 
 
 def survival(model: Model, tables: Mapping[str, Table]) -> list[Table]:
@@ -155,24 +168,26 @@ def hazard_ratios(model: Model, ratios: Table) -> Table:
     adjusted = ratios.frame["adjusted"].notna().any()
     frame = _worded(model, ratios)
     frame = frame.assign(
+        decimals=decimals_by_row(frame),
         level=[
             f"{level} against {against}" if against else level
             for level, against in zip(frame["level"], frame["against"])
         ],
         exit=frame["cause"].map(exits_label),
     )
-    columns = ratios.pick("hazard_ratio", "p_value")
+    crude = ratios.column("hazard_ratio", decimals_in="decimals")
+    columns = [crude, ratios.column("p_value")]
     if adjusted:
-        columns = (
-            *ratios.pick("hazard_ratio", "p_value", spanner="Each term alone"),
-            ratios.column("adjusted", label="Hazard ratio", spanner="Adjusted"),
+        columns = [
+            *(column.but(spanner="Each term alone") for column in columns),
+            crude.but(name="adjusted", spanner="Adjusted"),
             ratios.column("adjusted_p_value", label="P", spanner="Adjusted"),
-        )
+        ]
     terms = (LEVEL.but(label=frame["term"][0]),) if frame["term"].nunique() == 1 else (TERM, LEVEL)
     table = ratios.but(
         frame=frame,
         keys=(CAUSE.but(shown_as="exit"), *terms) if model.competing else terms,
-        columns=columns,
+        columns=tuple(columns),
         sections="cause" if model.competing else "",
         notes=(sentences("P is by Wald’s test.", adjusted_note(model, adjusted)),),
     )

@@ -95,7 +95,7 @@ def hazard_ratios(model: Model) -> Table | None:
             **estimated("adjusted", "adjusted_p_value", [ratio.adjusted for ratio in ratios]),
         }
     )
-    decimals, wald = _decimals(frame), "Wald's test of that ratio against 1."
+    decimals, wald = max(decimals_by_row(frame)), "Wald's test of that ratio against 1."
     alone = "The rate of the event over that in the reference, from Cox's model of this term alone."
     together = "From one model of all the terms, among the patients who have a value for each."
     columns = (
@@ -131,6 +131,12 @@ def decimals_for(width: float) -> int:
     return int(np.clip(np.ceil(-np.log10(max(width, 1e-9) / 5)), 2, 5))
 
 
-def _decimals(frame: pd.DataFrame) -> int:
-    _, lower, upper = estimates_in(frame, "hazard_ratio")
-    return decimals_for(np.nanmin(np.append((upper - lower)[frame["level"] == PER_UNIT], 1)))
+def decimals_by_row(frame: pd.DataFrame) -> list[int]:
+    """As the sentences have them: by the adjusted ratio's limits, where there is one."""
+    both = (estimates_in(frame, name) for name in ("hazard_ratio", "adjusted"))
+    crude, adjusted = (upper - lower for _, lower, upper in both)
+    widths = np.nan_to_num(np.where(np.isnan(adjusted), crude, adjusted), nan=1)
+    return [
+        decimals_for(width) if level == PER_UNIT else 2
+        for width, level in zip(widths, frame["level"])
+    ]
