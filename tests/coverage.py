@@ -8,7 +8,7 @@ import pandas as pd
 SAMPLES = 1500
 
 
-def assert_covers(table, column, truth, small=False):
+def assert_covers(table, column, truth, small=False, least=0.92):
     """95% limits hold the truth in 93 to 97% of samples. In a small design, whose counts move in
     coarse steps, they do in at least 92% of the samples that have any; one may be missing."""
     lower, upper = (np.asarray(table[f"{column}_{side}"], float) for side in ("lower", "upper"))
@@ -16,7 +16,7 @@ def assert_covers(table, column, truth, small=False):
     held = stated & ~(lower > truth) & ~(upper < truth)
     share = held[stated].mean() if small else held.mean()
     print(f"{column}: {share:.1%}, with limits in {stated.mean():.0%}")
-    assert share >= 0.92 if small else 0.93 <= share <= 0.97
+    assert share >= least if small else 0.93 <= share <= 0.97
 
 
 def long(steps, **columns):

@@ -7,6 +7,7 @@ import pytest
 from reporter.analyses.generation.declaration import LEE_CARTER
 from reporter.analyses.generation.estimate.diagonals import Diagonals
 from reporter.analyses.generation.estimate.projection import project
+from reporter.analyses.generation.estimate.projection import tested as trial
 from reporter.analyses.generation.inputs import Surface
 from reporter.methods.life_table import Bands
 from tests.analyses.slow_generation import expectation
@@ -22,11 +23,10 @@ START = 4e-4 + 5e-5 * np.exp(0.092 * (AGES + 5))
 PACE = np.linspace(0.22, 0.05, len(AGES))
 
 
-@pytest.mark.parametrize(("people", "small"), [(400_000, False), (4000, True)])
-def test_drifts_ratios_and_risks_of_one_cause(people, small):
-    """The small design has 2 to 12 deaths in a cell."""
+def one_cause(people, drift):
+    """The results for the expected deaths, and for samples of them."""
     year, age = (grid.ravel() for grid in np.meshgrid(range(1970, 2020, 10), range(30, 80, 10)))
-    mean = people * 8e-4 * np.exp(0.033 * (age - 30) - 0.01 * (year - 1970))
+    mean = people * 8e-4 * np.exp(0.033 * (age - 30) + drift * (year - 1970))
     cells = pd.DataFrame(
         {"Period": [f"{y}-{y + 9}" for y in year], "Age": [f"{a}-{a + 9}" for a in age]}
     ).assign(Population=people)
@@ -35,7 +35,19 @@ def test_drifts_ratios_and_risks_of_one_cause(people, small):
         Group=np.repeat([f"s{number}" for number in range(SAMPLES)], len(cells)),
         Deaths=np.random.default_rng(1).poisson(mean, (SAMPLES, len(mean))).ravel(),
     )
-    result = run("generation", Counts=samples)
+    return truth, run("generation", Counts=samples)
+
+
+@pytest.mark.parametrize("people", [400_000, 4000])
+def test_a_trend_that_is_not_there_is_claimed_one_time_in_twenty(people):
+    drift = one_cause(people, 0)[1].tables["drift"]
+    assert_about_one_in_twenty(drift["net_drift_lower"] * drift["net_drift_upper"] > 0, 0.01)
+
+
+@pytest.mark.parametrize(("people", "small"), [(400_000, False), (4000, True)])
+def test_drifts_ratios_and_risks_of_one_cause(people, small):
+    """The small design has 2 to 12 deaths in a cell."""
+    truth, result = one_cause(people, -0.01)
     for table, column, where in (
         ("drift", "net_drift", {}),
         ("drift", "nci_drift", {}),
@@ -107,3 +119,15 @@ def test_prediction_limits_when_lee_and_carter_are_right(periods, people, noise)
     print(shares)
     few_deaths = 0 < people < 10_000  # from none to five in most cells below age 40
     assert ((shares >= 0.9) & (shares <= (0.99 if few_deaths else 0.98))).all()
+
+
+@pytest.mark.parametrize(("periods", "people"), [(25, 3e6), (9, 5000)])
+def test_the_limits_of_the_projections_own_test(periods, people):
+    random, held = np.random.default_rng(4), []
+    for _ in range(SAMPLES // 2):
+        k = np.cumsum(random.normal(-0.5, 0.3, periods))
+        rates = START * np.exp(np.outer(k - k[periods // 2], PACE))
+        last = trial(diagonals(random, rates, people, 0).surface, LEE_CARTER, 10, 0.95).iloc[-1]
+        held.append(last["projected_e_lower"] <= last["observed_e"] <= last["projected_e_upper"])
+    print(f"projected_e: {np.mean(held):.1%}")
+    assert 0.9 <= np.mean(held) <= 0.99

@@ -107,6 +107,25 @@ def test_net_survival_and_crude_probabilities(size):
     assert_covers(result.tables["smr"], "smr", (total @ lived) / (natural @ lived), True)
 
 
+@DESIGNS
+def test_relative_survival_of_patients_who_are_alike(size):
+    """With unlike ages, Ederer II does not estimate net survival."""
+    given = observed(np.random.default_rng(13), size, {"death": 0.04 + 0.1}, Age=60)
+    result = run("register", {"Horizon": 3}, Patients=given, Reference="Age,Rate\n0+,0.04")
+    assert_covers(rows(result, "net_survival", time=3), "ederer2", math.exp(-0.3), size < 100)
+
+
+@pytest.mark.parametrize("size", [400, 60])
+def test_survival_under_late_entry(size):
+    """Half could enter within two years, and are seen only if they live until then."""
+    random = np.random.default_rng(14)
+    given = observed(random, size, {"death": 0.3})
+    given["Entry time"] = random.uniform(-2, 2, len(given)).clip(0)
+    result = run("register", {"Horizon": 3}, Patients=given[given["Time"] > given["Entry time"]])
+    for table in (result.tables["summary"], rows(result, "life_table", end=3)):
+        assert_covers(table, "survival", math.exp(-0.9), size < 100)
+
+
 @pytest.mark.parametrize("size", [200, 30])
 def test_hazard_ratios(size):
     random, fits = np.random.default_rng(11), []

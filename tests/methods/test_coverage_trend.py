@@ -9,7 +9,7 @@ from reporter.methods import level_shape, level_tests
 from reporter.methods.level_ratios import adjusted_ratios, level_ratios
 from tests.claims import assert_about_one_in_twenty
 from tests.coverage import SAMPLES, assert_covers, followed, yearly
-from tests.support import run
+from tests.support import rows, run
 
 pytestmark = pytest.mark.slow
 SHAPE, YEARS = (2, 1, 0.6, 0.4), np.ones(4)
@@ -63,6 +63,27 @@ def test_the_ratio_of_two_levels_and_the_shape(fit, sizes):
     name = f"{fit.__name__} {sizes}"
     check(f"{name}: ratio", [level_ratios(one, one, first, 0.95) for one in fits], 0.5, small)
     check(f"{name}: shape", [(one.shape, one.shape_limits(0.95)) for one in fits], SHAPE[-1], small)
+
+
+@pytest.mark.parametrize("sizes", [(300, 200), (300, 6), (10, 10)])
+def test_a_ratio_of_one_is_claimed_to_differ_one_time_in_twenty(sizes):
+    counts = zip(*samples(11, sizes, [0.1, 0.1]))
+    fits = [level_shape.likelihood_estimate(n, d, YEARS) for n, d in counts if d.any()]
+    found = estimates(level_ratios(one, one, np.zeros(2, np.intp), 0.95) for one in fits)
+    claimed = (found["x_lower"] > 1) | (found["x_upper"] < 1)
+    assert_about_one_in_twenty(claimed, least=0.02 if min(sizes) > 100 else 0)
+
+
+@pytest.mark.parametrize("sizes", [(150, 100), (6, 4)])
+def test_the_level_of_two_unlike_groups_pooled(sizes):
+    at_risk, deaths = samples(12, sizes, [0.05, 0.15])
+    alive = pd.DataFrame((at_risk - deaths).reshape(-1, 4), columns=[1, 2, 3, 4])
+    clinics = np.repeat([f"s{n}" for n in range(SAMPLES)], 2)
+    alive = alive.assign(Patients=np.tile(sizes, SAMPLES), Clinic=clinics, Sex=["F", "M"] * SAMPLES)
+    margins = rows(run("trend", Survivors=alive), "margins", factor="Clinic")
+    truth = -np.log(0.6 * np.exp(-0.2) + 0.4 * np.exp(-0.6)) / 4
+    # The limits let the groups' sizes vary too, which here they do not: so they may be wide.
+    assert_covers(margins, "force", truth, small=True)
 
 
 @pytest.mark.parametrize("sizes", [(150, 300, 300, 150), (8, 20, 15, 6)])

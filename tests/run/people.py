@@ -95,6 +95,10 @@ def _survivors(people):
     return {"Survivors": pd.DataFrame(rows, columns=["Period", "Sex", "Patients", 1, 2])}
 
 
+def _one_group(people):
+    return {"Survivors": pd.DataFrame([_onwards(people)], columns=["Patients", 1, 2])}
+
+
 def _treated(people):
     treated, untreated = people.reshape(2, 2)
     row = (*_onwards(treated + untreated), treated.sum())
@@ -135,7 +139,10 @@ DESIGNS = {
     "trend": Design("trend", 12, _survivors),
     "trend, treated": Design("trend", 4, _treated),
     "generation": Design("generation", 9, _generations),
+    "generation, all causes": Design("generation", 9, _generations, {"Deaths from": "all causes"}),
     "register": Design("register", 10, _patients, {"Group by": "Sex", "Horizon": 2}),
     "survival, split": Design("survival", 15, _clinics(_intervals), split_by="Clinic"),
+    "decrement, split": Design("decrement", 21, _clinics(_durations), split_by="Clinic"),
+    "trend, split": Design("trend", 9, _clinics(_one_group), split_by="Clinic"),
     "period, split": Design("period", 18, _clinics(_population), _ONE_YEAR, split_by="Clinic"),
 }

@@ -24,6 +24,7 @@ from reporter.methods import actuarial, courses
 from reporter.methods.limits import Limits
 
 _MOST_IN_SUMMARY, _MOST_COMPARED = 4, 6
+_BLURRING = 0.2  # of the patients
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class SurvivalFindings(Findings):
     by_person_time: bool
     exposure_given: bool
     withdrawals: bool
-    coarse: bool
+    coarse: bool  # enough die in a coarse interval to blur the average time lived
     alive: tuple[Alive, ...]
     range: Across | None  # in place of `alive`, if the groups are many
     unknown_in: tuple[str, ...]  # groups without a figure that could stand beside the others'
@@ -120,7 +121,7 @@ def findings(model: Model, shown: Shown) -> SurvivalFindings:
         by_person_time=counts.by_person_time,
         exposure_given="exposed" in counts.frame,
         withdrawals=bool(counts.frame["withdrawn"].sum()),
-        coarse=bool(model.table.coarse.any()),
+        coarse=_is_coarse(model),
         alive=tuple(map(_alive, known)) if told else (),
         range=None if told else across(own, "survival"),
         unknown_in=tuple(sorted(set(groups) - {row.group for row in known})),
@@ -135,6 +136,12 @@ def findings(model: Model, shown: Shown) -> SurvivalFindings:
         log_rank=log_rank,
         crossing=crossing,
     )
+
+
+def _is_coarse(model: Model) -> bool:
+    table = model.table
+    many_die = -np.diff(table.curve) > _BLURRING
+    return bool((table.coarse & many_die & (table.times[:, :-1] < model.horizon)).any())
 
 
 def _alive(row: Record) -> Alive:

@@ -39,6 +39,11 @@ class SoFar:
     period_alive: float | None
     period_years_lived: float | None
 
+    @property
+    def precise(self) -> bool:
+        """Out of 100, the limits of the share alive would add nothing."""
+        return (self.alive.upper or 0) - (self.alive.lower or 0) < 0.01
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -74,7 +79,8 @@ class LifeFindings:
     survivors: tuple[SoFar, ...]  # of the generations whose life expectancy leads
     trials: tuple[Trial, ...]
     worst_trial: Trial | None
-    limits_failed: bool
+    erred_one_way: bool
+    limits_failed: bool  # in half of the groups or more
 
 
 def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindings:
@@ -120,6 +126,7 @@ def life_findings(lives: Lives, own: tuple[str, ...], shown: Shown) -> LifeFindi
         ),
         trials=tuple(trials[group] for group in described if group in trials),
         worst_trial=max(trials.values(), key=lambda trial: trial.error, default=None),
+        erred_one_way=len({trial.too_high for trial in trials.values()}) == 1,
         limits_failed=2 * sum(trial.outside for trial in trials.values()) >= max(len(trials), 1),
     )
 

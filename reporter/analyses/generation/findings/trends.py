@@ -19,14 +19,15 @@ from reporter.domain.words import plain_number
 from reporter.methods.age_period_cohort import COHORT, PERIOD
 
 _MOST_NAMED, _MOST_DESCRIBED = 4, 2
+_PLAINLY = 1.25  # times the deviance for a degree of freedom that the better model leaves
 _NO_TREND = 0.005  # % a year
 _FEWEST_AGES = 3  # that a generation must share with the base, for its ratio to be quoted
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What describes these groups' rates: birth, calendar, both-birth, both-calendar, either,
-    drift or unknown."""
+    """What describes these groups' rates: birth, calendar, both-birth, both-calendar, both,
+    either, drift or unknown."""
 
     answer: str
     groups: tuple[str, ...]
@@ -111,8 +112,7 @@ def _choices(model: Model, shown: Shown) -> tuple[Choice, ...]:
         birth, calendar, either = (p_values.get((group, name)) for name in BENDS)
         answer = _answer(birth, calendar, either, 1 - shown.level)
         if answer == "both":
-            better = unexplained[group, COHORT] < unexplained[group, PERIOD]
-            answer = "both-birth" if better else "both-calendar"
+            answer = _better(unexplained[group, COHORT], unexplained[group, PERIOD])
         by_answer[answer].append(group)
     return tuple(
         Choice(
@@ -120,6 +120,12 @@ def _choices(model: Model, shown: Shown) -> tuple[Choice, ...]:
         )
         for answer, groups in sorted(by_answer.items())
     )
+
+
+def _better(left_by_birth: float, left_by_calendar: float) -> str:
+    if left_by_calendar > _PLAINLY * left_by_birth:
+        return "both-birth"
+    return "both-calendar" if left_by_birth > _PLAINLY * left_by_calendar else "both"
 
 
 def _answer(birth: float | None, calendar: float | None, either: float | None, alpha: float) -> str:

@@ -29,10 +29,10 @@ def tables(model: Model) -> list[Table]:
     ]
     return [
         _generations(model),
-        _factor(model).but(topic="Generation factor"),
+        _factor(model).but(topic="Factor and curves"),
         _peaks(model.grid, "period", "period_start", PERIOD).but(topic="Peaks"),
         _peaks(model.grid, "generation", "birth", BIRTH).but(topic="Peaks"),
-        *(table.but(topic="Generation factor") for table in curves),
+        *(table.but(topic="Factor and curves") for table in curves),
     ]
 
 
