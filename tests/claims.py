@@ -7,6 +7,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from reporter.analyses.common.findings import Contrast, Stated, Tested
 from reporter.writers.prose import plain_paragraphs
@@ -15,6 +16,14 @@ from tests.support import report_of
 _NUMBER = re.compile(r"(?<![\w.·])\d+(?:,\d{3})*(?:\.\d+)?(?!\w)")
 _TIME = re.compile(r"(\d+(?:\.\d+)?)\s(day|week|month|year)s?\b")
 _YEARS_IN = {"day": 1 / 365.25, "week": 7 / 365.25, "month": 1 / 12, "year": 1}
+
+
+def seeds(number, everyday=(1,)):
+    """All but the `everyday` ones are slow."""
+    return [
+        pytest.param(seed, marks=() if seed in everyday else pytest.mark.slow)
+        for seed in range(number)
+    ]
 
 
 def said(result, sections=("findings", "results")):

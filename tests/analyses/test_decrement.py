@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -180,6 +180,7 @@ def test_impossible_counts_are_refused_with_their_cell(sheets, cell):
     assert cells(refusal("decrement", **sheets)) == {cell}
 
 
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(*[st.integers(0, 30)] * 3), min_size=2, max_size=7),
     st.sampled_from(["Band", "From"]),

@@ -32,7 +32,7 @@ def sample(seed, groups):
     return pd.DataFrame(lines, columns=["Group", "From", "Active", "Cures", "Deaths"])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", claims.seeds(10))
 def test_swapping_two_groups_reverses_each_ratio(seed):
     first, second = (
         run("decrement", {"Reference group": name}, Durations=sample(seed, "AB")) for name in "AB"
@@ -43,7 +43,7 @@ def test_swapping_two_groups_reverses_each_ratio(seed):
         assert one.limit == approx(1 / other.limit)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", claims.seeds(12, (1, 4)))
 def test_claims_rest_on_the_tables_and_not_on_names_or_order(seed):
     counts = sample(seed, "ABCDEF"[: 1 + seed % 6])
     result = run("decrement", {"Reference group": "A"}, Durations=counts)
@@ -183,3 +183,11 @@ def test_shares_that_rest_on_the_last_few_patients_come_with_limits_and_a_cautio
     assert "limits" not in first and "limits" in second
     assert warned(result, "Fewer than 10 patients are at risk", "in B")
     assert not warned(decrement(LARGE + "A,3,4,65,58,3 A,4,5,4,3,0"), "at risk")
+
+
+def test_a_cohort_followed_long_after_recruitment_ended_is_drawn_in_its_first_years():
+    years = np.arange(25)
+    cohort = {"Cohort": 1990, "Year": 1990 + years, "Active": 900 - 30 * years, "Deaths": 30}
+    result = run("decrement", {"Length": "full"}, Cohorts=pd.DataFrame(cohort))
+    (diagram,) = report_of(result).exhibits["lexis"].panels
+    assert "2000" in [label.text for label in diagram.labels]

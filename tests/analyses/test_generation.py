@@ -294,7 +294,7 @@ def test_periods_stand_in_the_order_of_their_years_whatever_the_groups():
     assert warned(result, "same ages and periods")
 
 
-@pytest.mark.parametrize("groups", [2, 6])
+@pytest.mark.parametrize("groups", [2, pytest.param(6, marks=pytest.mark.slow)])
 def test_claims_hold_whatever_the_groups_are_called_and_however_they_are_ordered(groups):
     names = dict(zip("ABCDEF"[:groups], "ZYXWVU"))
     parts = [noisy(seed, 10.0 ** (3 + seed % 3), Group=name) for seed, name in enumerate(names)]

@@ -242,6 +242,7 @@ def test_a_missing_year_stops_the_tables_that_cross_it():
     assert warned(result, "no death rate at age 60 in 2005")
 
 
+@pytest.mark.slow
 def test_the_workbook_follows_a_changed_count_along_its_diagonal(tmp_path):
     frame = table(seed=1, years=YEARS[:10], ages=AGES[30:])
     lives("last period", Counts=frame).save(tmp_path / "before.xlsx")

@@ -36,7 +36,7 @@ def sample(seed, groups="ABC"):
     return pd.DataFrame(lines, columns=["Group", "From", "To", "Entering", "Deaths", "Withdrawn"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", claims.seeds(12))
 def test_swapping_two_groups_reverses_the_difference(seed):
     counts = sample(seed, "AB")
     claims.assert_reversed(
@@ -44,7 +44,7 @@ def test_swapping_two_groups_reverses_the_difference(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", claims.seeds(12, (1, 4)))
 def test_claims_rest_on_the_tables_and_not_on_names_or_order(seed):
     counts = sample(seed, "ABCDEF"[: 1 + seed % 6])
     result = run("survival", {"Reference group": "A"}, Intervals=counts)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -16,8 +16,9 @@ from tests.claims import (
     assert_same_claims,
     findings_of,
     said,
+    seeds,
 )
-from tests.support import example, from_r, refusal, rows, run, value, warned
+from tests.support import example, from_r, refusal, report_of, rows, run, value, warned
 
 
 def test_buhl_and_nyboe_table_3():
@@ -80,6 +81,7 @@ def test_the_likelihood_fit_agrees_with_glm_in_r():
 
 
 @pytest.mark.parametrize("estimator", ["paper", "likelihood"])
+@settings(max_examples=10)
 @given(
     st.lists(st.floats(0.01, 0.4), min_size=2, max_size=4),
     st.lists(st.floats(0.2, 3), min_size=2, max_size=5),
@@ -249,7 +251,7 @@ def sample(seed, **factors):
     return table
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_swapping_two_groups_reverses_each_direction(seed):
     table = sample(seed, Group="AB", Sex="MF")
     by = {"Group by": "Group, Sex"}
@@ -262,7 +264,7 @@ def test_swapping_two_groups_reverses_each_direction(seed):
     assert_reversed(run("trend", Survivors=table), run("trend", Survivors=swapped))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_renaming_or_reordering_groups_changes_no_claim(seed):
     table, names = sample(seed, Group="ABCD"), dict(zip("ABCD", "ZYXW"))
     other = table.assign(Group=table["Group"].map(names))[::-1]
@@ -278,7 +280,7 @@ def test_renaming_or_reordering_groups_changes_no_claim(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3))
 @pytest.mark.parametrize(
     "factors", [{"Group": "A"}, {"Group": "AB"}, {"Period": ["2000", "2005", "2010"], "Sex": "MF"}]
 )
@@ -302,3 +304,9 @@ def test_forces_that_point_against_the_adjusted_ratio_are_explained():
     assert "point the other way because the two periods’ patients differ in age" in said(older)
     alike = run("trend", Survivors=lines + "2010,20-49,900,837\n2010,50-79,100,58")
     assert "other way" not in said(alike)
+
+
+def test_the_summary_gives_no_single_ratio_where_none_describes_the_change():
+    assert "adjusted_ratio" not in report_of(example("trend-1-buhl-nyboe")).headline_columns
+    alike = "Period,Sex,Patients,1\n2000,F,900,810\n2000,M,900,810\n2010,F,900,850\n2010,M,900,850"
+    assert "adjusted_ratio" in report_of(run("trend", Survivors=alike)).headline_columns

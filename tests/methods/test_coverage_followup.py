@@ -43,7 +43,7 @@ def followed_up(size, seed, level=1.0, timed=True):
     return long(len(AGES), Age=AGES, **columns)
 
 
-@pytest.mark.parametrize("size", [2000, 150])
+@pytest.mark.parametrize("size", [5000, 150])
 def test_life_expectancy_and_its_kin(size):
     result = run("followup", Follow_up=followed_up(size, 1, 1.2), Reference=REFERENCE)
     deaths = 1.2e6 * RATES

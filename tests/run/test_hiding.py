@@ -27,6 +27,7 @@ INTERVALS = """
     Large,2,3,,8123,64102
     Small,0,1,4129,613,0
 """
+QUICK = ("survival-2-stages", "followup-1-hu", "trend-3-treatment")
 HIDE = {"Hide counts below": 5000}
 
 
@@ -63,7 +64,9 @@ def test_when_every_group_is_small_there_is_no_report():
     assert "nothing can be shown" in str(error)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in EXAMPLES]
+)
 def test_every_example_hides_its_small_counts_its_formulas_and_its_input(tmp_path, name):
     result = reporter.run(TEMPLATES / f"{name}.xlsx", settings={"Hide counts below": 10})
     for table in report_of(result).tables.values():

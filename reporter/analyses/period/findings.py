@@ -107,6 +107,10 @@ class Gap:
     def decimals(self) -> int:
         return 2 if self.contrast.size < 0.1 else 1
 
+    @property
+    def part_decimals(self) -> int:
+        return 2 if self.contrast.size < 1 else 1
+
 
 @dataclass(frozen=True)
 class Excess:
@@ -281,9 +285,10 @@ def _old_age(model: Model, shown: Shown, row: Record) -> OldAge | None:
     if row.key("age") == _OLD_AGE:
         later = next((one for one in rows if one.key("age") == _OLDER_AGE), rows[-1])
     alive, start, age = later.number("l"), row.key("age"), later.key("age")
-    if alive is None or age == start:
+    radix = model.life.settings[RADIX]
+    if alive is None or age == start or alive == radix:  # no deaths seen are no promise of none
         return None
-    return OldAge(row.group, start, age, alive / model.life.settings[RADIX], later.estimate("e"))
+    return OldAge(row.group, start, age, alive / radix, later.estimate("e"))
 
 
 def _fitted(rows: list[Record]) -> Fitted | None:

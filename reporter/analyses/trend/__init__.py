@@ -2,11 +2,12 @@
 
 from functools import partial
 
+from reporter.analyses.common.findings import Shown
 from reporter.analyses.common.results import Results
 from reporter.analyses.trend.declaration import DECLARATION
 from reporter.analyses.trend.estimate import estimate
 from reporter.analyses.trend.exhibits import EXHIBIT_IDS, exhibits
-from reporter.analyses.trend.findings import TrendFindings, findings
+from reporter.analyses.trend.findings import TrendFindings, findings, interactions
 from reporter.analyses.trend.inputs import Groups, read_groups
 from reporter.analyses.trend.spreadsheet import spreadsheet
 from reporter.analyses.trend.tables import tables
@@ -23,11 +24,12 @@ def build(study: Study, groups: Groups) -> Results[TrendFindings]:
     estimates = estimate(study, groups)
     made = {table.id: table for table in tables(study.log, estimates)}
     pooled = len(estimates.model.factors) > 1 and not estimates.everyone
+    entangled = pooled and interactions(estimates.model, Shown(made, estimates.model.level))
     return Results(
         "The level and trend of patients’ mortality",
         list(made.values()),
         headline="margins" if pooled else "levels",
-        headline_columns=("patients", "force", "ratio", "adjusted_ratio"),
+        headline_columns=("patients", "force", *(() if entangled else ("ratio", "adjusted_ratio"))),
         sizes=dict(zip(made["levels"].frame["group"], made["levels"].frame["patients"])),
         exhibit_ids=EXHIBIT_IDS,
         exhibits=partial(exhibits, estimates, made),

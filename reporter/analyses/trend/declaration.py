@@ -1,8 +1,13 @@
 from dataclasses import replace
 
 from reporter.analyses.common.cohorts import ALIVE, DASHES, PATIENTS, losses_sheet
-from reporter.analyses.common.mortality import RATE_PER, REFERENCE_OLD_AGES
-from reporter.analyses.common.population_rates import REFERENCE, REFERENCE_FILE
+from reporter.analyses.common.mortality import (
+    RATE_PER,
+    REFERENCE_FILE,
+    REFERENCE_OLD_AGES,
+    REFERENCE_SHAPE_SETTINGS,
+)
+from reporter.analyses.common.population_rates import REFERENCE
 from reporter.domain.schema import Blank, Declaration, Field, Holds, Many, Pooling, Sheet
 from reporter.reading.settings import values
 from reporter.reading.settings.common import GROUP_BY, with_common
@@ -69,6 +74,7 @@ DECLARATION = Declaration(
         replace(GROUP_BY, default_text="every column of labels"),
         ESTIMATOR,
         REFERENCE_FILE,
+        *REFERENCE_SHAPE_SETTINGS,
         RATE_PER,
         REFERENCE_OLD_AGES,
         DASHES,

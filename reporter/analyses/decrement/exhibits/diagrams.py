@@ -45,9 +45,10 @@ def _cohort_figures(
 ) -> list[Figure]:
     cohorts = cohorts.assign(Band=cohorts["Year"] - cohorts["Cohort"])
     exits, title = list(causes.values()), partial(panel_title, groups=flow["group"])
-    more = panels_note(flow, MOST_DIAGRAMS)
+    more = part = panels_note(flow, MOST_DIAGRAMS)
     if flow["year"].nunique() > MOST_YEARS:
         more += f" The last {MOST_YEARS} calendar years."
+        part += f" At most {MOST_YEARS} calendar years and {MOST_BANDS} bands are shown."
     unseen = " Those who left observation are not shown." if cohorts["Withdrawn"].any() else ""
     flows = [
         _flow(rows.tail(MOST_YEARS), list(causes), title(group))
@@ -61,7 +62,7 @@ def _cohort_figures(
             "Lexis diagram: the patients by cohort and calendar year",
             [_lexis(rows, exits, title(g)) for g, rows in first_groups(cohorts, MOST_DIAGRAMS)],
             "Each cohort runs down to the right. Bold figures are the active cases, or the new "
-            f"ones at the left edge; inside each cell are the {order}.{unseen}{more}",
+            f"ones at the left edge; inside each cell are the {order}.{unseen}{part}",
             raw=True,
         ),
         Figure(
@@ -127,7 +128,8 @@ def _duration_axis(bands: float, y: float, line: float) -> list[Label]:
 
 
 def _lexis(rows: pd.DataFrame, exits: list[str], title: str) -> Diagram:
-    rows = rows[(rows["Year"] > rows["Year"].max() - MOST_YEARS) & (rows["Band"] < MOST_BANDS)]
+    rows = rows[rows["Band"] < MOST_BANDS]
+    rows = rows[rows["Year"] > rows["Year"].max() - MOST_YEARS]
     first, bands = rows["Year"].min(), rows["Band"].max() + 1
     years = int(rows["Year"].max() - first + 1)
     height = _LINE * (len(exits) + 2.2)

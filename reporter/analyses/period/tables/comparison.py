@@ -9,7 +9,13 @@ from reporter.analyses.period.tables.life import AGE, by_age, years
 from reporter.document.table import Audience, Chart, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.methods import comparison as method
-from reporter.methods.arrays import Floats, divide
+from reporter.methods.arrays import Floats, Mask, divide
+from reporter.methods.life_table import (
+    Bands,
+    from_rates,
+    usual_years_lived,
+    variance_of_expectation,
+)
 from reporter.methods.limits import normal_limits
 from reporter.reading.settings.common import CONFIDENCE
 
@@ -51,11 +57,32 @@ def comparison_tables(model: Model, reference: Reference) -> list[Table]:
     return [table.but(topic="Comparison") for table in found]
 
 
+def _gap_variance(life: Life, reference: Reference) -> Floats:
+    """A small group's bands without deaths have no variance of their own, so it is given at least
+    the variance that it would have at the other side's rates."""
+    aligned, bands, rows = reference.aligned, life.bands, reference.rows
+    ours, theirs = life.variance, aligned.variance
+    if life.unreliable.any():
+        time = life.given("person_years")
+        ours = _at_least(ours, life.unreliable, bands, aligned.m, time)
+        if reference.life is life:
+            alike = np.isclose(bands.age, bands.age[rows], equal_nan=True).all(axis=1)
+            theirs = _at_least(
+                theirs, life.unreliable[rows] & alike, bands, life.table.m, time[rows]
+            )
+    return np.asarray(ours + (theirs if reference.life.mortality.has_deaths else 0))
+
+
+def _at_least(variance: Floats, small: Mask, bands: Bands, rates: Floats, time: Floats) -> Floats:
+    table = from_rates(bands, rates, usual_years_lived(bands), 1)
+    at_those_rates = np.nan_to_num(variance_of_expectation(table, rates * time))
+    return np.where(small[:, None], np.maximum(variance, at_those_rates), variance)
+
+
 def _against(life: Life, reference: Reference) -> dict[str, Floats]:
     level, aligned = life.settings[CONFIDENCE], reference.aligned
     difference, ratio = life.table.e - aligned.e, divide(life.table.m, aligned.m)
-    variance = life.variance + (aligned.variance if reference.life.mortality.has_deaths else 0)
-    variance = np.where(reference.too_few_deaths[:, None], np.nan, variance)
+    variance = np.where(reference.too_few_deaths[:, None], np.nan, _gap_variance(life, reference))
     limits = method.ratio_limits(life.deaths, reference.expected, reference.behind[0], level)
     return {
         "reference_e": aligned.e,
