@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from reporter import analyses
 from reporter.domain.schema import AnySetting, Heading
+from reporter.domain.words import listed
 from reporter.run.inspection import Inspection
 from reporter.run.jobs import Request
 from reporter.run.offered import default_text
@@ -76,9 +77,9 @@ def _entry(
 ) -> Entry:
     fault = inspection.setting_faults.get(setting.name, "")
     entry = Entry(setting.name, setting.help, value, default_text(setting), fault=fault)
-    table, choices = inspection.main, list(setting.choices)
-    if setting.name in _TICKED and table and 0 < len(table.traits) <= _MOST_CHOICES:
-        return _with_tick_boxes(entry, table.traits)
+    if setting.name in _TICKED and 0 < len(inspection.traits) <= _MOST_CHOICES:
+        return _with_tick_boxes(entry, inspection)
+    choices = list(setting.choices)
     if setting.names_a_file:
         entry = replace(entry, default="none", help="One of the files that you have given.")
         choices = list(other_files)
@@ -89,12 +90,15 @@ def _entry(
     return replace(entry, choices=choices)
 
 
-def _with_tick_boxes(entry: Entry, traits: Sequence[str]) -> Entry:
+def _with_tick_boxes(entry: Entry, inspection: Inspection) -> Entry:
     """Those that are ticked come first, since their order counts."""
     ticked = names_in(entry.value)
     known = {name.casefold() for name in ticked}
-    others = [name for name in traits if "," not in name and name.casefold() not in known]
-    return replace(entry, help=_TICKED[entry.name], choices=[*ticked, *others], ticked=ticked)
+    others = [n for n in inspection.traits if "," not in n and n.casefold() not in known]
+    told = _TICKED[entry.name]
+    if entry.name == GROUP_BY and inspection.grouped_by and not ticked:
+        told += f" With none ticked, the groups are by {listed(inspection.grouped_by)}."
+    return replace(entry, help=told, choices=[*ticked, *others], ticked=ticked)
 
 
 def recodings(inspection: Inspection) -> list[Recoding]:

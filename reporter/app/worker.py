@@ -1,6 +1,7 @@
 """The process that does the work. It keeps its libraries loaded, and a cancel ends it."""
 
 import contextlib
+import gc
 import multiprocessing
 import signal
 import sys
@@ -16,10 +17,11 @@ from typing import TypeVar, cast
 from reporter.app import tasks
 from reporter.domain.notices import InputError, NoPrinterError
 from reporter.run import jobs
+from reporter.run.cores import collect_garbage_rarely
 
 T = TypeVar("T")
 Tell = Callable[[str], None]
-_SECONDS_TO_TIDY = 0.5
+_SECONDS_TO_TIDY, _SECONDS_TO_BE_IDLE = 0.5, 0.3
 _ENDED = (
     "The run ended without a result, perhaps for want of memory. Close other programs, and try "
     "again."
@@ -39,7 +41,9 @@ def _serve(connection: Connection, scratch: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which ends us
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that a printing browser is ended too
     tempfile.tempdir = str(scratch)
+    collect_garbage_rarely()
     tasks.load_libraries()
+    gc.freeze()
     with contextlib.suppress(EOFError, OSError):  # the server has gone
         while True:
             task = connection.recv()
@@ -50,6 +54,8 @@ def _serve(connection: Connection, scratch: Path) -> None:
             except Exception as error:
                 result = StoppedError(str(jobs.our_fault("This input", error)))
             connection.send(result)
+            if not connection.poll(_SECONDS_TO_BE_IDLE):
+                gc.collect()  # while nobody waits
 
 
 class Worker:

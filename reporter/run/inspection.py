@@ -79,12 +79,18 @@ class Inspection:
     setting_faults: Mapping[str, str] = field(default_factory=dict)  # what is wrong, by setting
     faults: int = 0  # how many problems there are, shown or not
     sheets: Sequence[str] = ()  # to choose from
+    grouped_by: Sequence[str] = ()
     groups: Sequence[str] = ()
     numbered_groups: Mapping[str, Sequence[str]] = field(default_factory=dict)  # labels, by column
 
     @property
     def main(self) -> Excerpt | None:
         return next((one for one in self.as_found if one.main), None)
+
+    @property
+    def traits(self) -> Sequence[str]:
+        """The columns by which rows could be grouped or described."""
+        return (self.main and self.main.traits) or self.grouped_by
 
     @property
     def is_sound(self) -> bool:
@@ -116,6 +122,7 @@ def inspect(source: Path, request: Request) -> Inspected:
         understood=[str(told) for told in study.log.understood],
         notes=jobs.notes_of(drafts),
         parts=[draft.report.part for draft in drafts],
+        grouped_by=list((study.patients or study.main).group_by),
         groups=() if request.split_by else sorted(study.group_labels(), key=natural_order),
         numbered_groups=_numbered_groups(study),
     )
@@ -166,7 +173,8 @@ def _excerpt(table: SeenTable, analysis: str) -> Excerpt:
         found,
         ours=ours,
         offered=[one.name for one in declared.fields if not one.many],
-        traits=_traits(declared, found.headers, ours),
+        # The headers of a table that was turned, such as Female and Male, are not its columns.
+        traits=_traits(declared, found.headers, ours) if any(ours) or declared.patient_rows else (),
         main=table.sheet.main,
     )
 

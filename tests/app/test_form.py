@@ -79,3 +79,13 @@ def test_one_of_several_sheets_is_chosen_on_the_page(server, tmp_path):
     page = post(server.address, page.beside("answers"), {"sheet": "South", "analysis": "period"})
     assert "Ready to run" in page.text
     assert "C5" in run_with(server.address, page, sheet="North").text
+
+
+def test_a_table_with_a_column_for_each_sex_offers_sex_as_its_groups(server):
+    town = frame(DISTRICT)
+    rates = (town["Deaths"] / town["Population"]).round(5)
+    wide = town[["Age"]].assign(Female=rates, Male=2 * rates).to_csv(index=False)
+    page = upload(server, wide)
+    page = run_with(server.address, page, {"Table of": "Rate"}, analysis="period")
+    assert re.findall(r'type="checkbox" name="set:Group by" value="(\w+)"', page.html) == ["Sex"]
+    assert "With none ticked, the groups are by Sex." in page.text
