@@ -19,7 +19,7 @@ from reporter.app import private, tasks, uploads
 from reporter.app.server import running
 from reporter.domain.notices import InputError
 from tests.app.visitor import ask, patients, post, run_with
-from tests.support import ROOT, workbook
+from tests.support import DISTRICT, ROOT, frame, workbook
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="of POSIX's modes and signals")
 
@@ -74,6 +74,14 @@ def test_a_setting_names_only_uploaded_files(server, tmp_path, setting, form):
     assert "is not one of the files given" in page.text
     assert "UNSENT" not in page.html
     assert ask(server.address, page.beside("download/template")).status == 409
+
+
+def test_the_population_too_must_be_an_uploaded_file(server, tmp_path):
+    frame(DISTRICT).drop(columns="Deaths").to_csv(tmp_path / "outside.csv", index=False)
+    deaths = frame(DISTRICT).drop(columns="Population").to_csv(index=False)
+    page = post(server.address, "files", files={"deaths.csv": deaths})
+    named = {"Population file": str(tmp_path / "outside.csv")}
+    assert "not one of the files" in run_with(server.address, page, named, analysis="period").text
 
 
 def test_a_setting_may_name_another_uploaded_file_and_the_form_no_other(server, tmp_path):
