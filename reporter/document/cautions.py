@@ -15,4 +15,4 @@ def main_and_minor(report: Report) -> tuple[list[Notice], list[Notice]]:
         tables = report.tables.keys() & told.bears_on  # it may name the report's exhibits too
         only_working = tables and tables <= working
         (minor if only_working and told.gravity is Gravity.CAUTION else main).append(told)
-    return (main, minor) if len(minor) > 1 else (sorted(main + minor, key=lambda n: n.gravity), [])
+    return main, minor

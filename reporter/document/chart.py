@@ -16,4 +16,5 @@ class Chart:
     first_run: bool = False  # only the first value of the outer keys
     origin: float | None = None  # the value at time 0, when the rows are the intervals' ends
     steps: bool = False
+    separable: bool = False  # where groups crowd it, each column may have a chart of its own
     top: float | None = None  # where the axis ends

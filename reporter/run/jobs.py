@@ -45,6 +45,8 @@ def notes_of(drafts: Sequence[Draft], every: bool = False) -> list[str]:
     minor: set[str] = set()
     for draft in drafts:
         main, others = (list(draft.report.warnings), []) if every else main_and_minor(draft.report)
+        if len(others) == 1:  # as short to give as to count
+            main, others = main + others, []
         shown += main
         minor.update(map(str, others))
     notes = list(dict.fromkeys(str(told) for told in sorted(shown, key=lambda told: told.gravity)))

@@ -70,6 +70,19 @@ def test_a_list_of_patients_gives_what_is_counted_by_hand(chosen):
     ) in said
 
 
+def test_the_outlook_of_a_group_that_has_died_out_stops_there(tmp_path):
+    times = {"Brief": [0.2, 0.4, 0.9], "Long": [1, 3, 4, 6]}
+    patients = pd.DataFrame(
+        [(group, time, "death") for group in times for time in times[group]],
+        columns=["Group", "Time", "Outcome"],
+    )
+    path = run("register", {"Time unit": "years"}, Patients=patients).save(tmp_path / "out.xlsx")
+    lines = list(openpyxl.load_workbook(path, data_only=True)["Look-up"].values)
+    alive = [line[1] for line in lines if isinstance(line[0], int | float)]
+    assert alive[-1] == 0 < alive[-2]
+    assert any("not that it cannot happen" in str(line[0]) for line in lines)
+
+
 def test_the_outlook_is_that_of_iversens_table_1(chosen):
     _, found = chosen("decrement-1-iversen")
     assert list(found) == [4, 5, 6, 7, 8, 9, 10]

@@ -177,7 +177,7 @@ def test_outcomes_that_would_crowd_a_chart_have_one_each():
     titles = [chart.title.tx.rich.p[0].r[0].t for chart in page._charts]
     assert titles == ["Left: cure", "Left: death"]
     for chart, share in zip(page._charts, (0.5, 0.1)):
-        assert [line.tx.v for line in chart.series] == [f"group {n}" for n in every["group"]]
+        assert [line.tx.v for line in chart.series] == [f"Group {n}" for n in every["group"]]
         assert {float(at.v) for line in chart.series for at in line.yVal.numRef.numCache.pt} == {
             share
         }
@@ -212,7 +212,7 @@ def test_the_summary_says_what_the_report_says(name):
         assert letters(cell.value) in letters(printed)
 
 
-def test_the_summary_gives_the_gravest_caution_first_and_counts_those_on_working_tables():
+def test_the_summary_gives_the_gravest_caution_first_and_leaves_those_on_working_tables_to_notes():
     warnings = [
         notice(Gravity.REMARK, "A remark."),
         notice(Gravity.CAUTION, "A caution."),
@@ -225,7 +225,7 @@ def test_the_summary_gives_the_gravest_caution_first_and_counts_those_on_working
     workbook = opened([table("a"), table("b", (0.2, 0.1))], warnings=warnings)
     first, notes = ([cell.value for cell in workbook[name]["A"]] for name in ("Summary", "Notes"))
     cautions = first[first.index("Cautions") + 1 : first.index("In this workbook")]
-    assert [text[:10] for text in cautions] == ["A doubt.", "A caution.", "2 cautions"]
+    assert [text[:10] for text in cautions] == ["A doubt.", "A caution.", "Cautions t"]
     assert set(map(str, warnings)) <= set(notes)
 
 

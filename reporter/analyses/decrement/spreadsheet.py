@@ -243,6 +243,7 @@ def _lookup(model: Model, tables: Mapping[str, Table]) -> Lookup:
             "What becomes of new patients",
             out_of,
             top=model.radix,
+            separable=True,
         ),
     )
     gained = (left_by(cause, model.causes, one.name) for one, cause in zip(exits, model.causes))
@@ -256,7 +257,7 @@ def _lookup(model: Model, tables: Mapping[str, Table]) -> Lookup:
         reached="Years already ill" if CURE in model.causes else "Years already passed",
         base="active",
         facts=("observed",) if model.real else (),
-        answers=(*gained, Answer(remaining, "active", fate=f"be {remaining.lower()}")),
+        answers=(*gained, Answer(remaining, "active", fate=remaining.replace("Still", "still be"))),
         unit="years",
         caution="" if model.real else unknown,
         ahead=model.horizon,

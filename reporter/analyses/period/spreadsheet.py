@@ -329,7 +329,8 @@ def _lookup(life: Table) -> Lookup:
     frame["dead"] = frame["l"].groupby(groups).transform("first") - frame["l"]
     if "person_years" in frame:
         columns.append(life.column("person_years", label="Person-years observed in this band"))
-    facts = tuple(column.name for column in columns[1:])
+    facts = tuple(column.name for column in columns[1:] if frame[column.name].notna().any())
+    to_live = [Answer("Years still to live then", "e", "value")] if "e" in facts else []
     columns.append(life.column("d", name="dead", label="Dead", symbol=""))
     if "deaths" in frame and "fitted" not in frame:
         step = (frame["q"] ** 2 / (frame["p"] * frame["deaths"])).where(
@@ -347,7 +348,7 @@ def _lookup(life: Table) -> Lookup:
         answers=(
             still_alive("l", variance),
             Answer("Dead", "dead", "gained", "have died"),
-            Answer("Years still to live then", "e", "value"),
+            *to_live,
         ),
         caution="They hold if the death rates stay as they were.",
         people="people",

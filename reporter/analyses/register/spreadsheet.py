@@ -62,7 +62,7 @@ def _by_exit(model: Model) -> Lookup:
     shares = [*left, (staying, alive | {"variance": variance})]
     if model.competing:
         drawn = tuple(answer.column for answer, _ in left)
-        chart = Chart(drawn, "What becomes of the patients", _SHARE)
+        chart = Chart(drawn, "What becomes of the patients", _SHARE, separable=True)
     else:
         chart = Chart((_ALIVE,), staying.label, _SHARE)
     if exits.event_is_death and not model.competing:
@@ -89,7 +89,7 @@ def _by_cause_of_death(model: Model, net: Table) -> Lookup:
     more = {"variance": variance, _NET.name: np.column_stack([np.ones(groups), curve])}
     shares.append((still_alive(_ALIVE, "variance"), alive | more))
     ahead = times[times <= max(min(model.timing.horizon, USUAL_YEARS), times[1])].max()
-    chart = Chart((_NET.name, _ALIVE), "Survival and net survival", _SHARE)
+    chart = Chart((_NET.name, _ALIVE), "Survival and net survival", _SHARE, separable=True)
     lookup = _lookup(model, times, ~np.isnan(share), shares, float(ahead), chart)
     behind = lookup.table.but(columns=(*lookup.table.columns, _NET))
     return replace(lookup, table=behind, caution=_BY_EXCESS, estimated=True)
@@ -98,7 +98,8 @@ def _by_cause_of_death(model: Model, net: Table) -> Lookup:
 def _lookup(
     model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: float, chart: Chart
 ) -> Lookup:
-    """The first row of a group is before anything has happened, even on the first day."""
+    """The first row of a group is before anything has happened, even on the first day. Its last
+    is the first in which nobody is left."""
     values = {name: part for _, own in shares for name, part in own.items()}
     for answer, own in shares:
         for name in own:
@@ -114,7 +115,8 @@ def _lookup(
     if facts:
         values["observed"] = model.sets.at_risk_at(times)
         columns.append(count("observed", "Patients observed from then", "At risk at this time."))
-    frame = by_time(model, times, values)[shown.ravel()].reset_index(drop=True)
+    anyone_left = np.pad(values[_ALIVE][:, :-1] != 0, ((0, 0), (1, 0)), constant_values=True)
+    frame = by_time(model, times, values)[(shown & anyone_left).ravel()].reset_index(drop=True)
     unit = model.timing.unit.name
     return Lookup(
         Table(

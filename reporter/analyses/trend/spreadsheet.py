@@ -116,7 +116,8 @@ def _lookup(fit: Table, levels: pd.DataFrame, horizon: float) -> Lookup:
         Column("dead", "Dead", Kind.PERCENT, 1),
         fit.column("observed", label="Patients alive then"),
     )
-    chart = Chart(("alive",), "Survival", "Alive") if len(levels) <= MOST_CURVES else None
+    has_a_course = len(levels) <= MOST_CURVES and fit.frame["year"].nunique() > 1
+    chart = Chart(("alive",), "Survival", "Alive") if has_a_course else None
     return Lookup(
         Table("lookup", "Figures behind the Look-up", frame, fit.keys, columns, chart=chart),
         question="What is the outlook for a patient who is still alive?",

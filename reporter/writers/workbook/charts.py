@@ -7,7 +7,6 @@ from xlsxwriter.chart import Chart as NativeChart
 from reporter.document.chart import Chart
 from reporter.document.style import is_missing
 from reporter.document.table import Kind
-from reporter.domain.naming import in_notice
 from reporter.writers.workbook.addresses import Placed
 from reporter.writers.workbook.chart_data import ChartData, Plotted, following
 from reporter.writers.workbook.pages import ROW_PIXELS, Options, Page
@@ -47,8 +46,8 @@ def _series(placed: Placed, declared: Chart) -> list[_Series]:
             known = [at for at in run if not is_missing(values[at])]
             known = [at for at in known if values[at] > 0 or not declared.log]
             parts = [key_text(placed.values(key)[run[0]]) for key in outer]
-            if outer[:1] == ["group"]:
-                parts[0] = in_notice(parts[0])
+            if outer[:1] == ["group"] and parts[0].isdigit() and len(parts[0]) < 3:
+                parts[0] = f"Group {parts[0]}"
             if len(declared.columns) > 1 or not parts:
                 parts.append(table.column(name).label)
             if known and placed.cell(known[-1], name)[0] <= placed.header + placed.rows:
@@ -69,7 +68,8 @@ def _charts(placed: Placed) -> dict[str, list[_Series]]:
         return {}
     outcomes = list(dict.fromkeys(one.parts[1:] for one in drawn))
     groups = len({one.parts[0] for one in drawn})
-    if not (len(drawn) > _MOST_TOGETHER and 1 < len(outcomes) <= _MOST_CHARTS and groups > 1):
+    is_crowded = len(drawn) > _MOST_TOGETHER and groups > 1 and 1 < len(outcomes) <= _MOST_CHARTS
+    if not (is_crowded and (declared.separable or len(declared.columns) == 1)):
         return {declared.title: drawn}
     return {
         ": ".join((declared.title, *outcome)): [one for one in drawn if one.parts[1:] == outcome]

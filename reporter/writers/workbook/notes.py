@@ -51,19 +51,21 @@ def _provenance(report: Report) -> list[str]:
     settings = "; ".join(
         f"{name}: {value:.15g}" if isinstance(value, float) else f"{name}: {value}"
         for name, value in report.settings.items()
-        if value is not None
+        if value is not None and name not in ("Title", "Data source")
     )
     made = f"Made by {PRODUCT} {VERSION} from {report.source}{checksum}."
-    return [made, again, f"Settings: {settings}."]
+    source = [str(given)] if (given := report.settings.get("Data source")) else []
+    return [*source, made, again, f"Settings: {settings}."]
 
 
 def _about_formulas(report: Report, sheets: Sheets) -> str:
     if sheets.live:
-        where = "on a data sheet" if report.inputs else "in a table"
+        where = "on a data sheet" if report.inputs else "in a life table"
         return (
-            f"Click a figure to see its formula. Change a count {where}, and the formulas and "
-            "charts follow; the text, the limits and the other fixed columns do not, and a notice "
-            "says so. Changed settings and new rows need a new run."
+            "The columns marked “formula” below are live: click a figure to see how it is made. "
+            f"Change a count {where}, and they and their charts follow; the text, the limits and "
+            "the fixed columns do not, and a notice says so. Changed settings and new rows need a "
+            "new run."
         )
     if report.formulas.too_many:
         return (

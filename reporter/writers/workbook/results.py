@@ -17,7 +17,7 @@ from reporter.writers.workbook.tables import repeated_columns, set_up_printing, 
 from reporter.writers.workbook.tabs import HEADER_ROW, NOTICE_ROW, Tab, tabs_of
 
 MOST_IN_SIGHT = 12
-_ROWS_IN_SIGHT, _WIDEST_BESIDE_A_CHART = 20, 100
+_ROWS_IN_SIGHT, _WIDEST_BESIDE_A_CHART = 20, 130
 _ASIDE = "Notes explains each column. An empty cell has no estimate."
 _LOOKUP, _BEHIND, _PLOTTED, _ORIGINAL = "Look-up", "Look-up data", "Chart data", "Original counts"
 _OWN_NAMES = (
@@ -90,7 +90,7 @@ def _arranged(
     """The sheets of tables, and every sheet after the Summary with what it holds."""
     first, last = (
         {},
-        {"Notes": "The methods, each column's meaning, and where the numbers came from"},
+        {"Notes": "The methods, every caution, each column's meaning, and the numbers' source"},
     )
     read = report.formulas.columns_read()
     if report.lookup and has_lookup:

@@ -68,12 +68,13 @@ def write_summary(
 def _add_cautions(page: Page, report: Report) -> None:
     main, minor = main_and_minor(report)
     cautions = [str(told) for told in main if told.gravity < Gravity.REMARK]
+    if not cautions:
+        return
     if minor:
-        cautions.append(f"{len(minor)} cautions on the analyst's tables are on the sheet Notes.")
-    if cautions:
-        page.add_heading("Cautions")
-        for text in cautions:
-            page.add_paragraph(text)
+        cautions.append("Cautions that concern only the analyst's tables are on the sheet Notes.")
+    page.add_heading("Cautions")
+    for text in cautions:
+        page.add_paragraph(text)
 
 
 def _add_contents(page: Page, contents: Mapping[str, Contents]) -> None:

@@ -82,7 +82,7 @@ def _audience(table: Table, in_sight: Sequence[Table]) -> Audience:
     varying = [key for key in table.keys if table.frame[key.name].nunique() > 1]
     own = [table.frame[column.name] for column in (*varying, *filled)]
     for other in in_sight:
-        if len(other.frame) == len(table.frame) and not table.chart:
+        if len(other.frame) == len(table.frame) and (other.chart or not table.chart):
             theirs = [other.frame[column.name] for column in (*other.keys, *other.all_columns)]
             if all(any(_same(mine, one) for one in theirs) for mine in own):
                 return Audience.NOBODY

@@ -23,6 +23,7 @@ MOST_ROWS = 200_000
 NOTICE_ROW, _FIRST_CHOICE_ROW = 1, 4
 _NOTHING = "There are no later figures for this choice. Try an earlier one."
 _TOO_EARLY = "The figures for this choice begin later. Try a later one."
+_NONE = "“None” means none of those who were observed, not that it cannot happen."
 _FROM_THE_START = "Some limits can be given only from the very start."
 _NEARLY_ALL: Options = {
     "type": "cell",
@@ -85,11 +86,18 @@ class LookupSheet:
             picture.add_people(page, self.data, lookup, table, ahead)
         else:
             picture.add_line(page, self.data, lookup, table)
-        partly = _FROM_THE_START if any(map(answers.has_limits_only_from_the_start, shares)) else ""
-        page.add_paragraph(sentences(_CAUTION, lookup.caution, partly), "aside")
+        page.add_paragraph(self._cautions(answers), "aside")
         page.row = top + len(table.times.values) + 1
         page.sheet.set_selection(_FIRST_CHOICE_ROW, 1, _FIRST_CHOICE_ROW, 1)
         page.paginate()
+
+    def _cautions(self, answers: Answers) -> str:
+        lookup, told = self.lookup, [_CAUTION, self.lookup.caution]
+        if lookup.shares and (lookup.table.frame[lookup.base] == 0).any():
+            told.append(_NONE)
+        if any(map(answers.has_limits_only_from_the_start, lookup.shares)):
+            told.append(_FROM_THE_START)
+        return sentences(*told)
 
     def _keys_asked(self) -> list[Column]:
         """Not the group, where everyone is in one."""
