@@ -29,14 +29,10 @@ from reporter.reading.settings.common import (
 )
 from reporter.reading.settings.entries import Entry, read_pairs
 from reporter.reading.settings.report import REPORT_SHEET, author_text
-from reporter.reading.tables.by_age.declared import (
-    EXPOSURE,
-    POPULATION_FILE,
-    exposure_sheet,
-    is_by_age,
-)
+from reporter.reading.tables import loading
+from reporter.reading.tables.by_age.declared import POPULATION_FILE, is_by_age
 from reporter.reading.tables.data import Data
-from reporter.reading.tables.loading import OWN_SHEETS, extra_grid, main_sheet, named_file
+from reporter.reading.tables.loading import OWN_SHEETS, main_sheet, named_file
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.seen import Seen
 from reporter.reading.tables.shape import find_header
@@ -92,6 +88,7 @@ class Study:
     part: Part | None = None
     hidden_groups: frozenset[str] = frozenset()
     author_text: tuple[tuple[str, str], ...] = ()
+    renames: Mapping[str, str] = field(default_factory=dict)  # our columns and the user's headers
 
     @property
     def main(self) -> Data:
@@ -143,9 +140,9 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     seen.analysis, seen.columns = declaration.name, mapped
     seen.settings = {name: as_text(value) for name, value in settings.as_given().items()}
     set_aside = frozenset(mapped) - set(renames)
-    others = _has_other_tables(file, declaration, settings)
+    others = loading.has_other_tables(file, declaration, settings)
     reading = Reading(settings, renames, request.split_by, log, set_aside, seen, others)
-    study = Study(declaration, settings, {}, log, file.name, folder)
+    study = Study(declaration, settings, {}, log, file.name, folder, renames=renames)
     mains = [sheet for sheet in declaration.sheets if sheet.main]
     used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
     holder = named_file(DATA_FILE, mains, file, reading) if settings[DATA_FILE] else file
@@ -161,19 +158,22 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
             else:
                 table = holder.grid(name)
                 file.grids.setdefault(name, table)  # for the problems workbook
-                people = _people(file, sheet, table, reading, used) if is_by_age(sheet) else None
+                people = _people(file, table, sheet, reading, used) if is_by_age(sheet) else None
                 if main := read_sheet(table, sheet, reading, None, people):
                     study.sheets[sheet.name] = main
                     _say_back(main, declaration)
     for extra in (sheet for sheet in declaration.sheets if not sheet.main):
         found = file.find(extra.name)
-        grid = extra_grid(file, None if found in used else found, extra, reading)
+        grid = loading.extra_grid(file, None if found in used else found, extra, reading)
         if grid and (main or not extra.grouped):
             apart = is_by_age(extra) and not any(map(is_by_age, mains))
-            people = _people(file, extra, grid, reading, used) if apart else None
+            people = _people(file, grid, extra, reading, used) if apart else None
             if (data := read_sheet(grid, extra, reading, main, people)) and len(data.frame):
                 study.sheets[extra.name] = data
         used.add(found)
+    joined = any(table.sheet.file is POPULATION_FILE for table in seen.tables)
+    if settings[POPULATION_FILE] and not joined and not log.problems:
+        settings.refuse(POPULATION_FILE, "has no deaths to go with. Add them, or clear it.")
     if main and reading.other_tables:
         reading.has_columns(main.block, KEEP_ROWS, reading.columns_to_filter())
     if len(file.names) > 1 and (own := file.find(REPORT_SHEET)):
@@ -187,23 +187,10 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
 
 
 def _people(
-    file: InputFile, sheet: Sheet, deaths: Grid, reading: Reading, used: set[str | None]
+    file: InputFile, deaths: Grid, sheet: Sheet, reading: Reading, used: set[str | None]
 ) -> Grid | None:
-    """The population, if it is apart from the deaths: in a file, or on a sheet named Exposure."""
-    own = file.find(EXPOSURE)
-    name = None if own in used else own
-    used.add(own)
-    grid = extra_grid(file, name, exposure_sheet(sheet), reading, like=deaths.name)
-    if reading.settings[POPULATION_FILE] and grid is None:
-        raise reading.log.error()
-    return grid
-
-
-def _has_other_tables(file: InputFile, declaration: Declaration, settings: Settings) -> bool:
-    extras = [sheet for sheet in declaration.sheets if not sheet.main and is_by_age(sheet)]
-    named = any(settings[sheet.file] for sheet in extras if sheet.file) or settings[POPULATION_FILE]
-    sheets = filter(None, map(file.find, (EXPOSURE, *(sheet.name for sheet in extras))))
-    return bool(named) or any(len(file.head(name).cells) > 1 for name in sheets)
+    used.add(loading.population_sheet(file, deaths.name, sheet, reading))
+    return loading.population_grid(file, deaths.name, sheet, reading)
 
 
 def _tell_of_absent_headers(renames: Mapping[str, str], seen: Seen, log: Log) -> None:
@@ -256,6 +243,13 @@ def _fitting(
                 by_name += [declaration] if file.find(sheet.name) == name else []
             elif found and all(guess.header for guess in found.open):
                 nearly.append(declaration)
+    if not whole and not nearly:
+        whole = [
+            declaration
+            for declaration in (load() for load in declarations.values())
+            for sheet in declaration.sheets
+            if sheet.main and loading.fits_by_age(file, list(filter(None, names)), sheet)
+        ]
     fitting = {one.name: one for one in by_name or whole or nearly}
     only = next(iter(fitting.values())) if len(fitting) == 1 else None
     if only and whole:

@@ -14,6 +14,8 @@ from tests.support import EXAMPLES, TEMPLATES, assert_same_tables, workbook
 
 MOST_PATIENTS = 150
 MOST_ROWS = 154  # seven periods of the longest table of counts
+EVERYDAY = ("period-1-districts", "register-3-trial")
+MOSTLY_SLOW = [n if n in EVERYDAY else pytest.param(n, marks=pytest.mark.slow) for n in EXAMPLES]
 
 
 def sheets_of(name):
@@ -91,7 +93,7 @@ def same_or_asked(read, clean, chosen, untidiness):
     assert_same_tables(result, clean)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", MOSTLY_SLOW)
 def test_an_untidy_workbook_gives_the_same_tables(tmp_path, name):
     chosen, sheets = sheets_of(name)
     clean = run_rows(chosen, sheets)
@@ -102,7 +104,7 @@ def test_an_untidy_workbook_gives_the_same_tables(tmp_path, name):
         )
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", MOSTLY_SLOW)
 def test_an_untidy_csv_gives_the_same_tables(tmp_path, name):
     chosen, sheets = sheets_of(name)
     chosen.pop("Relapse group", None)
@@ -139,7 +141,7 @@ RETYPED = st.sampled_from(
 )
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", MOSTLY_SLOW)
 @settings(max_examples=25)
 @given(data=st.data())
 def test_damaged_cells_end_in_a_result_or_an_input_error(name, data):

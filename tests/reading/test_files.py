@@ -24,7 +24,9 @@ from tests.support import (
 LINES = lines_of(DISTRICT)
 
 
-@pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+@pytest.mark.parametrize(
+    "ending", ["ods", *(pytest.param(ending, marks=pytest.mark.slow) for ending in ("xlsx", "xls"))]
+)
 def test_examples_saved_by_libreoffice(tmp_path, ending):
     saved = through_libreoffice([TEMPLATES / f"{name}.xlsx" for name in EXAMPLES], tmp_path, ending)
     for name, path in zip(EXAMPLES, saved):

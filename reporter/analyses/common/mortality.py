@@ -12,17 +12,12 @@ AGE = Field(
     "The age or the band: 0, 1-4, 5-9 and so on, up to an open one such as 85+.",
     key=True,
     pooling=Pooling.MATCHED,
-    aliases=(
-        *("Single-Year Ages", "Five-Year Age Groups", "Ten-Year Age Groups", "Infant Age Groups"),
-        *("AgeGrp", "Age name", "Age at death", "Exact age", "Age x", "年齢", "年齢階級"),
-    ),
 )
 DEATHS = Field(
     "Deaths",
     Holds.EVENTS,
     "The deaths from all causes.",
     required=False,
-    aliases=("死亡人口", "死亡人口数"),
     symbols=("Dx", "nDx"),
 )
 POPULATION = Field(
@@ -30,7 +25,6 @@ POPULATION = Field(
     Holds.PEOPLE,
     "The mid-year population, or person-years.",
     required=False,
-    aliases=("平均人口", "年平均人口", "年中人口"),
     symbols=("Px", "nPx", "Nx", "nNx"),
 )
 RATE = Field(

@@ -139,12 +139,20 @@ def _holds_more_than_a_year(tables: Tables) -> Mask:
     else:
         jumps = (m > _JUMP_IN_RATE * preceding(m, np.nan)) & (tables.bands.age >= OPEN_FROM)
         shows = jumps | (tables.surviving < _FEW_LEFT)
-    found: Mask = tables.shape.gather(shows)
+    found: Mask = _as_most(tables, tables.shape.gather(shows))
     if "Age" in tables.frame:
         labels = tables.frame["Age"]
         onwards = labels.map({text: parse_age(text).onwards for text in labels.unique()})
         found |= (onwards & ~onwards.shift(fill_value=False)).to_numpy(bool)
     return found
+
+
+def _as_most(tables: Tables, shows: Mask) -> Mask:
+    """Tables that end at the same age come from one source, and chance must not part them."""
+    ends = pd.Series(shows[tables.last]).groupby(tables.frame["age"].to_numpy()[tables.last])
+    share, agreed = ends.transform("mean").to_numpy(), shows.copy()
+    agreed[tables.last] = np.where(share == 0.5, shows[tables.last], share > 0.5)
+    return agreed
 
 
 def _warn_of_missing_row(data: Data, tables: Tables) -> None:

@@ -60,7 +60,7 @@ REFERENCE = Sheet(
             aliases=("Period",),
         ),
         AGE,
-        replace(RATE, blank=Blank.UNKNOWN, aliases=(*RATE.aliases, "Hazard", "haz")),
+        replace(RATE, blank=Blank.UNKNOWN),
         replace(PROBABILITY, blank=Blank.UNKNOWN),
         _SURVIVING,
         replace(DEATHS, help="With Population, in place of Rate.", in_template=False),
@@ -213,7 +213,8 @@ def _filled(data: Data, frame: pd.DataFrame, name: str) -> pd.Series:
     runs = [frame[key] for key in _RUN]
     given = frame[name]
     filled = given.groupby(runs).ffill()
-    at_the_top = given.groupby(runs).bfill().isna() & filled.notna() & (frame["age"] >= 85)
+    last = given.groupby(runs).bfill().isna() & (frame["age"] >= 85)
+    at_the_top = given.isna() & filled.notna() & (last | (frame["age"] >= 95))
     data.refuse(given.isna() & ~at_the_top, name, "is blank, where a number is needed. Fill it in.")
     if at_the_top.any():
         data.log.remark(

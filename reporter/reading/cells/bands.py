@@ -14,12 +14,16 @@ from reporter.reading.cells.raw import Broken, UnreadableError, as_text, plain
 
 OLDEST_AGE = 130
 _NUMBER = r"(\d{1,3}(?:\.\d+)?)"
-_UNITS = re.compile(r"\b(aged?|ages)\b|(?<![a-z])(years?( old)?|yrs?|y)\b\.?|周?岁|[歳歲세]|^from ")
+_UNITS = re.compile(
+    r"^age at [a-z ]+,|^from |\b(aged?|ages|of age)\b|周?岁|[歳歲세]"
+    r"|(?<![a-z])(years?( old)?|yrs?|y(?! m)|jahren?|ans?|años?|ann[oi]|anos?)\b\.?"
+)
 # As Eurostat and WHO code them, and as months beyond the first year are counted.
 _CODES = (
     (re.compile(r"(?:y_|age)lt(\d+)"), r"<\1"),
     (re.compile(r"y_ge(\d+)|(?:age|years)(\d+)plus"), r"\1\2+"),
     (re.compile(r"(?:y|age|years)(\d+(?:-\d+)?)"), r"\1"),
+    (re.compile(r"\[([^,;]+)\]"), r"\1"),
     (re.compile(r"&lt; ?(.+)"), r"<\1"),
     (re.compile(r"12 ?(?:-|to) ?23 months"), "1"),
 )
@@ -29,17 +33,20 @@ _INFANT = re.compile(
     r"|(?:early |late |post-? ?)?neonatal"
 )
 _UNKNOWN = re.compile(
-    r"(age,? )?(unk(nown)?|not (stated|known|specified|reported)|un(specified|stated)|n\.?s\.?"
-    r"|missing)( age)?|(年[龄齢])?不[详詳明]"
+    r"\[?(age[a-z ]*,? )?(unk(nown)?|not (stated|known|specified|reported)|un(specified|stated)"
+    r"|n\.?s\.?|missing)( age)?\]?|(年[龄齢])?不[详詳明]"
 )
 _REST = ("y_open", "open-ended age class")
-_RANGE = re.compile(rf"{_NUMBER} ?(?:-|~|to|至|到|\.\.) ?{_NUMBER}", re.A)
+_RANGE = re.compile(rf"{_NUMBER} ?(?:-|~|to|à|a|至|到|\.\.) ?{_NUMBER}", re.A)
 _HALF_OPEN = re.compile(
     rf"\[{_NUMBER} ?[,;] ?{_NUMBER}[)\[]|{_NUMBER} ?(?:-|to) ?(?:<|under) ?{_NUMBER}", re.A
 )
-_UNDER = re.compile(rf"(?:<|under|less than|below|不满) ?{_NUMBER}|{_NUMBER} ?以下", re.A)
+_UNDER = re.compile(
+    rf"(?:<|under|less than|below|unter|moins de|不满) ?{_NUMBER}|{_NUMBER} ?以下", re.A
+)
 _OPEN = re.compile(
-    rf"{_NUMBER} ?(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up)|及?以上)"
+    rf"{_NUMBER} ?(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up)|及?以上|이상"
+    r"|und (?:älter|mehr)|(?:et|ou) plus|[yo] más|e (?:più|oltre|mais))"
     rf"|(?:≥|≧|>=) ?{_NUMBER} ?[-~+]?|\[{_NUMBER} ?[,;] ?(?:inf|∞)[)\]]",
     re.A,
 )
@@ -86,7 +93,7 @@ def parse_age(cell: object) -> AgeLabel:
         low, high = (float(part) for part in match.groups() if part)
         label = AgeLabel(low, high, exact=True)
     elif match := _UNDER.fullmatch(text):
-        label = AgeLabel(0, float(match[1] or match[2]), exact=True)
+        label = AgeLabel(0.0, float(match[1] or match[2]), exact=True)
     elif match := _OPEN.fullmatch(text):
         label = AgeLabel(float(match[1] or match[2] or match[3]), open=True)
     elif match := _FROM.fullmatch(text):
@@ -155,7 +162,7 @@ def parse_period(cell: object) -> tuple[int, int]:
             "is a date; Excel may have made it from a period such as 2001-05. Format the "
             "column as Text and type the period again."
         )
-    match = _PERIOD.fullmatch(plain(as_text(cell)).lower().replace("年", ""))
+    match = _PERIOD.fullmatch(plain(as_text(cell)).lower().replace("年", "").split(" (prov")[0])
     if not match or not 1500 <= int(match[1]) <= 2500:
         raise UnreadableError("is not a period. Write it as 1931, 1851-60 or 1891-1900.")
     first, ending = int(match[1]), match[2] or match[1]

@@ -110,5 +110,7 @@ def _from_text(text: str, mark: Mark | None, percent: bool) -> float:
             "or set Decimal mark.",
             mark=mark,
         )
+    if mark is None and len(fit) > 1 and re.search(r",\d+e", text, re.I):  # 7,029e-05
+        mark = "comma"
     decimal = "." if (mark or fit[0]) == "point" else ","
     return float(re.sub(rf"[^\d{decimal}eE+-]", "", text).replace(",", "."))

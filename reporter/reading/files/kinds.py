@@ -81,6 +81,8 @@ def damage_refused(name: str) -> Iterator[None]:
 
 def kind_of(path: Path) -> Kind:
     kind = _by_content(path)
+    if kind is Kind.TEXT and _is_from_wonder(path):
+        return kind
     if kind != _BY_ENDING.get(path.suffix.lower(), Kind.TEXT):
         raise refusal(
             "{file} is misnamed: it is really {kind}. Give it that ending, or open it in Excel "
@@ -89,6 +91,12 @@ def kind_of(path: Path) -> Kind:
             kind=kind,
         )
     return kind
+
+
+def _is_from_wonder(path: Path) -> bool:
+    """CDC WONDER gives its text files the ending .xls."""
+    with path.open("rb") as file:
+        return path.suffix.lower() == ".xls" and file.read(8).strip(b'"').startswith(b"Notes")
 
 
 def _by_content(path: Path) -> Kind:

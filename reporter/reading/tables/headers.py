@@ -9,6 +9,7 @@ from reporter.reading.cells.bands import is_age
 from reporter.reading.cells.dates import pairs_behind
 from reporter.reading.cells.names import names_of, normal
 from reporter.reading.cells.raw import as_text, plain
+from reporter.reading.tables.described import described
 
 _NAMED = re.compile(r"(.+?)(?: ?: ?| from )(.+)")
 _TIME = re.compile(
@@ -87,6 +88,9 @@ def match_header(cells: Sequence[object], sheet: Sheet, renames: Mapping[str, st
     for declared in single:
         if declared.name not in match.positions and _is_wanted(match, declared):
             _claim(match, declared, [normal(symbol) for symbol in declared.symbols], symbols=())
+    for declared in single if _is_of_mortality(sheet) else ():
+        if declared.name not in match.positions:
+            _claim_described(match, declared)
     for declared in sheet.fields:
         if declared.many:
             for at in match.spare():
@@ -94,6 +98,19 @@ def match_header(cells: Sequence[object], sheet: Sheet, renames: Mapping[str, st
                 if name := _member_name(declared, cell):
                     match.add(name, declared, at)
     return match
+
+
+def _is_of_mortality(sheet: Sheet) -> bool:
+    counts = [field for field in sheet.fields if field.name in ("Deaths", "Population")]
+    return not sheet.patient_rows and any("nDx" in f.symbols or "nNx" in f.symbols for f in counts)
+
+
+def _claim_described(match: Match, declared: Field) -> None:
+    """The first that describes it, and its like in groups side by side."""
+    found = [at for at in match.spare() if described(match.texts[at]) == declared.name]
+    for at in found:
+        if match.texts[at] == match.texts[found[0]]:
+            match.add(declared.name, declared, at)
 
 
 def _is_wanted(match: Match, declared: Field) -> bool:

@@ -90,7 +90,7 @@ class Reading:
                 continue
             closest = max(lack.sets, key=lambda names: sum(header.match.has([n]) for n in names))
             ours = next(name for name in closest if not header.match.has([name]))
-            question = Question(ours, spare, nearest(ours, spare) or "", of_column=True)
+            question = Question(ours, spare, nearest(ours, spare, 0.7) or "", of_column=True)
             wording = "The header in row {row} has no column {lack}. Add it, or say which it is."
             self.log.ask(grid.name, None, question, wording, row=row, lack=lack)
 

@@ -40,11 +40,13 @@ def typed(
     for name in labelled:
         labels[name], refused = _labels(block, name, needed=name in group_by, log=log)
         lost |= refused
-    frame = pd.DataFrame({"group": group_names(labels, group_by)}, index=labels.index, dtype=object)
+    found = {"group": pd.Series(group_names(labels, group_by), labels.index, dtype=object)}
+    values: dict[str, object] = {}
     for name, declared in block.fields.items():
         columns, refused = _field(block, name, declared, numbers, log)
-        frame = frame.assign(**columns)
+        values |= columns
         lost |= refused & declared.key
+    frame = pd.DataFrame({**found, **values}, index=labels.index)
     renamed = _ages_in_headers(block, log)
     frame = frame[~lost].rename(columns=renamed)
     keys = [_sort_column(f.name, f) for f in sheet.fields if f.key and f.name in block.fields]

@@ -29,8 +29,8 @@ def check(study: Study, life: Life, reference: Reference | None) -> None:
     for cause, without in life.eliminated.items():
         if (fell_back := without.fell_back & (_matters(life) & life.bands.open).any(axis=1)).any():
             wording = (
-                "Without {cause}, the open band's life expectancy by the {treatment} treatment is "
-                "infinite or falls, so the conservative one was used."
+                'Without the deaths from "{cause}", the open band\'s life expectancy by the '
+                "{treatment} treatment is infinite or falls, so the conservative one was used."
             )
             log.warn(
                 _of(life, fell_back, wording, cause=cause, treatment=life.settings[OPEN_INTERVAL])

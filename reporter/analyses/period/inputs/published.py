@@ -10,6 +10,7 @@ from reporter.reading.study import Study
 from reporter.reading.tables.data import Data
 
 PERSON_YEARS, EXPECTATION = "Table person-years", "Life expectancy"
+_FEWEST_UNITS = 50
 _CLOSE_ENOUGH = 0.02  # of the band: how far rounding may move an `a` that is found from m and q
 
 
@@ -81,10 +82,20 @@ def given_columns(study: Study, data: Data, frame: pd.DataFrame) -> dict[str, pd
     found = {"given_a": lived, "given_e": open_e.where(frame["open"])}
     keeps_l = data.has(PERSON_YEARS) or (data.has("Survivors") and data.has("Probability"))
     if keeps_l and not study.settings[RATE_DECIMALS]:
-        found |= {"given_l": alive, "given_L": _possible(data, frame, alive).where(closed)}
+        sure = ~_rounded_away(data, frame, alive)
+        lived_in = _possible(data, frame, alive).where(closed & sure.shift(-1, fill_value=True))
+        found |= {"given_l": alive.where(sure), "given_L": lived_in.where(sure)}
     if not data.has(PERSON_YEARS):
         found["given_a"] = lived.fillna(_lived_by_rates(data, frame, m).where(closed))
     return found
+
+
+def _rounded_away(data: Data, frame: pd.DataFrame, alive: pd.Series) -> pd.Series:
+    """The last few survivors, such as 3, 1 and 0, are too rough to go by if there is a q."""
+    radix = alive.groupby(frame["group"]).transform("first")
+    return (alive < np.minimum(_FEWEST_UNITS * 2 * rounding_of(alive), radix / 1000)) & data.has(
+        "Probability"
+    )
 
 
 def _years_lived(data: Data, frame: pd.DataFrame) -> pd.Series:

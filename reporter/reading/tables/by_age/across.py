@@ -21,7 +21,9 @@ from reporter.reading.tables.by_age.headings import (
     Heading,
     heading_of,
     is_both_sexes,
+    is_code,
     is_one_sex,
+    names_age,
     names_sex,
     names_value,
     names_year,
@@ -33,7 +35,6 @@ from reporter.reading.tables.rows import is_note, is_unit
 _ROWS_SEARCHED = 200
 _LINES_ABOVE, _LINES_BELOW = 2, 4  # of a header, from the line that has Age
 _FEWEST_AGES = 3
-_CODE_HEADER = re.compile(r"(?i).*(?<![a-z])(code|id|index|order)")
 
 
 @dataclass
@@ -54,11 +55,16 @@ class Layout:
     header: int  # and its last
     stub: dict[int, str]  # the headers of the columns that hold for every slice
     slices: list[Slice]
+    unused: tuple[int, ...] = ()  # columns of a quantity that some of the slices lack
 
     @property
     def is_unnamed(self) -> bool:
         """Whether the headers leave open what the numbers are."""
         return VALUE in self.slices[0].columns
+
+    @property
+    def has_years(self) -> bool:
+        return bool(self.slices[0].heading.year) or any(map(names_year, self.stub.values()))
 
     @property
     def is_plainly_across(self) -> bool:
@@ -78,7 +84,9 @@ def find_layout(
         for line in grid.cells[:_ROWS_SEARCHED]
     ]
     for row in range(len(head) - 1):
-        ages = [at for at, text in enumerate(head[row]) if normal(text) in names_of(AGE)]
+        named = [text for text in head[row] if text and names_age(text)]
+        best = min(named, key=lambda text: normal(text) not in names_of(AGE), default=None)
+        ages = [at for at, text in enumerate(head[row]) if text == best]
         if not ages and not head[row][0] and sum(map(is_period, head[row])) > 1:
             ages = [0]  # a matrix, with nothing in its corner
         below = grid.cells[row + 1 : row + 2 + _LINES_BELOW, ages[0]] if ages else ()
@@ -102,6 +110,8 @@ def _ages_down(
 ) -> Layout | None:
     top, last = own.start, own.stop - 1
     while top > max(own.start - _LINES_ABOVE, 0) and any(head[top - 1][ages[0] + 1 :]):
+        if grid.rows[top] - grid.rows[top - 1] > 1 and any(head[top - 1][: ages[0] + 1]):
+            break  # a line of the title
         top -= 1
     texts = [
         head[own.start][at] or next(filter(None, (line[at] for line in head[top : last + 1])), "")
@@ -116,7 +126,7 @@ def _ages_down(
         and (
             at < ages[0]
             or normal(text) in asked
-            or any(test(text) for test in (names_year, names_sex, _CODE_HEADER.fullmatch))
+            or any(test(text) for test in (names_year, names_sex, names_age, is_code))
             or not _holds_numbers(grid, last, at)
         )
         and not names_value(text)
@@ -132,19 +142,25 @@ def _ages_down(
             return None
     stub |= {at: texts[at] for at in others if at not in headings}
     found = _complete(list(slices.values()), sheet)
-    return Layout(top, last, stub, found) if found and _are_distinct(grid, last, found) else None
+    if not found or not _are_distinct(grid, last, found):
+        return None
+    used = {at for one in found for at in one.columns.values()}
+    return Layout(top, last, stub, found, tuple(at for at in headings if at not in used))
 
 
 def _headings(lines: list[list[str]], columns: list[int], sheet: Sheet) -> dict[int, Heading]:
     """A blank above a header continues the text to its left."""
     headings = dict.fromkeys(columns, Heading())
     for row, line in enumerate(lines):
+        units = {line[at] for at in columns} - {""}
+        if row and len(units) > 1 and all(map(is_unit, units)):  # "persons" is then no sex
+            continue
         for at in columns:
             text = line[at]
             if not text and any(lower[at] for lower in lines[row + 1 :]):
                 text = next(filter(None, line[at::-1]), "")
             heading = heading_of(text, sheet) if text else Heading()
-            is_aside = is_unit(text) or normal(text) in names_of(AGE) or names_year(text)
+            is_aside = is_unit(text) or names_age(text) or names_year(text)
             if not (heading.other and is_aside and len(lines) > 1):
                 headings[at] = heading.under(headings[at])
     return headings
@@ -216,7 +232,7 @@ def _ages_across(grid: Grid, head: list[list[str]], row: int) -> Layout | None:
         if at not in columns and (at < columns[0] or head[row][at])
     }
     # "Age" in the corner names the row that it is in.
-    stub |= {at: _header_for(grid, row, at) for at in stub if normal(stub[at]) in names_of(AGE)}
+    stub |= {at: _header_for(grid, row, at) for at in stub if names_age(stub[at])}
     slices = [Slice(Heading(), age=cells[at], columns={VALUE: at}) for at in columns]
     return Layout(row, row, stub, slices)
 
@@ -273,7 +289,9 @@ def stacked(
     columns: dict[str, Cells] = {}
     headers = {}
     for place, (at, text) in enumerate(layout.stub.items()):
-        if (name := ours.get(place, text)) not in columns and name not in measured:
+        if (name := ours.get(place, text)) == AGE:
+            name = text
+        if name not in columns and name not in measured:
             columns[name], headers[name] = down([at] * len(slices)), text
     age_columns = [one.age_column for one in slices if one.age_column is not None]
     columns[AGE] = down(age_columns) if age_columns else across([one.age for one in slices])

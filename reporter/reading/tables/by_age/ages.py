@@ -1,6 +1,7 @@
 """Rows that are not plain bands: subtotals, infants by days, unknown ages, and empty top ages."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -20,15 +21,17 @@ from reporter.reading.cells.bands import (
     is_unknown_age,
 )
 from reporter.reading.cells.numbers import is_no_value, is_not_applicable
-from reporter.reading.cells.raw import Indices, Mask, filled
+from reporter.reading.cells.raw import Indices, Mask, as_text, filled
 from reporter.reading.settings.conditions import Condition
-from reporter.reading.tables.by_age.declared import DEATHS, POPULATION, PROBABILITY, RATE
+from reporter.reading.tables.by_age.declared import DEATHS, POPULATION, PROBABILITY, RATE, SURVIVORS
 from reporter.reading.tables.by_age.runs import Runs, first_rows
 from reporter.reading.tables.rows import Aside, meeting, tell_left_out, tell_of_keep_rows
 from reporter.reading.tables.totals import WRONG_TOTAL, rounding_of
 
+_AVERAGE = re.compile(r"(?i)(median|mean|average) age|age.standardi[sz]ed")
 _FEW_UNKNOWN = 0.01
 _MOST_UNKNOWN = 0.5
+_NOBODY_FROM = 95  # an age may be empty from here on, though someone is older
 
 
 def end_of(label: AgeLabel) -> float:
@@ -73,6 +76,13 @@ def without_empty_rows(runs: Runs) -> Runs:
         wording = "{sheet}: years or groups that have no numbers were left out ({count:,} of them)."
         runs.log.remark(wording, sheet=runs.block.sheet, count=whole_runs)
     return runs.take(~dropped)
+
+
+def without_averages(runs: Runs) -> Runs:
+    """A population may give its median age among its ages."""
+    average = runs.block.columns[AGE].coded.where(lambda c: bool(_AVERAGE.match(as_text(c))))
+    tell_left_out(runs.block.sheet, Aside.NOTE, runs.block.rows[average], runs.log)
+    return runs.take(~average) if average.any() else runs
 
 
 def with_rest_named(runs: Runs) -> Runs:
@@ -211,10 +221,20 @@ def _tell_of_sharing(runs: Runs, name: str, share: float) -> None:
         )
 
 
+def with_last_probability(runs: Runs) -> Runs:
+    """A published table may leave out the q of its open band, which is 1."""
+    fields = runs.block.fields
+    if not {PROBABILITY, SURVIVORS} <= set(fields):
+        return runs
+    blank = runs.block.columns[PROBABILITY].coded.where(is_no_value) & (runs.numbers(SURVIVORS) > 0)
+    last = [row for rows in runs.each if blank[rows].any() for row in runs.aged(rows)[-1:]]
+    return runs.with_cells(PROBABILITY, np.array([r for r in last if blank[r]], np.intp), 1.0)
+
+
 def without_empty_top(runs: Runs) -> Runs:
     """Above the last age with numbers. If deaths go on there, the band before is not open."""
     fields = runs.block.fields
-    needed = [n for n in (POPULATION, DEATHS, RATE, PROBABILITY) if n in fields]
+    needed = [n for n in (POPULATION, PROBABILITY, SURVIVORS, RATE, DEATHS) if n in fields]
     needed = [name for name in needed if fields[name].blank is not Blank.UNKNOWN]
     if not needed or not (lacking := _lacks(runs, needed[0])).any():
         return runs
@@ -222,6 +242,7 @@ def without_empty_top(runs: Runs) -> Runs:
     for rows in (runs.aged(rows) for rows in runs.each):
         known = np.flatnonzero(~lacking[rows])
         top[rows[known[-1] + 1 :] if len(known) else []] = True
+        top[rows] |= np.maximum.accumulate(lacking[rows] & (runs.starts[rows] >= _NOBODY_FROM))
     if not top.any():
         return runs
     runs.log.remark(

@@ -14,6 +14,7 @@ from reporter.domain.synonyms import AGE
 from reporter.reading.cells.labels import is_total, natural_order
 from reporter.reading.cells.numbers import is_figure
 from reporter.reading.cells.raw import Indices, as_text, filled
+from reporter.reading.settings.common import GROUP_BY
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.by_age.declared import DEATHS, POPULATION
 from reporter.reading.tables.by_age.runs import Runs, first_rows, spread
@@ -21,7 +22,8 @@ from reporter.reading.tables.columns import Cells, Spellings
 
 _HEADER = re.compile(r"(?i)(?<![a-z])(causes?|icd|diagnosis|ucod)(?![a-z])|死因|死亡原因")
 _ALL_CAUSES = re.compile(
-    r"(?i)(total,? )?all([ -]causes?| deaths)?( of death)?( ?[(\[].*)?"
+    r"(?i)(([A-Z]\d\d[-, ]+)+)?(total,? )?all([ -]causes?| deaths)( of death)?( ?[,(\[].*)?"
+    r"|all"
     r"|AAA|A00-[YZ]\d\d|A-R_V-Y|全死因|総数"
 )
 
@@ -36,6 +38,17 @@ def cause_column(block: Block, group_by: Sequence[str]) -> str | None:
     spare = [name for name in block.columns if name not in (*block.fields, *group_by)]
     found = [name for name in spare if _HEADER.search(name)] if DEATHS in block.fields else []
     return max(found, key=merit, default=None)
+
+
+def doubt_groups_of_causes(runs: Runs, group_by: Sequence[str], sheet: Sheet) -> None:
+    names = [name for name in group_by if _HEADER.search(name) and "diagnosis" not in name.lower()]
+    if names and sheet.main and any(field.many is Many.NAMED for field in sheet.fields):
+        wording = (
+            "The rows are grouped by {name}. If each group has the deaths from one cause only, its "
+            "life expectancy is not that of any people. Take {name} out of Group by to see what "
+            "each cause costs."
+        )
+        runs.log.doubt(wording, settled_by=GROUP_BY, name=names[0])
 
 
 def is_all_causes(cell: object) -> bool:
@@ -125,7 +138,7 @@ def _outermost(runs: Runs, causes: list[str]) -> list[str]:
                 "rows for All causes, or leave one of the two out with Keep rows."
             )
             runs.log.refuse(runs.block.sheet, None, message(wording, one=one, other=other))
-    runs.log.remark(
+    runs.log.warn(
         "{sheet}: the deaths from all causes were taken to be the sum of those listed. If the list "
         "is not complete, add rows for All causes.",
         sheet=runs.block.sheet,

@@ -7,6 +7,7 @@ from reporter.domain.synonyms import AGE
 from reporter.reading.settings import values
 
 DEATHS, POPULATION, RATE, PROBABILITY = "Deaths", "Population", "Rate", "Probability"
+SURVIVORS = "Survivors"
 SEX, YEAR, VALUE, EXPOSURE = "Sex", "Year", "Value", "Exposure"
 TABLE_OF = replace(
     values.choice(

@@ -22,6 +22,7 @@ _EUROSTAT_HEADERS = {
     "AGE (Labels)": AGE,
     "SEX (Labels)": "Sex",
 }
+_SOME_CAUSES = re.compile(r"([UM]CD - )?(ICD-\d+ [\w ]*(Codes|List)[^:]*|Injury Intent): (?!All)")
 _CODE_RANGE = re.compile(r"[A-Z]\d\d-[A-Z]\d\d")
 
 
@@ -32,13 +33,16 @@ def as_plain_table(grid: Grid, log: Log) -> Grid:
 
 
 def _without_wonder_marks(grid: Grid, log: Log) -> Grid:
-    """CDC WONDER: a first column of Notes that marks totals, a footer from the first "---", and
-    a column of codes beside each column of labels."""
+    """CDC WONDER: a first column of Notes that marks totals, a footer from the first "---", a
+    column of codes beside each column of labels, and rounded rates that do not say their unit."""
     headers = [as_text(cell) for cell in grid.cells[0]]
+    if headers[0] != "Notes" and "---" not in grid.cells[-_ROWS_SEARCHED:, 0].tolist():
+        return grid
     notes = np.array([as_text(cell) for cell in grid.cells[:, 0]])
     footer = np.maximum.accumulate(notes == "---") & ~filled(grid.cells[:, 1:]).any(axis=1)
-    if headers[0] != "Notes" and not footer[-1]:
-        return grid
+    if chosen := next(filter(_SOME_CAUSES.match, notes[footer]), ""):
+        wording = '{sheet} has the deaths from some causes only: its footer says "{chosen:.80}".'
+        log.warn(wording, sheet=grid.name, chosen=str(chosen))
     total = (notes == "Total") & (headers[0] == "Notes")  # it counts rows that are not shown
     tell_left_out(grid.name, Aside.NOTE, grid.rows[footer], log)
     tell_left_out(grid.name, Aside.TOTAL, grid.rows[total], log)
@@ -48,7 +52,8 @@ def _without_wonder_marks(grid: Grid, log: Log) -> Grid:
         codes = [as_text(cell) for cell in cells[1:, at + 1]]
         if headers[at + 1] == f"{header} Code" and all(map(_CODE_RANGE.fullmatch, codes)):
             cells[1:, at] = [f"{name} ({code})" for name, code in zip(cells[1:, at], codes)]
-    return replace(grid, cells=cells, rows=grid.rows[kept])
+    used = [header != "Crude Rate" or "Population" not in headers for header in headers]
+    return replace(grid, cells=cells[:, used], rows=grid.rows[kept], columns=grid.columns[used])
 
 
 def _with_dimensions_apart(grid: Grid) -> Grid:

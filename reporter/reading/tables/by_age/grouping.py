@@ -1,6 +1,5 @@
 """Which columns tell one run of ages from another, where the settings do not say."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,12 +16,17 @@ from reporter.reading.cells.raw import Indices, as_text, filled
 from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.by_age.declared import DEATHS, POPULATION
-from reporter.reading.tables.by_age.headings import is_both_sexes, is_one_sex, names_sex, names_year
+from reporter.reading.tables.by_age.headings import (
+    is_both_sexes,
+    is_code,
+    is_one_sex,
+    names_sex,
+    names_year,
+)
 from reporter.reading.tables.by_age.runs import Runs, matching_key
 from reporter.reading.tables.data import Data
 from reporter.reading.tables.rows import with_labels_filled
 
-CODE_HEADER = re.compile(r"(?i).*(code|(?<![a-z])(id|index|order)|(?-i:[a-z]ID))")
 _SLIPS = 0.2  # of the rows: fewer repeats than this are a mistake, and not a second group
 
 
@@ -55,10 +59,9 @@ def _labels(block: Block, name: str) -> set[str]:
     return {matching_key(as_text(cell)) for cell in block.columns[name].coded.distinct}
 
 
-def _filled_down(block: Block, name: str) -> Indices:
-    cells = block.columns[name]
-    source = np.where(filled(cells.values), np.arange(len(block.rows)), 0)
-    return cells.coded.codes[np.maximum.accumulate(source)]
+def _filled_down(runs: Runs, name: str) -> Indices:
+    source = np.where(filled(runs.block.columns[name].values), np.arange(len(runs.block.rows)), 0)
+    return runs.numbered([name])[np.maximum.accumulate(source)]
 
 
 def telling_columns(runs: Runs, known: Sequence[str]) -> list[str]:
@@ -70,19 +73,19 @@ def telling_columns(runs: Runs, known: Sequence[str]) -> list[str]:
 
     def rank(name: str) -> int:
         if holds_sexes(block, name) or holds_years(block, name):
-            return 3 - bool(CODE_HEADER.fullmatch(name)) - name.startswith("Mid")
+            return 3 - is_code(name) - name.startswith("Mid")
         if not any(map(is_figure, block.columns[name].coded.distinct)):
-            return 2 - bool(CODE_HEADER.fullmatch(name))
+            return 2 - is_code(name)
         return 0
 
     spare = {
-        name: _filled_down(block, name)
+        name: _filled_down(runs, name)
         for name, cells in block.columns.items()
         if name not in known
         and block.is_label(name)
         and cells[0] is not None
         and 1 < len(cells.coded.distinct) <= len(number) / 2 + 1
-        and (rank(name) or CODE_HEADER.fullmatch(name) or _is_in_blocks(cells.coded.codes))
+        and (rank(name) or is_code(name) or _is_in_blocks(cells.coded.codes))
     }
     chosen: list[str] = []
     while spare:
@@ -114,8 +117,9 @@ def told_apart(
         narrowed = _one_of_each(runs, telling, main)
         return (replace(narrowed, by=tuple(known)), group_by) if narrowed else None
     runs = replace(runs, by=(*known, *telling))
-    if sharing := [name for name in (*group_by, *telling) if _shares_population(runs, name)]:
-        return _as_causes(runs, sharing[0], group_by, telling)
+    if sharing := [name for name in telling if _shares_population(runs, name)]:
+        _ask_if_causes(runs, sharing[0])
+        return None
     named = runs.reading.settings[GROUP_BY]
     if telling and named:
         wording = (
@@ -144,18 +148,13 @@ def _shares_population(runs: Runs, name: str) -> bool:
     return bool((distinct[POPULATION] == 1).all() and (distinct[DEATHS] > 1).any())
 
 
-def _as_causes(
-    runs: Runs, name: str, group_by: list[str], telling: list[str]
-) -> tuple[Runs, list[str]] | None:
-    if name in group_by:
-        return runs, [*group_by, *telling]
+def _ask_if_causes(runs: Runs, name: str) -> None:
     wording = (
         'Every label under "{name}" has the same population. If they divide its deaths, as causes '
         "do, say so. If they are different people, name the column in Group by."
     )
     question = replace(which(GROUP_BY, name), name="Cause", of_column=True)
     runs.log.ask(runs.block.sheet, None, question, wording, name=name)
-    return None
 
 
 def _one_of_each(runs: Runs, telling: list[str], main: Data | None) -> Runs | None:

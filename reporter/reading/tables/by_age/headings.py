@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from reporter.domain.schema import Sheet
+from reporter.domain.synonyms import AGE
 from reporter.reading.cells.bands import is_period
 from reporter.reading.cells.labels import is_total, matching_label
 from reporter.reading.cells.names import names_of, normal
@@ -18,20 +19,21 @@ from reporter.reading.tables.by_age.declared import (
     YEAR,
     quantities,
 )
+from reporter.reading.tables.described import described
 from reporter.reading.tables.headers import match_header
 
 _BOTH_SEXES = ("both", "both sexes", "persons", "all persons", "all", "t", "总数", "総数", "男女計")
 _WORDS = re.compile(r"\d{4}(?:-\d{2,4})?|both[ ._]sexes|[男女]性?|[^\W\d_男女]+|\d+", re.I)
 _CAPITAL_INSIDE = re.compile(r"(?<=[a-z])(?=Male|Female|Total)|(?<=[Mm]ale)(?=[A-Z])")
+_CODE = re.compile(r"(?i).*(code|(?<![a-z])(id|index|order)|(?-i:[a-z]ID))")
 _VALUE_HEADERS = ("value", "val", "obsvalue", "numeric", "factvaluenumeric", "count", "number")
 # Each is looked for in what the ones before it have left.
 _TITLES = (
     (PROBABILITY, r"probabilit(y|ies) of (dying|deaths?)|death probabilit(y|ies)|\bqx\b|死亡概率"),
     (RATE, r"(death|mortality) rates?|\bmx\b|死亡率|(deaths )?per [\d, ]+(population|\w+)?"),
-    (DEATHS, r"\bdeaths\b|死亡人?[数口]"),
+    (DEATHS, r"\bdeaths\b|demo_magec|死亡人?[数口]"),
     (POPULATION, r"\bexposures?\b|\bpopulation\b(?! (prospects|division))|person-years|人口"),
 )
-_THOUSANDS = re.compile(r"(?<!per )\bthousands\b|['’(]000s?\b|\b000s\b|千人", re.I)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,14 @@ def is_both_sexes(text: str) -> bool:
     return is_total(text) or re.sub("[._]", " ", matching_label(text)) in _BOTH_SEXES
 
 
+def is_code(header: str) -> bool:
+    return bool(_CODE.fullmatch(header))
+
+
+def names_age(header: str) -> bool:
+    return normal(header) in names_of(AGE) or described(header) == AGE
+
+
 def names_sex(header: str) -> bool:
     return normal(header) in names_of(SEX)
 
@@ -70,10 +80,6 @@ def names_year(header: str) -> bool:
 
 def names_value(header: str) -> bool:
     return normal(header) in _VALUE_HEADERS
-
-
-def is_in_thousands(text: str) -> bool:
-    return bool(_THOUSANDS.search(text))
 
 
 @lru_cache(maxsize=4096)

@@ -17,12 +17,16 @@ _MOST_MEASURES = 20
 
 
 def measure_column(block: Block, sheet: Sheet) -> str | None:
-    for name, cells in block.columns.items():
-        labels = [] if name in (VALUE, *block.fields) else cells.coded.distinct
-        named = (len(as_text(cell)) > 1 and quantity_named(as_text(cell), sheet) for cell in labels)
-        if len(labels) <= _MOST_MEASURES and any(named):
-            return name
-    return None
+    """Of several, the one that names the most quantities, and then has the most labels."""
+
+    def merit(name: str) -> tuple[int, int]:
+        labels = [as_text(cell) for cell in block.columns[name].coded.distinct]
+        named = {quantity_named(text, sheet) for text in labels[:_MOST_MEASURES] if len(text) > 1}
+        return len(named - {""}) * (len(labels) <= _MOST_MEASURES), len(labels)
+
+    merits = {name: merit(name) for name in block.columns if name not in (VALUE, *block.fields)}
+    best = max(merits, key=merits.__getitem__, default=None)
+    return best if best and merits[best][0] else None
 
 
 def with_measures_apart(block: Block, measure: str, sheet: Sheet, log: Log) -> Block:
@@ -31,7 +35,7 @@ def with_measures_apart(block: Block, measure: str, sheet: Sheet, log: Log) -> B
     for label in map(as_text, coded.distinct):
         quantity = quantity_named(label, sheet)
         names[label] = "" if quantity in names.values() else quantity
-    if unused := [label for label, name in names.items() if not name]:
+    if unused := [f'"{label}"' for label, name in names.items() if not name]:
         log.remark("{sheet}: rows that were not used: {labels}.", sheet=block.sheet, labels=unused)
     quantities = coded.spread([names[as_text(cell)] for cell in coded.distinct])
     block, quantities = block.take(quantities != ""), quantities[quantities != ""]
@@ -53,5 +57,5 @@ def with_measures_apart(block: Block, measure: str, sheet: Sheet, log: Log) -> B
         wide,
         columns=columns,
         fields={field.name: field for field in sheet.fields if field.name in columns},
-        headers={name: wide.headers.get(name, name) for name in columns},
+        headers=wide.headers | {name: label for label, name in names.items() if name},
     )

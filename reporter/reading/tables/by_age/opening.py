@@ -1,16 +1,17 @@
 """From a grid in any shape to a block with a row for each age, and a column for each quantity."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from reporter.domain.notices import which
+from reporter.domain.addresses import column_letters
+from reporter.domain.notices import Log, which
 from reporter.domain.questions import Found
 from reporter.domain.schema import Holds, Sheet
 from reporter.domain.synonyms import AGE, GROUP
-from reporter.reading.cells.bands import is_age_row
+from reporter.reading.cells.bands import is_age_row, is_period
 from reporter.reading.cells.labels import is_total
 from reporter.reading.cells.names import normal
 from reporter.reading.cells.numbers import is_figure
@@ -35,12 +36,13 @@ from reporter.reading.tables.by_age.declared import (
 )
 from reporter.reading.tables.by_age.exports import as_plain_table
 from reporter.reading.tables.by_age.headings import (
-    is_in_thousands,
     names_sex,
     names_year,
     quantity_in_title,
 )
+from reporter.reading.tables.by_age.meaning import in_our_units, without_false_counts
 from reporter.reading.tables.by_age.measures import measure_column, with_measures_apart
+from reporter.reading.tables.by_age.outline import outlined
 from reporter.reading.tables.by_age.runs import Runs
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.seen import SeenTable
@@ -48,6 +50,10 @@ from reporter.reading.tables.shape import find_header, is_readable
 
 _BY_COHORT = re.compile(r"\(cohort \d+x\d+\)")
 _UN_COUNTS = {"LocID", "AgeGrpStart"}  # the headers of World Population Prospects' CSV files
+
+
+def prepared(grid: Grid, renames: Mapping[str, str], log: Log) -> Grid:
+    return outlined(as_plain_table(grid, log), renames.get(AGE, ""), log)
 
 
 def layout_of(grid: Grid, sheet: Sheet, reading: Reading) -> Layout | None:
@@ -58,9 +64,12 @@ def layout_of(grid: Grid, sheet: Sheet, reading: Reading) -> Layout | None:
     settings = reading.settings
     named = [*settings[GROUP_BY], *(c.column for c in settings[KEEP_ROWS]), reading.split_by or ""]
     layout = across.find_layout(grid, sheet, reading.renames, named)
-    if layout is None or layout.is_plainly_across or _is_settled(sheet, reading):
+    by_period = any(field.holds is Holds.PERIOD and field.required for field in sheet.fields)
+    if layout is None or (by_period and not layout.has_years):
+        return None
+    if layout.is_plainly_across or _is_settled(sheet, reading):
         return layout
-    return layout if quantity_in_title(_title(grid, layout.top)) else None
+    return layout if quantity_in_title(_title(grid, layout.header)) else None
 
 
 def _is_settled(sheet: Sheet, reading: Reading) -> bool:
@@ -81,16 +90,22 @@ def _title(grid: Grid, header: int) -> str:
 def opened(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) -> Runs | None:
     """Its `by` are the columns that were made from headings. None if it cannot be read."""
     sheet, log = reading.declared(sheet), reading.log
-    as_it_came, grid = grid, as_plain_table(grid, log)
+    as_it_came, grid = grid, prepared(grid, reading.renames, log)
     if layout := layout_of(grid, sheet, reading):
         found = _from_layout(grid, layout, sheet, reading, group_by)
         reading.seen.tables.append(SeenTable(as_it_came, sheet, layout.header, {}))
     else:
         found = _from_plain(grid, sheet, reading, group_by)
         reading.seen.tables[-1] = replace(reading.seen.tables[-1], grid=as_it_came)
-    if not found or not (block := reading.with_used_fields(found.block, sheet)):
+    if found is None:
         return None
-    if _BY_COHORT.search(_title(grid, int(np.searchsorted(grid.rows, block.header_row)))):
+    found = without_false_counts(_without_footer(found)) if len(found.block.rows) else found
+    if sheet.one_of and set(found.measured) == {DEATHS} and sheet.main:
+        _ask_for_population(found)
+        return None
+    if not (block := reading.with_used_fields(found.block, sheet)):
+        return None
+    if _BY_COHORT.search(found.title):
         wording = (
             "{sheet} is by year of birth, and its years were taken for calendar years. Use the "
             "period file, unless that is what you mean."
@@ -100,18 +115,44 @@ def opened(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) 
 
 
 def _from_plain(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) -> Runs | None:
+    header = find_header(grid, sheet, reading.renames)
+    if header and sheet.main and set(header.match.fields) >= {AGE, DEATHS}:
+        spare = [grid.cells[header.row + 1 :, at][:5] for at in header.match.spare()]
+        if not any(is_figure(cell) and not is_period(cell) for cells in spare for cell in cells):
+            sheet = replace(sheet, one_of=())  # deaths alone are asked about later
     if (block := reading.block(grid, sheet, group_by)) is None:
         return None
     units = _units(block)
     rows.tell_left_out(block.sheet, rows.Aside.UNITS, block.rows[units], reading.log)
-    thousands = [
-        name
+    said = {
+        name: " ".join(map(as_text, [block.headers[name], *block.columns[name].values[units]]))
         for name in block.fields
-        if any(is_in_thousands(as_text(cell)) for cell in block.columns[name].values[units])
-    ]
+    }
     block = rows.without_remarks(block.take(~units), reading.log)
-    runs = Runs(block, (block.spanned,) if block.spanned else (), grid.delimiter, reading)
-    return _multiplied_out(_without_chances_as_people(runs), thousands)
+    by, title = (block.spanned,) if block.spanned else (), _title(grid, header.row if header else 0)
+    return in_our_units(Runs(block, by, grid.delimiter, reading, title=title), said)
+
+
+def _without_footer(runs: Runs) -> Runs:
+    """Below the last age, rows with no number are keys to flags, or footnotes."""
+    block = runs.block
+    aged = block.columns[AGE].coded.where(is_age_row)
+    below = block.rows > block.rows[aged].max(initial=-1)
+    for name in runs.measured if below.any() else ():
+        figures = block.columns[name].coded.where(is_figure)
+        below &= block.rows > block.rows[figures].max(initial=-1)
+    if not below.any() or below.all():
+        return runs
+    rows.tell_left_out(block.sheet, rows.Aside.NOTE, block.rows[below], runs.log)
+    return runs.take(~below)
+
+
+def _ask_for_population(runs: Runs) -> None:
+    wording = (
+        'It holds deaths, and has no column "Population". Add that column, or name the file that '
+        "has the population."
+    )
+    runs.log.ask(runs.block.sheet, None, which(POPULATION_FILE), wording)
 
 
 def _units(block: Block) -> Mask:
@@ -129,26 +170,6 @@ def _units(block: Block) -> Mask:
     return units
 
 
-def _without_chances_as_people(runs: Runs) -> Runs:
-    """px, or Px that is never above 1, is a life table's chance of surviving, and Dx its deaths."""
-    block = runs.block
-    header = block.headers[POPULATION] if POPULATION in block.fields else ""
-    if normal(header) not in ("px", "npx") or ("P" in header and any(runs.numbers(POPULATION) > 1)):
-        return runs
-    fields = {name: f for name, f in block.fields.items() if name not in (POPULATION, DEATHS)}
-    return replace(runs, block=replace(block, fields=fields))
-
-
-def _multiplied_out(runs: Runs, names: Sequence[str]) -> Runs:
-    for name in (name for name in names if runs.block.holds(name).is_count):
-        numbers = runs.numbers(name)
-        known = np.flatnonzero(~np.isnan(numbers))
-        runs = runs.with_cells(name, known, np.round(numbers[known] * 1000, 6))
-        wording = "{sheet}: {name} is given in thousands, and was multiplied by 1,000."
-        runs.log.remark(wording, sheet=runs.block.sheet, name=name)
-    return runs
-
-
 def _from_layout(
     grid: Grid, layout: Layout, sheet: Sheet, reading: Reading, group_by: Sequence[str]
 ) -> Runs | None:
@@ -157,28 +178,43 @@ def _from_layout(
     if not wants_total and (sheet.main or not sheet.grouped):
         whole, layout = layout, across.without_total_column(layout)
         if len(layout.slices) < len(whole.slices):
-            log.remark("{sheet}: the column of totals was left out.", sheet=grid.name)
+            log.remark(
+                "{sheet}: the column of totals was left out. Keep rows can ask for it.",
+                sheet=grid.name,
+            )
+    if layout.unused:
+        wording = "{sheet}: the numbers in column {letters} make no whole table, and were not used."
+        letters = [column_letters(grid.columns[at]) for at in layout.unused]
+        log.warn(wording, sheet=grid.name, letters=letters)
     block, made = across.stacked(grid, layout, sheet, _names(layout, sheet, group_by))
     rows.tell_left_out(
         grid.name, rows.Aside.NOTE, grid.rows[across.body_rows(grid, layout)[1]], log
     )
-    runs = Runs(block, tuple(made), grid.delimiter, reading, ragged=True)
+    title = _title(grid, layout.header)
+    runs = Runs(block, tuple(made), grid.delimiter, reading, ragged=True, title=title)
+    above = grid.cells[layout.top : layout.header + 1]
+    said = {
+        name: " ".join(map(as_text, above[:, at])) for name, at in layout.slices[0].columns.items()
+    }
     if layout.is_unnamed and (measure := measure_column(block, sheet)):
         own = [c for c in conditions if block.find(c.column) == measure]
         block = with_measures_apart(rows.kept_by(block, own, log), measure, sheet, log)
         reading.obeyed.update(own)
+        said = dict(block.headers)
     elif layout.is_unnamed:
-        if not (quantity := _quantity(runs, _title(grid, layout.top), sheet)):
+        if not (quantity := _quantity(runs, title, sheet)):
             return None
         columns = {quantity if name == VALUE else name: c for name, c in block.columns.items()}
         fields = block.fields | {quantity: sheet.field(quantity)}
         headers = block.headers | {quantity: quantity}
         block = replace(block, columns=columns, fields=fields, headers=headers)
+        said = {quantity: f"{title} {said[VALUE]}"}
     if absent := [f.name for f in sheet.fields if f.required and f.name not in block.fields]:
         log.refuse(grid.name, None, "There is no column {names}. Add it.", names=absent)
         return None
-    thousands = is_in_thousands(_title(grid, layout.header + 1)) or set(block.columns) >= _UN_COUNTS
-    return _multiplied_out(replace(runs, block=block), list(block.fields) if thousands else [])
+    if set(block.columns) >= _UN_COUNTS:
+        said = dict.fromkeys((DEATHS, POPULATION), "thousands")
+    return in_our_units(replace(runs, block=block), said)
 
 
 def _names(layout: Layout, sheet: Sheet, group_by: Sequence[str]) -> dict[str, str]:
@@ -214,8 +250,7 @@ def _quantity(runs: Runs, title: str, sheet: Sheet) -> str:
     if quantity in possible and (len(possible) == 1 or quantity in (RATE, PROBABILITY)):
         return quantity
     if quantity == DEATHS and sheet.main:
-        wording = "It holds deaths alone. Which file has the population?"
-        log.ask(name, None, which(POPULATION_FILE), wording)
+        _ask_for_population(runs)
         return ""
     if sheet.main and quantity == POPULATION:
         wording = "It holds a population. Run the file of deaths, with this as Population file."
@@ -240,7 +275,14 @@ def _quantity_by_its_numbers(runs: Runs, sheet: Sheet, possible: list[str]) -> s
         )
         runs.log.warn(wording, settled_by=TABLE_OF, sheet=name, quantity=quantity)
         return quantity
-    suggestion = DEATHS if whole else PROBABILITY if ends_at_one else ""
+    if whole and numbers.max(initial=0) > 1:
+        wording = (
+            "The headers do not say what the numbers are. If they are deaths, which file has the "
+            "population? If they are not, set Table of."
+        )
+        runs.log.ask(name, None, which(POPULATION_FILE), wording)
+        return ""
+    suggestion = PROBABILITY if ends_at_one else ""
     question = which(TABLE_OF, suggestion, [Found(f"{number:g}") for number in numbers[:3]])
     wording = "The headers do not say what the numbers are. What is this a table of?"
     runs.log.ask(name, None, replace(question, choices=tuple(possible)), wording)

@@ -31,6 +31,7 @@ class Runs:
     delimiter: str
     reading: Reading
     ragged: bool = False  # its runs stood side by side, and one may end before another
+    title: str = ""  # all that stands above the header
     whole: bool = True  # false once rows that a total may count have been left out
     totals_kept: tuple[str, ...] = ()  # the columns in which Total is a label like any other
 
@@ -95,7 +96,8 @@ class Runs:
     def numbers(self, name: str) -> Floats:
         """NaN for any cell that is not a number."""
         declared = self.block.fields.get(name, Field(name, Holds.NUMBER, ""))
-        parser = self.reader.parser(name, replace(declared, blank=Blank.UNKNOWN))
+        holds = declared.holds if declared.holds.is_count else Holds.NUMBER
+        parser = self.reader.parser(name, replace(declared, holds=holds, blank=Blank.UNKNOWN))
         values, _ = self.block.parse(name, parser, np.nan)
         return self.block.columns[name].coded.spread(values, float)
 
@@ -136,7 +138,11 @@ def _age(cell: object) -> AgeLabel | None:
 def matching_key(label: str) -> str:
     with suppress(UnreadableError):
         return "{}-{}".format(*parse_period(label))
-    return BOTH if is_both_sexes(label) else matching_label(same_code(label))
+    return (
+        BOTH
+        if is_both_sexes(label)
+        else matching_label(same_code(label).removesuffix(", place of residence"))
+    )
 
 
 def first_rows(number: ArrayLike) -> Indices:

@@ -13,8 +13,13 @@ from reporter.reading.settings.common import KEEP_ROWS
 from reporter.reading.settings.conditions import Condition
 from reporter.reading.tables import rows
 from reporter.reading.tables.by_age import ages, exposure, grouping
-from reporter.reading.tables.by_age.causes import cause_column, with_causes_apart
+from reporter.reading.tables.by_age.causes import (
+    cause_column,
+    doubt_groups_of_causes,
+    with_causes_apart,
+)
 from reporter.reading.tables.by_age.declared import deaths_sheet, exposure_sheet
+from reporter.reading.tables.by_age.midyear import at_mid_year
 from reporter.reading.tables.by_age.opening import opened
 from reporter.reading.tables.by_age.runs import Runs
 from reporter.reading.tables.data import Data
@@ -39,6 +44,7 @@ def read_by_age(
     if not reading.has_rows(runs.block, sheet):
         return None
     cause = cause_column(runs.block, group_by)
+    doubt_groups_of_causes(runs, group_by, sheet)
     if (found := grouping.told_apart(runs, sheet, group_by, cause, main)) is None:
         return None
     runs, group_by = found
@@ -47,7 +53,7 @@ def read_by_age(
         return None
     if cause:
         runs = with_causes_apart(runs, cause, sheet)
-    runs = ages.without_empty_top(ages.with_unknown_shared(runs))
+    runs = ages.without_empty_top(ages.with_last_probability(ages.with_unknown_shared(runs)))
     if people:
         apart = opened(people, exposure_sheet(sheet), reading, runs.by or spanners)
         if apart is None or (runs := _with_population(runs, apart, sheet, bool(cause))) is None:
@@ -87,7 +93,7 @@ def _kept(runs: Runs, group_by: Sequence[str], conditions: Sequence[Condition]) 
 
 def _in_bands(runs: Runs, conditions: Sequence[Condition]) -> Runs:
     """With one row for each band of each run, and perhaps one of unknown age."""
-    runs = ages.with_rest_named(ages.without_empty_rows(runs))
+    runs = ages.with_rest_named(ages.without_empty_rows(ages.without_averages(runs)))
     if on_age := [c for c in conditions if runs.block.find(c.column) == AGE]:
         count, runs = len(runs.block.rows), ages.cut_to(runs, on_age)
         runs = replace(runs, whole=runs.whole and len(runs.block.rows) == count)
@@ -106,7 +112,7 @@ def _with_population(deaths: Runs, people: Runs, sheet: Sheet, by_cause: bool) -
     left = [c for c in reading.settings[KEEP_ROWS] if c not in reading.obeyed]
     conditions = [condition for condition in left if people.block.find(condition.column)]
     reading.obeyed.update(conditions)
-    people = _kept(people, people.by, conditions)
+    people = _kept(at_mid_year(people, deaths), people.by, conditions)
     if not reading.has_rows(people.block, sheet):
         return None
     if (matched := exposure.matched(deaths, people)) is None:
