@@ -8,7 +8,7 @@ import pytest
 import reporter
 from reporter.writers.typeset import browser, printing
 from tests.awkward import CASES, HOSTILE
-from tests.readback.outputs import saved
+from tests.readback.outputs import parsed, saved, words_of
 from tests.readback.paper import Paper
 from tests.support import (
     TEMPLATES,
@@ -158,6 +158,18 @@ def test_a_logo_css_and_a_template_of_ones_own(tmp_path):
     )
     with pdfplumber.open(tmp_path / "out.pdf") as pdf:
         assert pdf.pages[0].width == 612
+
+
+def test_a_template_needs_only_the_macros_that_it_changes(tmp_path):
+    (tmp_path / "analyses").mkdir()
+    (tmp_path / "macros.html").write_text("{% macro rounding(r) %}We rounded.{% endmacro %}")
+    (tmp_path / "analyses" / "survival.html").write_text(
+        "{% macro annex(r) %}<p>Ask us.</p>{% endmacro %}"
+    )
+    result = reporter.run(HILL, settings={"Template folder": tmp_path})
+    text = words_of(parsed(result.save(tmp_path / "out.html").read_text(encoding="utf-8")))
+    assert all(words in text for words in ("We rounded.", "Ask us.", "Of 100 patients"))
+    assert "Greenwood" not in text
 
 
 @pytest.mark.parametrize(

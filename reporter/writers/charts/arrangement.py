@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from reporter.document.figure import Diagram, Figure, HeatMap, Panel, Plot, Ranking
 from reporter.document.roles import Role
 from reporter.writers.charts import counts, rankings
@@ -22,6 +24,16 @@ def names_of(panel: Panel) -> list[str]:
         if isinstance(panel, Plot)
         else []
     )
+
+
+def _end_together(plot: Plot) -> bool:
+    """A name at the end of a much shorter line would lie on the others."""
+    drawn = [one.x[np.isfinite(one.y)] for one in plot.series if one.label]
+    drawn = [x for x in drawn if len(x)]
+    if not drawn:
+        return True
+    first, ends = min(x[0] for x in drawn), [x[-1] for x in drawn]
+    return bool(min(ends) - first >= 0.9 * (max(ends) - first))
 
 
 @dataclass(frozen=True)
@@ -80,20 +92,13 @@ class Arrangement:
     def labels_directly(self) -> bool:
         """Names stand at the lines' ends where they take little of the width; else in a legend."""
         plots = [panel for panel in self.figure.panels if isinstance(panel, Plot)]
-        widest = max((text_width(name, SIZE) for name in self.names), default=0)
-        # A name at the end of a shorter curve would lie on the others.
-        ends = [s.x[-1] for plot in plots for s in plot.series if s.kind == "steps" and len(s.x)]
-        if ends and min(ends) < 0.98 * max(ends):
+        if any(plot.graded for plot in plots):
+            return True
+        kinds = {series.kind for plot in plots for series in plot.series if series.label}
+        if kinds & {"bars", "points"} or not all(map(_end_together, plots)):
             return False
-        bars = any(
-            series.kind in ("bars", "points")
-            for plot in plots
-            for series in plot.series
-            if series.label
-        )
-        return any(plot.graded for plot in plots) or (
-            widest <= self.panel_width * 0.23 and not bars
-        )
+        widest = max((text_width(name, SIZE) for name in self.names), default=0)
+        return widest <= self.panel_width * 0.23 and (self.across < 3 or "area" in kinds)
 
     @cached_property
     def legend(self) -> list[list[tuple[str, str]]]:

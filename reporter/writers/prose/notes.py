@@ -29,13 +29,18 @@ def _notes(exhibit: Exhibit) -> list[list[str]]:
 
 def _edited(shown: Numbered, holders: dict[str, list[str]]) -> Numbered:
     earlier: dict[str, None] = {}
+    every = [sentence for note in _notes(shown.exhibit) for sentence in note]
+    all_shared = len(every) > 1 and len({tuple(holders[sentence]) for sentence in every}) == 1
 
     def edited(sentence: str) -> str:
         first, *others = holders[sentence]
         if not others:
             return sentence
         if first == shown.label:
-            return f"{sentence.removesuffix('.')} (also in {listed(others, len(others))})."
+            elsewhere = listed(others, len(others))
+            if not all_shared:
+                return f"{sentence.removesuffix('.')} (also in {elsewhere})."
+            return f"{sentence} So too in {elsewhere}." if sentence == every[-1] else sentence
         if len(sentence) > _LONGEST_REMEMBERED:
             earlier[first] = None
         return ""

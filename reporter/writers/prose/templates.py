@@ -1,6 +1,7 @@
 """Finding the templates, the user's before ours, and saying where one of theirs is at fault."""
 
 import codecs
+import re
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,12 +29,23 @@ def text_of(path: Path) -> str:
         return held.decode("cp1252", errors="replace")
 
 
+def _our_macros(name: str) -> str:
+    """To stand before a user's template, which then needs only the macros that it changes. It is
+    one line, so that their lines keep their numbers."""
+    ours = resource_folder("templates").joinpath(*split_template_path(name))
+    macros = re.findall(r"{% macro (\w+)", text_of(ours)) if ours.is_file() else []
+    if not macros:
+        return ""
+    kept = "".join(f"{{% set {macro} = default_macros.{macro} %}}" for macro in macros)
+    return f'{{% import "default/{name}" as default_macros %}}{kept}'
+
+
 def _own_template(folder: Path, name: str) -> tuple[str, str, Callable[[], bool]] | None:
     path = folder.joinpath(*split_template_path(name))
     if not path.is_file():
         return None
     source = text_of(path)
-    return source, str(path), lambda: path.is_file() and text_of(path) == source
+    return _our_macros(name) + source, str(path), lambda: path.is_file() and text_of(path) == source
 
 
 @lru_cache(maxsize=8)

@@ -188,8 +188,10 @@ class Composer:
 
     def _add_text(self, plan: PagePlan) -> bool:
         unit = self._next_unit()
+        if not unit or (self._waiting and unit[0].follows_floats and unit[0].in_annex):
+            return False
         fuller = plan.with_text(unit)
-        if not unit or self._left(fuller) + GAP < 0:
+        if self._left(fuller) + GAP < 0:
             return False
         opens_block = len(fuller.parts) > len(plan.parts) > 0
         sliver = self._left(plan) < self._fewest_lines
@@ -278,7 +280,7 @@ class Composer:
         if not 0 < at < len(plan.parts) - 1 or plan.floats[0].continued:
             return
         is_short = plan.height_of(plan.parts[at], self._page) < self._fewest_lines
-        if is_short and not plan.texts[0].follows_floats:
+        if is_short and not (plan.texts[0].follows_floats or plan.texts[0].in_annex):
             plan.parts.insert(0, plan.parts.pop(at))
 
     def _spread(self, plan: PagePlan, most_stretch: float) -> None:

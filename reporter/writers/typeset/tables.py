@@ -181,6 +181,12 @@ class FittedTable:
         return any(c.column.between and c.cells[self.rows[-1]] for c in self.columns)
 
     @property
+    def _totals(self) -> list[int]:
+        """Those lines of the foot that have a figure in these columns."""
+        feet = zip(*(column.foot for column in self.columns if not column.is_stub))
+        return [at for at, cells in enumerate(feet) if any(cells)]
+
+    @property
     def _total_height(self) -> float:
         return self.leading + 2 * measures.HEAD_PADDING + measures.THIN_RULE
 
@@ -190,7 +196,7 @@ class FittedTable:
         if self._hangs:
             height += self.leading * 0.6
         if self.is_whole:
-            height += len(self.columns[0].foot) * self._total_height
+            height += len(self._totals) * self._total_height
             height += notes_height((f"{letter} {text}" for letter, text in self.notes), self.width)
         return height
 
@@ -227,7 +233,7 @@ class FittedTable:
             lines.append(Line([cell for cell in cells if cell], self._row_height(row)))
         if self._hangs:
             lines.append(Line([Cell("", "") for _ in self.columns], self.leading * 0.6, "gap"))
-        for at in range(len(self.columns[0].foot) if self.is_whole else 0):
+        for at in self._totals if self.is_whole else ():
             cells = (
                 Cell(c.foot[at], "text" if c.is_text else "stub" if c.is_stub else f"r{indent}")
                 for c, indent in zip(self.columns, self.indents)
@@ -332,7 +338,7 @@ def _side_pieces(table: FittedTable) -> list[FittedTable]:
             table,
             columns=[*stub, *piece],
             continued=at > 0,
-            notes=[note for note in table.notes if note[0] or at + 1 == len(pieces)],
+            notes=table.notes if at + 1 == len(pieces) else [],
         )
         for at, piece in enumerate(pieces)
     ]

@@ -1,5 +1,6 @@
 """Iversen's tables and curves."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -43,6 +44,7 @@ _TABLES = ("gross", "rates", "partial", "outcomes", "comparison", "relapses", "r
 EXHIBIT_IDS = (*_TABLES, "ranking", "stacked", "rate_curves", "partial_curves", *diagrams.IDS)
 _YEARS = Axis("Years since start", limits=(0, None), tight=True)
 _MOST_SIDE_BY_SIDE = 3
+_DARK = 2  # the style of the dead's layer
 
 
 def exhibits(estimates: Estimates, tables: Mapping[str, Table]) -> list[Exhibit]:
@@ -191,12 +193,18 @@ def _ratio_table() -> Table:
 def _stacked(model: Model, wide: pd.DataFrame) -> Figure:
     layers = {remaining_label(model.causes): "active"}
     for at, cause in sorted(enumerate(model.causes), key=lambda one: one[1] == DEATH):
-        layers[state_label(cause)] = f"cumulative{at}"  # the last is the darkest
+        layers[state_label(cause)] = f"cumulative{at}"
+    others = (style for style in itertools.count() if style != _DARK)
+    styles = [_DARK if label == state_label(DEATH) else next(others) for label in layers]
     panels, axis = [], Axis("Patients (%)", limits=(0, 100))
+    across = replace(_YEARS, limits=(0, wide.dropna(subset="active")["start"].max()))
     for group, rows in first_groups(wide):
         years, percent = rows["start"].to_numpy(), rows[list(layers.values())] * 100 / model.radix
-        areas = [Series(label, years, y, "area") for label, y in zip(layers, percent.to_numpy().T)]
-        panels.append(Plot(_YEARS, axis, areas, panel_title(group, model.groups)))
+        areas = [
+            Series(label, years, y, "area", style=style)
+            for label, y, style in zip(layers, percent.to_numpy().T, styles)
+        ]
+        panels.append(Plot(across, axis, areas, panel_title(group, model.groups)))
     title = "What becomes of new patients: the gross decrement curve"
     note = f"The height of each layer is the share of patients in that state.{panels_note(wide)}"
     return Figure("stacked", title, panels, note, safe=True)
