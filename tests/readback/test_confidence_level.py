@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import reporter
+from tests.readback.outputs import slow_but
 from tests.support import EXAMPLES, TEMPLATES, all_text, example
 
 
@@ -36,7 +37,7 @@ def test_a_lower_level_narrows_every_limit_and_moves_no_estimate(name):
                     assert (near < far)[free].mean() > (0.4 if "median" in column else 0.99), where
 
 
-@pytest.mark.parametrize("ending", ["html", "xlsx"])
+@pytest.mark.parametrize("ending", slow_but(["html"], ["html", "xlsx"]))
 @pytest.mark.parametrize("name", sorted({name.split("-")[0]: name for name in EXAMPLES}.values()))
 def test_no_output_names_another_level(name, ending, tmp_path):
     text = all_text(at_80(name).save(tmp_path / f"out.{ending}"))

@@ -2,19 +2,25 @@
 
 import re
 from collections import Counter
+from unittest import mock
 
 import pytest
 
 import reporter
 from reporter.document.layout import LAYOUTS
 from reporter.document.roles import Role
+from reporter.writers.typeset import printing
 from tests.awkward import CASES, patients
-from tests.readback.outputs import captions, parsed, saved, words_of
+from tests.readback.outputs import PRINTED_DAILY, captions, parsed, saved, slow_but, words_of
 from tests.readback.paper import Paper, printed
 from tests.support import EXAMPLES, TEMPLATES, example, program, report_of, run, summary_text
 
 slow = pytest.mark.slow
-QUICK_AND_AWKWARD = ("survival-hostile", "period-111-ages", "register-hidden")
+SAID_AGAIN = re.compile(r"(\d+[.·]\d+)\b[^()]*\((?![^()]*limit)[a-z ]*−?\1\b")
+ONLY_POINTS = re.compile(
+    r"((Table|Fig\.)\s\w+ (shows|gives|lists|has) [^.\d]*\.\s*"
+    r"|[^.\d]* (is|are) (shown |given |listed )?in (Table|Fig\.)\s\w+\.\s*)+"
+)
 PAPERS = {  # each with the tables that its paper has
     "survival-1-hill": "calendar anniversaries life_table",
     "decrement-1-iversen": "gross rates partial",
@@ -66,11 +72,16 @@ def faults_of_order(paper, page, result):
 def faults_of_wording(page):
     paragraphs = [words_of(element) for element in page.iter("p")]
     sentences = Counter(
-        one for text in paragraphs for one in re.split(r"(?<=\.)\s+(?=[A-Z])", text)
+        one for text in paragraphs for one in re.split(r"(?<=\.)(?<!Fig\.)\s+(?=[A-Z])", text)
     )
     for sentence, times in sentences.items():
         if times > 1 and sentence.strip() and not sentence.startswith("See the note to"):
             yield f"twice: {sentence}"
+        if SAID_AGAIN.search(sentence):
+            yield f"a figure twice: {sentence}"
+    for paragraph in page.iterfind(".//p[a]"):
+        if ONLY_POINTS.fullmatch(words_of(paragraph)):
+            yield f"only points: {words_of(paragraph)}"
     for head in (words_of(element).strip() for element in page.iter("th")):
         if re.fullmatch(r"\(?[\d.]+% limits\)?", head):
             yield "a column of limits does not say whose they are"
@@ -89,7 +100,9 @@ def assert_fit_to_print(result, paper, html):
 
 
 def assert_prints_well(result, folder):
-    paper = printed(result, folder)
+    with mock.patch.object(printing, "_laid_out", wraps=printing._laid_out) as laid_out:
+        paper = printed(result, folder)
+    assert laid_out.call_count == 1, "a page overflowed, so the report was laid out again"
     if any("No installed font" in warning for warning in result.warnings):
         program("a Chinese font")
     assert not [warning for warning in result.warnings if "In printing" in warning]
@@ -102,7 +115,22 @@ def example_with(name, **settings):
     return reporter.run(TEMPLATES / f"{name}.xlsx", settings=settings)
 
 
+def test_the_faults_of_wording_are_seen():
+    page = parsed(
+        "<body><p>It fell by 1.51% a year (net drift −1.51). It is so.</p><p>It is so.</p>"
+        '<p><a href="#a">Table 2</a> gives the rates.</p><table><tr><th>95% limits</th></table>'
+    )
+    kinds = [fault.partition(":")[0] for fault in faults_of_wording(page)]
+    assert kinds[:3] == ["a figure twice", "twice", "only points"]
+    assert "whose" in kinds[3]
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_is_well_worded(name):
+    assert not list(faults_of_wording(parsed(saved(name, "html").decode())))
+
+
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, EXAMPLES))
 def test_every_example_is_fit_to_print(name):
     paper = Paper(saved(name, "pdf"))
     assert_fit_to_print(example(name), paper, saved(name, "html").decode())
@@ -110,7 +138,7 @@ def test_every_example_is_fit_to_print(name):
     assert len(paper.sheets) <= 5 or not name.startswith("register")
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, EXAMPLES))
 def test_the_pdf_is_tagged_and_each_figure_has_a_text_alternative(name):
     paper, page = Paper(saved(name, "pdf")), parsed(saved(name, "html").decode())
     tags = paper.tags()
@@ -122,12 +150,20 @@ def test_the_pdf_is_tagged_and_each_figure_has_a_text_alternative(name):
         assert list(pdf.doc.get_outlines())
 
 
-@pytest.mark.parametrize(
-    "name", [n if n in PAPERS else pytest.param(n, marks=slow) for n in EXAMPLES]
-)
+@pytest.mark.parametrize("name", slow_but(["generation-1-daw", "register-3-trial"], EXAMPLES))
 def test_brief_is_one_page_with_the_findings_and_the_main_figure(tmp_path, name):
     paper = assert_prints_well(example_with(name, Length="brief"), tmp_path)
     assert "fig. 1" in paper.text.casefold()
+
+
+@pytest.mark.parametrize("name", PRINTED_DAILY)
+def test_the_pdf_has_every_paragraph_whole_and_in_order(name):
+    """Although the composer divides some between columns."""
+    printed, at = re.sub(r"[\W_]", "", Paper(saved(name, "pdf")).text), 0
+    for paragraph in parsed(saved(name, "html").decode()).iterfind(".//*[@class='prose']/p"):
+        words = re.sub(r"[\W_]", "", words_of(paragraph))
+        at = printed.find(words, at)
+        assert at >= 0, words_of(paragraph)
 
 
 def test_a_note_that_two_figures_share_names_both():
@@ -153,9 +189,7 @@ def test_any_analysis_prints_in_any_layout(tmp_path, name, layout):
     assert_prints_well(example_with(name, Layout=layout), tmp_path)
 
 
-@pytest.mark.parametrize(
-    "name", [n if n in QUICK_AND_AWKWARD else pytest.param(n, marks=slow) for n in CASES]
-)
+@pytest.mark.parametrize("name", slow_but(["register-hidden"], CASES))
 def test_awkward_data_is_fit_to_print(tmp_path, name):
     analysis, settings, sheets = CASES[name]
     paper = assert_prints_well(run(analysis, settings, **sheets), tmp_path)
@@ -169,10 +203,10 @@ def test_awkward_data_is_one_page_in_brief(tmp_path, name):
     assert_prints_well(run(analysis, settings | {"Length": "brief"}, **sheets), tmp_path)
 
 
+@pytest.mark.parametrize("layout", slow_but(["bulletin"], LAYOUTS))
 @pytest.mark.parametrize(
-    "layout", [name if name == "bulletin" else pytest.param(name, marks=slow) for name in LAYOUTS]
+    "outcomes", [("death", "censored"), pytest.param(("death", "cure", "censored"), marks=slow)]
 )
-@pytest.mark.parametrize("outcomes", [("death", "censored"), ("death", "cure", "censored")])
 def test_a_register_of_four_groups_takes_at_most_five_pages(tmp_path, layout, outcomes):
     result = run(
         "register",

@@ -8,7 +8,7 @@ import pytest
 import reporter
 from reporter.writers.typeset import browser, printing
 from tests.awkward import CASES, HOSTILE
-from tests.readback.outputs import parsed, saved, words_of
+from tests.readback.outputs import PRINTED_DAILY, parsed, saved, slow_but, words_of
 from tests.readback.paper import Paper
 from tests.support import (
     TEMPLATES,
@@ -63,7 +63,7 @@ PRINTED = {
 }
 
 
-@pytest.mark.parametrize("name", PRINTED)
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, PRINTED))
 def test_the_printed_numbers_are_the_jsons_at_the_shown_precision(name):
     table, columns = PRINTED[name]
     rows = json.loads(saved(name, "json"))["tables"][table]
@@ -209,6 +209,7 @@ def test_a_letter_that_no_font_has_is_named(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome", "msedge")
     monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
@@ -219,6 +220,7 @@ def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
         assert {page.width > page.height for page in pdf.pages} == {True, False}
 
 
+@pytest.mark.slow
 def test_a_browser_keeps_a_tables_labels_whole(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome", "msedge")
     monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)

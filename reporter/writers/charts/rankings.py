@@ -54,7 +54,7 @@ def draw(sketch: Sketch, room: Box, ranking: Ranking, values: Floats, labels: fl
     lines, figures = lines_of(ranking), _figures(ranking, sketch.style)
     beside = max((text_width(text, SIZE) for text in figures), default=0)
     box = room.inset(labels + 4, 2, beside + 10, 27)
-    x_scale = scale_for(ranking.x, values, max(int(box.width / 24), 3), sketch.style)
+    x_scale = scale_for(ranking.x, values, max(min(int(box.width / 24), 12), 3), sketch.style)
     frame = Frame(box, x_scale, Scale(len(lines) - 0.3, -0.7, False, ()))
     for tick, _ in x_scale.ticks:
         sketch.line(frame.x([tick] * 2), [box.top, box.bottom], 0.3, GRID)

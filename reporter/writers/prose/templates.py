@@ -61,7 +61,7 @@ def environment(folder: Path | None) -> jinja2.Environment:
         loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=False,
+        optimized=False,  # it costs more than it saves in one rendering
         lstrip_blocks=True,
     )
     made.filters["listed"] = listed

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from markupsafe import Markup
 
 from reporter.document.report import Findings, Report, family_of
-from reporter.document.roles import Length
+from reporter.document.roles import Length, Role
 from reporter.document.style import NumberStyle, is_missing
 from reporter.domain.estimate import Estimate
 from reporter.domain.words import listed
@@ -46,7 +46,9 @@ class Wording:
         return ids
 
     def _cited(self, names: tuple[str, ...]) -> Markup:
-        cited = list(filter(None, map(self.citations.cite, self._ids(names))))
+        working = {one.id for one in self.report.exhibits.values() if one.role is Role.WORKING}
+        annex_last = sorted(self._ids(names), key=lambda name: name in working)
+        cited = list(filter(None, map(self.citations.cite, annex_last)))
         return Markup(listed(cited, most=len(cited)))
 
     def prints(self, *exhibit_ids: str) -> bool:
