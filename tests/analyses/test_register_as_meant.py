@@ -8,7 +8,7 @@ import reporter
 from tests.analyses.test_register_exact import DAYS, listed, simulated
 from tests.claims import said
 from tests.reading.lists import PEOPLE, WORDS, answered, assert_right, questions, read, refused
-from tests.support import command, rows, run, value, warned
+from tests.support import command, report_of, rows, run, value, warned
 
 TIMED = {"Time (days)": PEOPLE.days, "Outcome": WORDS}
 
@@ -131,3 +131,50 @@ def test_years_of_diagnosis_become_the_periods_of_a_trend(tmp_path):
     assert command("tabulate", source, "--to", "trend", *sets).exit_code == 0
     result = reporter.run(tmp_path / "list-trend.xlsx")
     assert len(rows(result, "tests", test="interaction: Period by Sex")) == 1
+
+
+def test_keeping_the_later_exits_moves_the_entries_too():
+    given = listed(A=[61, *range(72, 92)]).assign(**{"Entry time": 60})
+    assert "the first to enter, at 70.0 years" in said(
+        run("register", {"Keep rows": "Time > 70"}, Patients=given)
+    )
+    from_the_start = given.drop(columns="Entry time")
+    assert warned(run("register", {"Keep rows": "Time > 70"}, Patients=from_the_start), "that far")
+    assert not warned(run("register", {"Keep rows": "Time > 0"}, Patients=given), "that far")
+
+
+def test_a_test_that_stops_at_the_horizon_says_so():
+    text = said(run("register", {"Horizon": "1 year"}, Patients=simulated(1)))
+    assert "Over the first year, the death rate" in text
+    assert "whole follow-up" not in text
+
+
+def test_a_handful_beside_a_large_group_does_not_set_the_time():
+    given = listed(A=np.linspace(0.1, 12, 200), B=np.linspace(0.01, 0.2, 10))
+    assert value(run("register", Patients=given), "summary", "horizon", group="A") == 10
+
+
+def test_hidden_counts_give_no_quartiles_of_one_patient():
+    given = simulated(1).assign(Score=lambda rows: rows.index * 1.0)
+    given.loc[given.index[given["Group"] == "B"][1:], "Score"] = np.nan
+    result = run("register", {"Describe": "Score", "Hide counts below": 5}, Patients=given)
+    medians = rows(result, "baseline", variable="Score").groupby("group")["median"].count()
+    assert medians.to_dict() == {"A": 1, "B": 0}
+
+
+RATES = "Age,Rate\n0-69,0.01\n70+,0.05"
+
+
+def test_groups_of_different_ages_are_not_standardized_to_look_alike():
+    settings = {"Group by": "Age", "Bands": "Age: 60", "Age standard": "ICSS 1"}
+    result = run("register", settings, Patients=simulated(1), Reference=RATES)
+    known = result.tables["net_survival"].groupby("group")["standardized"].count()
+    assert (known > 0).to_dict() == {"under 60": False, "60+": True}
+    assert warned(result, "under 60", "over a third of the standard")
+
+
+@pytest.mark.parametrize("setting", ["Interval", "Horizon"])
+def test_the_printed_table_has_the_time_at_which_net_survival_is_stated(setting):
+    result = run("register", {setting: "2 years"}, Patients=simulated(1), Reference=RATES)
+    assert "anyway. After 2 years" in said(result)
+    assert 2 in set(report_of(result).exhibits["net_survival"].frame["time"])

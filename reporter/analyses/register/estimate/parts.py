@@ -15,6 +15,7 @@ from reporter.analyses.register.inputs.tallies import life_table_months
 from reporter.document.report import Findings
 from reporter.domain.notices import Gravity, InputError, Log, message
 from reporter.domain.words import duration
+from reporter.reading.settings.common import HIDE_BELOW
 from reporter.reading.study import Study
 
 DECREMENT, PERIOD, TREND = "decrement_", "period_", "trend_"
@@ -54,6 +55,9 @@ def parts(study: Study, counted: Counted, exits: Exits) -> Parts:
 def _by_age(study: Study, counted: Counted, exits: Exits) -> period.Mortality | None:
     if not (ages := frames.by_age(study, counted)):
         return None
+    frame, by_cause, first_age = ages
+    if (frame.groupby("group")["deaths"].last() < (study.settings[HIDE_BELOW] or 0)).any():
+        return None  # the open band's life expectancy would be the days that one patient lived
     warn = partial(study.log.warn, bears_on=(PERIOD + "life_table", PERIOD + "summary"))
     if counted.count.tallies.without_age.of(counted.members).any():
         warn("Patients with no age are left out of the life table by age.")
@@ -66,7 +70,6 @@ def _by_age(study: Study, counted: Counted, exits: Exits) -> period.Mortality | 
         )
     if exits.divides_deaths:
         warn("The life table by age leaves out the deaths that are an exit of their own.")
-    frame, by_cause, first_age = ages
     frame = frame[frame["age"] >= first_age].reset_index(drop=True)
     return period.Mortality(frame, period.COUNTS, causes=by_cause)
 
@@ -92,7 +95,7 @@ def _part(
                 replace(
                     told,
                     gravity=max(told.gravity, Gravity.CAUTION),
-                    message=message("{part}. {note}", part=name, note=told.message),
+                    message=message("{part}: {note}", part=name, note=told.message),
                     bears_on=tuple(prefix + concerned for concerned in concerns),
                 )
             )

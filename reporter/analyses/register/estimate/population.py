@@ -10,11 +10,12 @@ from reporter.analyses.register.inputs.counting import Counted
 from reporter.analyses.register.inputs.exits import Exits
 from reporter.analyses.register.inputs.outcomes import DIED
 from reporter.domain.notices import Log
-from reporter.methods.arrays import Floats, Indices, divide
+from reporter.methods.arrays import Floats, Indices, Mask, divide
 from reporter.methods.crude_probabilities import Crude, crude_probabilities
 from reporter.methods.product_limit import Curve, kaplan_meier
 from reporter.reading.study import Study
 
+_MOST_MOVED, _FEW_IN_A_BAND = 1 / 3, 5
 _FAR_ABOVE_ONE = 1.1
 BEARS_ON = ("net_survival", "net_curves")
 
@@ -87,7 +88,8 @@ def _net(log: Log, counted: Counted, observed: Curve) -> Net:
     standardized = None
     if tallies.standard:
         standardized = _standardized(log, counted, tallies.standard)
-        cut_short = np.isnan(standardized[0]) & ~np.isnan(pohar_perme[0])
+        begun = ~np.isnan(standardized[0][:, :1])
+        cut_short = np.isnan(standardized[0]) & ~np.isnan(pohar_perme[0]) & begun
         if (short := cut_short[:, months - 1].any(axis=1)).any():
             log.warn(
                 "The follow-up of one age band ends before that of the others{where}. From "
@@ -118,27 +120,53 @@ def _where_followed(net: tuple[Floats, Floats], observed: Curve) -> tuple[Floats
 
 
 def _standardized(log: Log, counted: Counted, standard: AgeStandard) -> tuple[Floats, Floats]:
-    """The weighted mean of the bands' net survival. An empty band's weight goes to the nearest
-    band that has patients, the older of two."""
+    """The weighted mean of the bands' net survival, and the variance of its logarithm."""
     tallies, bands = counted.count.tallies, np.arange(len(standard.ages))
     assert tallies.net
     each = [own for band in bands for own in tallies.strata(counted.members, [int(band)])]
     sets = tallies.events.of(each, tallies.edges[-1] / 12)
     by_band = _where_followed(tallies.net.pohar_perme(each), kaplan_meier(sets, DIED))
     share, variance = (values.reshape(len(bands), len(counted.members), -1) for values in by_band)
-    filled = sets.patients.reshape(len(bands), -1) > 0
-    weights = np.zeros(filled.shape)
+    patients = sets.patients.reshape(len(bands), -1)
+    weights = _weights(log, counted.names, standard, patients > 0)[:, :, None]
+    # A band in which none or all of a few have died would otherwise count as certain.
+    tempered = (np.clip(share, 0, 1) * patients[:, :, None] + 1) / (patients[:, :, None] + 2)
+    variance = np.fmax(share**2 * variance, tempered * (1 - tempered) / (patients[:, :, None] + 2))
+    mean = np.where(weights > 0, weights * share, 0).sum(axis=0)
+    mean = np.where(weights.sum(axis=0) > 0, mean, np.nan)
+    if (thin := ((weights[:, :, 0] > 0) & (patients < _FEW_IN_A_BAND)).any(axis=0)).any():
+        log.warn(
+            "An age band has fewer than {few} patients{where}, so the age-standardized net "
+            "survival is less certain than its limits say.",
+            few=_FEW_IN_A_BAND,
+            where=among(counted.names, thin),
+            bears_on=BEARS_ON,
+        )
+    return mean, divide(np.where(weights > 0, weights**2 * variance, 0).sum(axis=0), mean**2)
+
+
+def _weights(log: Log, names: list[str], standard: AgeStandard, filled: Mask) -> Floats:
+    """Bands × groups. An empty band's weight goes to the nearest band that has patients, the
+    older of two. A group that lacks too much of the standard gets none at all."""
+    lacking = np.array(standard.weights) @ ~filled > _MOST_MOVED * sum(standard.weights)
+    if lacking.any():
+        log.warn(
+            "There is no age-standardized net survival{where}: the patients' ages leave out over a "
+            "third of the standard.",
+            where=among(names, lacking),
+            bears_on=BEARS_ON,
+        )
+    bands, weights = np.arange(len(filled)), np.zeros(filled.shape)
     for band, weight in enumerate(standard.weights):
         distance = np.where(filled, np.abs(bands - band - 0.1)[:, None], np.inf)
         weights[distance.argmin(axis=0), np.arange(filled.shape[1])] += weight
-        if weight and not filled[band].all():
+        if weight and (empty := ~filled[band] & ~lacking).any():
             log.warn(
                 "Nobody is aged {band}{where}. For the age-standardized net survival, that "
                 "band's weight was given to the nearest band.",
                 band=standard.label(band),
-                where=among(counted.names, ~filled[band]),
+                where=among(names, empty),
                 bears_on=BEARS_ON,
             )
-    parts = np.where(weights[:, :, None] > 0, weights[:, :, None] * share, 0)
-    mean = parts.sum(axis=0)
-    return mean, divide(np.where(parts > 0, parts**2 * variance, 0).sum(axis=0), mean**2)
+    weights[:, lacking] = 0
+    return weights

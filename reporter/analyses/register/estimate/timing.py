@@ -31,7 +31,7 @@ _SHORT_TIMES = {
 _TEN_YEARS = 10.0  # the life table's usual length
 _LONGEST_IN_DAYS, _LONGEST_IN_MONTHS = 100 / DAYS_A_YEAR, 3
 USUAL_YEARS = 5.0
-_MOST_STEPS = 8
+_MOST_STEPS, _ALWAYS_DECIDES = 8, 20
 _A_MINUTE = 2e-6
 
 
@@ -50,6 +50,11 @@ class Span:
 
     number: float
     unit: str
+
+    @property
+    def single(self) -> str:
+        """'year' for 1 year, and else nothing."""
+        return self.unit.removesuffix("s") if self.number == 1 else ""
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ def _headline(
     patients = sets.patients
     enough = np.select([patients >= 40, patients >= 10], [10, 5], np.ceil(patients / 2))
     # A handful of patients does not set the time for groups that are larger.
-    deciding = patients >= min(5, patients.max())
+    deciding = patients >= np.clip(patients.max() / 5, min(5, patients.max()), _ALWAYS_DECIDES)
     sound = _in_every_group((sets.at_risk_at(round_times) >= enough[:, None])[deciding])
     if sound.any():
         return float(round_times[sound][0]), Basis.ENOUGH

@@ -18,6 +18,7 @@ _OWN_IDS = (
     *("comparison", "hazard_ratios", "smr", "net_survival", "crude", "life_table"),
     *("curves", "incidence_curves", "ranking", "forest", "net_curves"),
 )
+_REPEAT = ("trend_survival",)  # the Kaplan-Meier figure, in yearly points
 
 
 def exhibit_ids(model: Model) -> tuple[str, ...]:
@@ -42,7 +43,8 @@ def exhibits(settings: Settings, model: Model, tables: Mapping[str, Table]) -> l
     if not (Length(settings[LENGTH]) is Length.FULL or settings[INCLUDE] or settings[LEAVE_OUT]):
         return own
     within = [shown for part in model.parts.by_prefix.values() for shown in part.exhibits()]
-    return [*own, *(_in_full_only(shown) for shown in within if shown.role is not Role.SPARE)]
+    wanted = (shown for shown in within if shown.role is not Role.SPARE and shown.id not in _REPEAT)
+    return [*own, *map(_in_full_only, wanted)]
 
 
 def _in_full_only(shown: Exhibit) -> Exhibit:

@@ -162,11 +162,12 @@ def _net_survival(model: Model, tables: Mapping[str, Table]) -> Figure | None:
     estimates = net_estimates("net", net.pohar_perme, model.level)
     frame = by_time(model, months / 12, {n: v[:, months - 1] for n, v in estimates.items()})
     frame, shaded = frame[frame["net"].notna()], len(model.names) <= MOST_SHADED
+    begin = float(in_unit(model, model.sets.times.min()))
     highest = 100 * np.nanmax(estimates_in(frame, "net"))
     plot = Plot(
         _time_axis(model),
         Axis("Net survival (%)", limits=(0, max(100, min(highest, 150)))),
-        curves(frame, "group", "time", "net", 100, (0, 100), shaded),
+        curves(frame[frame["time"] >= begin], "group", "time", "net", 100, (begin, 100), shaded),
     )
     title, note = "Net survival, by Pohar Perme’s method", SHADING_NOTE if shaded else ""
     return Figure("net_curves", title, [plot], note, safe=True, role=Role.MAIN)

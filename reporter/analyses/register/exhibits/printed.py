@@ -20,6 +20,7 @@ from reporter.analyses.register.tables.comparing import (
     levels_of,
     name_of,
 )
+from reporter.analyses.register.tables.population import stated_time
 from reporter.document.figure import Axis, Figure
 from reporter.document.report import Exhibit
 from reporter.document.roles import Role
@@ -94,7 +95,9 @@ def survival(model: Model, tables: Mapping[str, Table]) -> list[Table]:
         ]
     outlook, curve = (_by_state(tables[name]) for name in ("outlook", "curve"))
     ticks = in_unit(model, np.append(model.timing.ticks[1:], model.timing.horizon)).round(9)
-    over_time = curve.but(id="incidence", frame=curve.frame[curve.frame["time"].isin(ticks)])
+    last = curve.frame["group"].map(dict(zip(model.names, in_unit(model, model.sets.last_time))))
+    reached = curve.frame["time"].isin(ticks) & (curve.frame["time"] <= last + 1e-4)
+    over_time = curve.but(id="incidence", frame=curve.frame[reached])
     return [
         _only_if(
             several,
@@ -202,8 +205,7 @@ def against_population(model: Model, tables: Mapping[str, Table]) -> list[Table]
             smr = smr.but(title=f"{smr.title}, in the first {said(model.timing, end)}")
         found.append(_only_if(len(smr.frame) > 1, smr))
     if net := tables.get("net_survival"):
-        usual = net.frame[net.frame["time"].isin([1, 3, 5, 10])]
-        net = net.but(frame=usual) if usual["pohar_perme"].notna().any() else net
+        net = net.but(frame=net.frame[net.frame["time"].isin([1, 3, 5, 10, stated_time(model)])])
         crude = ("dead_of_disease", "dead_of_other", "years_lost")
         title = "Deaths from the disease and from other causes"
         found += [

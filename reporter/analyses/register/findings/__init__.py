@@ -17,6 +17,8 @@ from reporter.document.roles import Length
 from reporter.reading.settings.common import Settings
 from reporter.reading.settings.report import LENGTH
 
+_FEWEST_AGES = 3  # of a life table by age that is worth printing
+
 
 @dataclass(frozen=True)
 class Material:
@@ -62,6 +64,8 @@ def findings(settings: Settings, model: Model, shown: Shown) -> RegisterFindings
         model.parts.by_prefix if by_interval and Length(settings[LENGTH]) is Length.FULL else {}
     )
     of_part = {prefix: part.findings(shown) for prefix, part in worded.items()}
+    if len({row.key("age") for row in shown.rows(PERIOD + "life_table")}) < _FEWEST_AGES:
+        of_part.pop(PERIOD, None)
     timing = model.timing
     return RegisterFindings(
         tuple(model.names),

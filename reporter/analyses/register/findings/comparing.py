@@ -10,7 +10,7 @@ from reporter.analyses.register.estimate.hazards import EVENTS_FOR_A_TERM, GROUP
 from reporter.analyses.register.findings.course import in_unit
 from reporter.analyses.register.tables.comparing import decimals_for, levels_of, name_of
 
-_MOST_WORDED, _MOST_TERMS_WORDED = 5, 4
+_MOST_WORDED, _MOST_TERMS_WORDED, _MOST_IN_SUMMARY = 5, 4, 2
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,11 @@ class Compared:
         apart = (pair for pair in self.pairs if pair.group not in self.crossing)
         found = tuple((pair, one) for pair in apart for one in pair.ratios if one.crude.clear)
         return found if len(self.pairs) > 1 and len(found) <= _MOST_TERMS_WORDED else ()
+
+    @property
+    def ratios_come_first(self) -> bool:
+        """With one kind of exit the summary has room for two; with no test, it needs them."""
+        return not self.gray and (len(self.clear_ratios) <= _MOST_IN_SUMMARY or not self.log_rank)
 
     @property
     def crossing_several(self) -> bool:

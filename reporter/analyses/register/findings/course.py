@@ -72,7 +72,8 @@ def course(model: Model, shown: Shown) -> Course:
     named, medians = len(rows) <= _MOST_NAMED, across(rows, "median")
     if medians:
         medians = Across((), spoken(medians.lowest), spoken(medians.highest))
-    lived = rows[0].estimate("restricted_mean") if len(model.names) == 1 and rows else None
+    alone_from_the_start = len(model.names) == 1 and rows and not model.sets.first_time[0]
+    lived = rows[0].estimate("restricted_mean") if alone_from_the_start else None
     missing = tuple(row.group for row in rows if row.number("median") is None)
     return Course(
         across(rows, "survival", _MOST_NAMED),

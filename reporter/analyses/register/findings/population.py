@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from reporter.analyses.common.findings import Across, Contrast, Shown, across, contrasts
 from reporter.analyses.register.estimate import Model
-from reporter.analyses.register.estimate.timing import USUAL_YEARS, Basis, Span
+from reporter.analyses.register.estimate.timing import Span
 from reporter.analyses.register.findings.course import own_rows
+from reporter.analyses.register.tables.population import stated_time
 from reporter.domain.estimate import Estimate
 
 _MOST_NET, _MOST_RATIOS = 3, 2
@@ -57,13 +58,8 @@ def excess(model: Model, shown: Shown) -> Excess | None:
 
 
 def _net(model: Model, shown: Shown) -> NetSurvival | None:
-    """At the horizon that the user set; else at five years, or as near as enough were followed."""
-    known = [row for row in own_rows(model, shown.rows("net_survival")) if row.estimate("expected")]
-    latest = model.timing.horizon
-    if model.timing.basis is not Basis.ASKED:
-        latest = min(latest, USUAL_YEARS)
-    times = [row.key("time") for row in known if row.key("time") <= latest + 1e-6]
-    rows = [row for row in known if times and row.key("time") == max(times)]
+    time = stated_time(model)
+    rows = own_rows(model, shown.rows("net_survival", time=time))
     if not (survival := across(rows, "pohar_perme", _MOST_NET)):
         return None
     deaths = tuple(
@@ -75,7 +71,7 @@ def _net(model: Model, shown: Shown) -> NetSurvival | None:
         and min(disease.value, lost.value) > 0
     )
     return NetSurvival(
-        model.timing.spoken(max(times)),
+        model.timing.spoken(time),
         survival,
         survival.highest.estimate.value >= 1.005,
         across(rows, "standardized", _MOST_NET),

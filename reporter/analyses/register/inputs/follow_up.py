@@ -2,7 +2,9 @@
 
 import datetime
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from reporter.domain.schema import AnySetting
 from reporter.methods.arrays import Floats, Indices, Mask
 from reporter.methods.durations import calendar_time, years_between
 from reporter.reading.cells.bands import OLDEST_AGE
+from reporter.reading.cells.numbers import parse_number
+from reporter.reading.cells.raw import UnreadableError
 from reporter.reading.patients.dates import day_of
 from reporter.reading.patients.lists import Batch, PatientList
 from reporter.reading.patients.values import is_missing
+from reporter.reading.settings.common import KEEP_ROWS
 from reporter.reading.study import Study
 from reporter.reading.tables.block import Fault
 
@@ -119,7 +124,18 @@ class FollowUp:
             return np.zeros(len(exits))
         why = "is after the patient's exit. Correct one of the two."
         _blame(batch, entry > exits, column, why, "enters after the exit")
-        return entry
+        return np.maximum(entry, np.minimum(self._kept_from, exits))
+
+    @cached_property
+    def _kept_from(self) -> float:
+        """The months that Keep rows asks a patient to have reached. None who is kept could have
+        left before, so none is at risk before."""
+        bounds = [0.0]
+        for condition in self.study.settings[KEEP_ROWS]:
+            if self.patients.head.find(condition.column) == "Time" and ">" in condition.test:
+                with suppress(UnreadableError):
+                    bounds.append(parse_number(condition.value))
+        return round(max(bounds) * MONTHS_IN[self.unit], 9)
 
     def clear_placeholders(self, batch: Batch) -> None:
         """A day that has not come means alive. Under the dates of exit, it is read as a blank."""
@@ -284,6 +300,11 @@ class FollowUp:
                 "Time was read as years, since its header gives no unit. If it is in months or "
                 "days, set Time unit.",
                 settled_by=TIME_UNIT,
+            )
+        if self.timed and self._kept_from and "Entry time" not in self.patients.fields:
+            log.doubt(
+                "Keep rows leaves out the patients with a short Time, so the figures hold only for "
+                "those who have come that far."
             )
         second, top = [0.0, 0.0, *self.longest_times][-2:]
         if (rows := self.nines[top]) and 0 < second < top * (0.8 if rows > 1 else 0.5):

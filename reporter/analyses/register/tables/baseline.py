@@ -83,10 +83,10 @@ def _lines(study: Study, model: Model, name: str) -> Lines:
         numbers = tallies.numbers[name]
         scores = numbers.counts(members, MOST_SCORES)
         if scores is None or name == "Age" or (scores[0] % 0.5).any():
+            known = numbers.sizes(members)
             quartiles = numbers.quantiles(members, (0.25, 0.5, 0.75)).T
-            return _with_missing(
-                model, {MEDIAN: dict(zip(QUARTILES, quartiles))}, numbers.sizes(members)
-            )
+            quartiles[:, known < model.hide_below] = np.nan
+            return _with_missing(model, {MEDIAN: dict(zip(QUARTILES, quartiles))}, known)
         levels, counts = [plain_number(score) for score in scores[0]], scores[1]
     else:
         group, code, number = tallies.codes(name, members)

@@ -10,6 +10,7 @@ from reporter.analyses.register.estimate.hazards import GROUP_TERM
 from reporter.analyses.register.tables.columns import COMPARED, in_unit, time_column, words
 from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import estimates_in, limited
+from reporter.domain.naming import in_notice
 from reporter.methods import product_limit
 from reporter.methods.arrays import Floats
 from reporter.methods.limits import Limits, chi_square_p, difference_limits, log_limits
@@ -49,7 +50,7 @@ def comparison(model: Model) -> Table | None:
         share("difference", f"Difference in {heads.survival.lower()}", meaning),
         time_column(model, "restricted_mean_difference", label, meaning, limits=True),
     )
-    title = f"{heads.survival} compared with {model.compared.reference}"
+    title = f"{heads.survival} compared with {in_notice(model.compared.reference)}"
     return Table("comparison", title, frame, (GROUP,), columns, "Comparison", topic=COMPARED)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from reporter.analyses.common.columns import GROUP, by_group, count, share
 from reporter.analyses.register.estimate import Model
 from reporter.analyses.register.estimate.population import Net, Population
+from reporter.analyses.register.estimate.timing import USUAL_YEARS, Basis
 from reporter.analyses.register.tables.columns import INTERVAL_END, by_interval, interval_ends
 from reporter.document.chart import Chart
 from reporter.document.table import Audience, Column, Kind, Table
@@ -50,6 +51,15 @@ def tables(model: Model) -> list[Table]:
     if (found := model.population) is None:
         return []
     return [_smr(model, found), *([_net_survival(model, found, found.net)] if found.net else [])]
+
+
+def stated_time(model: Model) -> float:
+    """Of net survival: the last interval's end within the Horizon that the user set; else within
+    five years, or as near as enough were followed."""
+    latest, ends = model.timing.horizon, interval_ends(model)
+    if model.timing.basis is not Basis.ASKED:
+        latest = min(latest, USUAL_YEARS)
+    return float(ends[ends <= latest + 1e-6].max(initial=ends[0]))
 
 
 def _smr(model: Model, found: Population) -> Table:
