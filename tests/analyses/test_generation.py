@@ -115,9 +115,13 @@ def test_known_generation_effects_come_back():
     [
         (
             lambda age, year: 1.5 + np.sin((year - age) / 9),
-            "The year of birth describes the rates better",
+            "The year of birth clearly matters",
         ),
-        (lambda age, year: 1.5 + np.sin(year / 9), "The calendar year describes the rates better"),
+        (lambda age, year: 1.5 + np.sin(year / 9), "The calendar year clearly matters"),
+        (
+            lambda age, year: (1.5 + np.sin((year - age) / 9)) * (9 + np.sin(year / 9)),
+            "The year of birth describes the rates better than the calendar year does, though both",
+        ),
         (lambda age, year: 0.98 ** (year - 1970), "cannot choose"),
     ],
 )
