@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from pyarrow import csv
 from reporter.document.report import Report
 
 _WARNINGS_FILE = "warnings.csv"
+_ROWS_AT_ONCE, _THREADS = 10_000, 4  # turning numbers into digits is most of the work
 _LIKE_A_FORMULA = re.compile(r"[=+\-@\t\r]")
 
 
@@ -50,18 +52,27 @@ def _inert(value: object) -> str | None:
     return f"'{value}" if _LIKE_A_FORMULA.match(value) else value
 
 
+def _column(values: pd.Series) -> pa.Array:
+    if values.dtype.kind == "f" and (values.abs() < 1e9).all() and (values == values.round()).all():
+        return pa.array(values.to_numpy(int))  # the same digits, and far quicker to write
+    if values.dtype.kind in "fib":
+        return pa.array(values, from_pandas=True)
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return pa.array([_inert(value) for value in distinct], pa.string()).take(codes)
+
+
 def _write_frame(frame: pd.DataFrame, path: Path) -> None:
-    columns = []
-    for name in frame:
-        values = frame[name]
-        if values.dtype.kind in "fib":
-            columns.append(pa.array(values, from_pandas=True))
-        else:
-            codes, distinct = pd.factorize(values, use_na_sentinel=False)
-            columns.append(pa.array([_inert(value) for value in distinct], pa.string()).take(codes))
-    with path.open("wb") as file:
+    table = pa.table([_column(frame[name]) for name in frame], [_inert(name) for name in frame])
+
+    def lines(start: int) -> pa.Buffer:
+        text = pa.BufferOutputStream()
+        options = csv.WriteOptions(include_header=start == 0)
+        csv.write_csv(table.slice(start, _ROWS_AT_ONCE), text, options)
+        return text.getvalue()
+
+    with path.open("wb") as file, ThreadPoolExecutor(_THREADS) as threads:
         file.write(codecs.BOM_UTF8)  # without it Excel reads the file in the system's code page
-        csv.write_csv(pa.table(columns, names=[_inert(name) for name in frame]), file)
+        file.writelines(threads.map(lines, range(0, max(len(table), 1), _ROWS_AT_ONCE)))
 
 
 def write_csv(report: Report, folder: Path) -> None:

@@ -284,7 +284,7 @@ def test_crude_probabilities_by_hand_and_in_the_look_up():
     assert last["years_lost"] == approx(0.4 * 2 - 0.6 * 0.05 * 2, abs=1e-3)
     lookup = report_of(result, "xlsx").lookup
     shares = lookup.table.frame[[answer.column for answer in lookup.answers]]
-    assert list(shares.iloc[-1]) == approx([0.6, 0.34, 0.06], abs=1e-4)
+    assert list(shares.iloc[-1]) == approx([0.34, 0.06, 0.6], abs=1e-4)
 
 
 def test_a_missing_age_leaves_net_survival_alone():

@@ -83,6 +83,25 @@ def test_the_outlook_of_a_group_that_has_died_out_stops_there(tmp_path):
     assert any("not that it cannot happen" in str(line[0]) for line in lines)
 
 
+def test_against_a_reference_it_says_who_is_left_out_and_has_no_negative_limit(tmp_path):
+    patients = pd.DataFrame(
+        {
+            "Time": [0.5, *[3] * 11, 0.5, 0.6],
+            "Outcome": ["death", *["censored"] * 11, "death", "death"],
+            "Age": [*[70] * 12, None, None],
+        }
+    )
+    result = run(
+        "register", {"Time unit": "years"}, Patients=patients, Reference="Age,Rate\n0+,0.02"
+    )
+    page = openpyxl.load_workbook(result.save(tmp_path / "out.xlsx"), data_only=True)["Look-up"]
+    said = {line[0]: line[1:] for line in page.values}
+    assert said["Patients observed from then"][0] == 12
+    assert any("no age, sex or year are left out" in str(text) for text in said)
+    assert said[12][1].startswith("0 to ")
+    assert said[12][4] == approx(100 * 11 / 12)
+
+
 def test_the_outlook_is_that_of_iversens_table_1(chosen):
     _, found = chosen("decrement-1-iversen")
     assert list(found) == [4, 5, 6, 7, 8, 9, 10]

@@ -15,7 +15,9 @@ from reporter.document.chart import Chart
 from reporter.document.lookup import Answer, Lookup
 from reporter.document.table import Column, Kind, Table
 from reporter.domain.estimate import estimates_in, limited
+from reporter.domain.words import sentences
 from reporter.methods.arrays import Floats, Mask, divide
+from reporter.methods.event_times import RiskSets
 from reporter.methods.product_limit import event_free
 
 _ALIVE, _SHARE = "alive", "Share of patients"
@@ -27,6 +29,10 @@ _DEATHS = {
 _BY_EXCESS = (
     "The deaths from the disease are estimated as those beyond what the general population "
     "would have had."
+)
+_MATCHED_ONLY = (
+    "Patients with no age, sex or year are left out here, so survival can differ from that on the "
+    "Summary."
 )
 _Shares = list[tuple[Answer, dict[str, Floats]]]  # each with its columns of groups × times
 
@@ -67,7 +73,7 @@ def _by_exit(model: Model) -> Lookup:
         chart = Chart((_ALIVE,), staying.label, _SHARE)
     if exits.event_is_death and not model.competing:
         shares.reverse()
-    return _lookup(model, times, shown, shares, model.timing.horizon, chart)
+    return _lookup(model, model.sets, times, shown, shares, model.timing.horizon, chart)
 
 
 def _by_cause_of_death(model: Model, net: Table) -> Lookup:
@@ -84,19 +90,27 @@ def _by_cause_of_death(model: Model, net: Table) -> Lookup:
             for part in estimates_in(net.frame, name)
         )
         answer = Answer(net.column(name).label, name, "gained", fate)
-        shares.append((answer, limited(name, value, (lower, upper))))
+        shares.append((answer, limited(name, value, (lower.clip(0, 1), upper.clip(0, 1)))))
     curve = net.frame[_NET.name].to_numpy().reshape(groups, -1)
     more = {"variance": variance, _NET.name: np.column_stack([np.ones(groups), curve])}
     shares.append((still_alive(_ALIVE, "variance"), alive | more))
     ahead = times[times <= max(min(model.timing.horizon, USUAL_YEARS), times[1])].max()
-    chart = Chart((_NET.name, _ALIVE), "Survival and net survival", _SHARE, separable=True)
-    lookup = _lookup(model, times, ~np.isnan(share), shares, float(ahead), chart)
+    whose = "" if model.population.everyone_matched else " (patients with age, sex and year known)"
+    chart = Chart((_NET.name, _ALIVE), f"Survival and net survival{whose}", _SHARE, separable=True)
+    lookup = _lookup(model, observed.sets, times, ~np.isnan(share), shares, float(ahead), chart)
     behind = lookup.table.but(columns=(*lookup.table.columns, _NET))
-    return replace(lookup, table=behind, caution=_BY_EXCESS, estimated=True)
+    caution = sentences(_BY_EXCESS, "" if model.population.everyone_matched else _MATCHED_ONLY)
+    return replace(lookup, table=behind, caution=caution, estimated=True)
 
 
 def _lookup(
-    model: Model, times: Floats, shown: Mask, shares: _Shares, ahead: float, chart: Chart
+    model: Model,
+    sets: RiskSets,
+    times: Floats,
+    shown: Mask,
+    shares: _Shares,
+    ahead: float,
+    chart: Chart,
 ) -> Lookup:
     """The first row of a group is before anything has happened, even on the first day. Its last
     is the first in which nobody is left."""
@@ -113,7 +127,7 @@ def _lookup(
     columns.append(Column("variance", "Greenwood's sum", decimals=6, meaning="For the limits."))
     facts = () if model.hide_below else ("observed",)
     if facts:
-        values["observed"] = model.sets.at_risk_at(times)
+        values["observed"] = sets.at_risk_at(times)
         columns.append(count("observed", "Patients observed from then", "At risk at this time."))
     anyone_left = np.pad(values[_ALIVE][:, :-1] != 0, ((0, 0), (1, 0)), constant_values=True)
     frame = by_time(model, times, values)[(shown & anyone_left).ravel()].reset_index(drop=True)
