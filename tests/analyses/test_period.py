@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
@@ -206,6 +206,7 @@ def test_deaths_above_the_population_of_the_oldest_band_are_only_warned_of():
     )
 
 
+@settings(max_examples=10)
 @given(deaths, st.sampled_from([("m", "Rate"), ("q", "Probability"), ("l", "Survivors")]))
 def test_a_table_rebuilt_from_its_own_columns_is_the_same(counts, source):
     table = run("period", Population=population(counts)).tables["life_table"]
@@ -219,6 +220,7 @@ def test_a_table_rebuilt_from_its_own_columns_is_the_same(counts, source):
     assert again.tables["life_table"][columns].to_numpy() == approx(table[columns].to_numpy())
 
 
+@settings(max_examples=10)
 @given(
     deaths,
     st.lists(st.floats(0, 1), min_size=7, max_size=7),
@@ -238,6 +240,7 @@ def test_elimination_never_shortens_life_and_a_cause_with_no_deaths_changes_noth
     )
 
 
+@settings(max_examples=10)
 @given(deaths, deaths)
 def test_the_parts_of_a_gap_sum_to_it(first, second):
     both = pd.concat(

@@ -16,6 +16,8 @@ from tests.analyses.test_period_old_ages import (
 )
 from tests.support import assert_same_tables, run, through_libreoffice
 
+pytestmark = pytest.mark.slow
+
 CAUSE = {"Deaths: x": lambda table: table["Deaths"] / 4}
 ABRIDGED = pooled(single_years(), [0, 1, *range(5, 100, 5)], "95+")
 PUBLISHED = published().assign(lx=lambda t: t["lx"] / 10, Lx=lambda t: t["Lx"] / 10)[60:]

@@ -220,7 +220,7 @@ def test_a_hundred_columns_print_no_warning(read):
 
 def test_deaths_of_unknown_age_are_shared_in_proportion(read):
     known = sum(deaths for *_, deaths in BODY)
-    result = read([HEADER, *BODY, ["Not stated", "", known / 4], ["Total", 991300, known * 1.25]])
+    result = read([HEADER, *BODY, ["Not stated", "", known / 4], ["Total", 931400, known * 1.25]])
     assert column(result, "deaths") == approx([deaths * 1.25 for *_, deaths in BODY])
     assert warned(result, "20%", "unknown age")
 
@@ -280,6 +280,16 @@ def test_group_by_that_leaves_repeats_is_one_question(read):
     assert asked(read, lines, Group_by="Sex").suggestion == "Sex, Year"
 
 
+def test_both_sexes_are_no_third_group_unless_asked_for(read):
+    lines = by("sex", "TMF", [HEADER, *BODY])
+    assert list(read(lines).tables["summary"]["group"]) == ["M", "F"]
+    assert list(read(lines, Keep_rows="sex = T, F").tables["summary"]["group"]) == ["T", "F"]
+
+
+def test_a_large_total_may_be_a_little_off_its_rounded_parts(read):
+    assert warned(read([HEADER, *BODY, ["Total", 931_403, 8772]]), "left out as totals")
+
+
 # A life table's own columns
 
 Q = [0.1, 0.2, 0.25, 0.5, 0.5, 1]
@@ -307,6 +317,17 @@ def test_a_life_tables_columns_are_never_counts_of_people(read, others):
 def test_a_line_of_units_is_no_header(read):
     lines = [["", "lx", "qx"], ["Age", "no.", "rate"], *zip(AGES, ALIVE, Q)]
     assert column(read(lines), "q") == Q
+
+
+def test_symbols_below_the_header_outrank_its_words(read):
+    assert column(read([["Age", "Death rate"], ["x", "nqx"], *zip(AGES, Q)]), "q") == Q
+
+
+def test_probabilities_that_are_called_rates(read):
+    ages, own = range(95, 101), ["Age", "lx"]
+    result = read([[*own, "Mortality rate"], *zip(ages, ALIVE, Q)], Last_band="open")
+    assert_same_tables(result, read([own, *zip(ages, ALIVE)], Last_band="open"))
+    assert warned(read([["Age", "Mortality rate"], *zip(ages, Q)]), "exactly 1")
 
 
 def test_probabilities_per_thousand(read):

@@ -78,6 +78,7 @@ REFERENCE = Sheet(
     file=REFERENCE_FILE,
 )
 _HIGHEST_LIKELY_RATE = 2
+_DEATHS_AS_GOOD_AS_EXACT = 100_000
 _MALE, _FEMALE = "male", "female"
 _RUN = ["sex", "period_start"]
 
@@ -254,6 +255,12 @@ def _rates(data: Data, frame: pd.DataFrame, per: float) -> pd.Series:
         data.refuse(nobody & (frame["age"] < 85), "Population", why)
         rate = frame["Deaths"] / frame["Population"].mask(nobody)
         _refuse_too_high(data, rate, "Deaths", "is too many for the population. Check the two.")
+        if frame["Deaths"].sum() < _DEATHS_AS_GOOD_AS_EXACT:
+            data.log.warn(
+                "The Reference rates come from counts, but are taken as exact. Unless its "
+                "population is many times the patients, the limits of the comparisons with it are "
+                "too narrow."
+            )
         return rate.groupby([frame[key] for key in _RUN]).ffill()
     if data.has("Rate"):
         rate = _filled(data, frame, "Rate") / per

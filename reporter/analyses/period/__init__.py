@@ -73,11 +73,12 @@ def build(study: Study, mortality: Mortality) -> Results[PeriodFindings]:
 
 def results(model: Model) -> Results[PeriodFindings]:
     life, made = model.life, {table.id: table for table in tables(model)}
+    headline = ("e",) if life.table.is_complete.any() else ("last_age", "years_lived")
     return Results(
         "Life expectancy",
         list(made.values()),
         headline="summary",
-        headline_columns=("age", "e" if life.table.is_complete.any() else "years_lived", "smr"),
+        headline_columns=("age", *headline, "smr"),
         sizes=dict(zip(life.groups, life.sizes)) if life.has_counts else {},
         exhibit_ids=EXHIBIT_IDS,
         exhibits=partial(exhibits, model, made),

@@ -88,15 +88,15 @@ def match_header(cells: Sequence[object], sheet: Sheet, renames: Mapping[str, st
     for declared in single:
         if declared.name not in match.positions and _is_wanted(match, declared):
             _claim(match, declared, [normal(symbol) for symbol in declared.symbols], symbols=())
-    for declared in single if _is_of_mortality(sheet) else ():
-        if declared.name not in match.positions:
-            _claim_described(match, declared)
     for declared in sheet.fields:
         if declared.many:
             for at in match.spare():
                 cell = cells[at] if match.texts[at] == original[at] else match.texts[at]
                 if name := _member_name(declared, cell):
                     match.add(name, declared, at)
+    for declared in single if _is_of_mortality(sheet) else ():
+        if declared.name not in match.positions:
+            _claim_described(match, declared)
     return match
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,7 @@ def _check_totals(
         grouped = parts.groupby(family[~total])
         given = counts.loc[at, name]
         sums = family[at].map(grouped.sum())
-        slack = 0.5 + family[at].map(grouped.size()) * rounding_of(parts.to_numpy()) / 2
+        slack = slack_of(given, family[at].map(grouped.size()), rounding_of(parts.to_numpy()))
         # A label above may have been filled down into a grand total.
         right = ((given - sums).abs() <= slack) | ((given - parts.sum()).abs() <= slack)
         if block.fields[name].carried_over:
@@ -76,6 +77,11 @@ def _check_totals(
         wrong = at[~right & given.notna() & sums.notna() & filled(block.columns[name].values[at])]
         for row in wrong:
             block.refuse(np.array([row]), name, message(WRONG_TOTAL, total=sums[row]), log)
+
+
+def slack_of(total: Any, parts: Any, unit: float) -> Any:
+    """Large published counts are each rounded, or disturbed to hide small ones."""
+    return 0.5 + parts * unit / 2 + (total > 1000) * (1 + 2e-4 * total)
 
 
 def rounding_of(counts: NDArray[np.float64]) -> float:

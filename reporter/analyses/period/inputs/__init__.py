@@ -47,6 +47,7 @@ def read_mortality(study: Study, data: Data) -> Mortality:
         _check_counts(study, data, frame)
     elif source == RATES:
         frame["m"] = frame["Rate"] / study.settings[RATE_PER]
+        _doubt_probabilities(data, frame)
     else:
         frame["q"] = published.from_survivors(data) if data.has(SURVIVORS) else frame[PROBABILITIES]
         known_open = published.tells_its_end(data)
@@ -112,6 +113,15 @@ def _check_counts(study: Study, data: Data, frame: pd.DataFrame) -> None:
             "Deaths exceed the population in the oldest bands ({cells}). That can happen, but "
             "check the counts.",
             cells=", ".join(data.cells(over & oldest, "Deaths")),
+        )
+
+
+def _doubt_probabilities(data: Data, frame: pd.DataFrame) -> None:
+    if (frame["m"].groupby(frame["group"]).last() == 1).all() and frame["m"].max() == 1:
+        data.log.doubt(
+            "{sheet}: the last rate is exactly 1, as a probability of dying would be. If these are "
+            "probabilities, head the column qx, or set Table of.",
+            sheet=data.name,
         )
 
 

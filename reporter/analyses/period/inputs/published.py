@@ -150,6 +150,9 @@ def _possible(data: Data, frame: pd.DataFrame, alive: pd.Series) -> pd.Series:
 def _rates(data: Data, frame: pd.DataFrame) -> pd.Series:
     """The rates beside a table's q, which shows what they are per."""
     given = data.get("Rate", np.nan)
+    high = (given / frame["q"])[(given > 0) & frame["q"].between(0.05, 1, "neither")]
+    if len(high) and (np.abs((np.log10(high) + 0.5) % 1 - 0.5) < 0.002).all():
+        return given * np.nan  # actuaries call q a rate
     ratios = (given * frame["width"] / frame["q"])[
         (given > 0) & frame["q"].between(0, 1, "neither")
     ]

@@ -26,7 +26,7 @@ from reporter.reading.settings.conditions import Condition
 from reporter.reading.tables.by_age.declared import DEATHS, POPULATION, PROBABILITY, RATE, SURVIVORS
 from reporter.reading.tables.by_age.runs import Runs, first_rows
 from reporter.reading.tables.rows import Aside, meeting, tell_left_out, tell_of_keep_rows
-from reporter.reading.tables.totals import WRONG_TOTAL, rounding_of
+from reporter.reading.tables.totals import WRONG_TOTAL, rounding_of, slack_of
 
 _AVERAGE = re.compile(r"(?i)(median|mean|average) age|age.standardi[sz]ed")
 _FEW_UNKNOWN = 0.01
@@ -128,7 +128,7 @@ def without_subtotals(runs: Runs) -> Runs:
         unit = max(rounding_of(numbers), 1 if name == POPULATION else 0)
         for row, parts in found:
             total = numbers[parts].sum()
-            if abs(numbers[row] - total) > 0.5 + len(parts) * unit / 2:
+            if abs(numbers[row] - total) > slack_of(total, len(parts), unit):
                 runs.block.refuse(
                     np.array([row]), name, message(WRONG_TOTAL, total=total), runs.log
                 )

@@ -39,7 +39,8 @@ def matched(deaths: Runs, people: Runs) -> tuple[Runs, Runs, Shared] | None:
     for name in (n for n in deaths.by if n not in shared and len(set(deaths.matching(n))) > 1):
         if not grouping.holds_years(deaths.block, name):
             wording = (
-                "The deaths are divided by {name}, and the population is not. Add that column."
+                "The deaths are divided by {name}, and the population is not. Add that column. "
+                'If it holds causes, head it "Cause", or each of their columns "Deaths: cancer".'
             )
             deaths.log.refuse(people.block.sheet, None, wording, name=name)
             return None

@@ -23,7 +23,7 @@ from reporter.reading.tables.by_age.headings import (
     names_sex,
     names_year,
 )
-from reporter.reading.tables.by_age.runs import Runs, matching_key
+from reporter.reading.tables.by_age.runs import BOTH, Runs, matching_key
 from reporter.reading.tables.data import Data
 from reporter.reading.tables.rows import with_labels_filled
 
@@ -132,7 +132,19 @@ def told_apart(
     if telling:
         wording = "{sheet}: Group by is blank, so the rows were grouped by {names}."
         log.remark(wording, settled_by=GROUP_BY, sheet=block.sheet, names=telling)
+    for name in telling:
+        runs = _without_both_sexes(runs, name)
     return runs, [*group_by, *telling]
+
+
+def _without_both_sexes(runs: Runs, name: str) -> Runs:
+    """As a group beside the two sexes, they would count everyone twice."""
+    asked = any(runs.block.find(c.column) == name for c in runs.reading.settings[KEEP_ROWS])
+    if asked or not runs.counts or _labels(runs.block, name) != {"male", "female", BOTH}:
+        return runs
+    wording = "{sheet}: the rows for both sexes were left out. Keep rows can ask for them."
+    runs.log.remark(wording, settled_by=KEEP_ROWS, sheet=runs.block.sheet)
+    return runs.take(runs.matching(name) != BOTH)
 
 
 def _shares_population(runs: Runs, name: str) -> bool:

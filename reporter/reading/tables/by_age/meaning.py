@@ -61,6 +61,8 @@ def in_our_units(runs: Runs, said: Mapping[str, str]) -> Runs:
             wording = "{sheet}: {name} is given in thousands, and was multiplied by 1,000."
             runs.log.remark(wording, sheet=runs.block.sheet, name=name)
         elif name in (RATE, PROBABILITY) and (per := out_of(text)):
+            if name == PROBABILITY and not any(runs.numbers(name) > 1):
+                continue  # it is the survivors who are out of 100,000
             ours = runs.reading.settings[_RATE_PER] if name == RATE else 1
             runs = _multiplied(runs, name, ours / per)
             wording = "{sheet}: {name} was read as per {per:,.0f}, as its heading says."

@@ -1,5 +1,6 @@
 """A grid's ages found by their look, and tables that stand one below another under headings."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from reporter.reading.tables.rows import is_unit
 
 _ROWS_SEARCHED = 200
 _OLD = 70
+_SYMBOL = re.compile(r"n?[mqpldLTea](x|\(x\))")
 
 
 def outlined(grid: Grid, age_header: str, log: Log) -> Grid:
@@ -33,7 +35,8 @@ def outlined(grid: Grid, age_header: str, log: Log) -> Grid:
     if _is_repeated_below(grid, row, at):
         cells, columns = np.delete(grid.cells, at, axis=1), np.delete(grid.columns, at)
         return outlined(replace(grid, cells=cells, columns=columns), age_header, log)
-    return _with_sections_named(_without_units(grid, row, at), row, at, log)
+    grid = _with_symbols_raised(_without_units(grid, row, at), row, at)
+    return _with_sections_named(grid, row, at, log)
 
 
 def _is_repeated_below(grid: Grid, row: int, at: int) -> bool:
@@ -82,6 +85,19 @@ def _without_units(grid: Grid, row: int, at: int) -> Grid:
     if row > 1:
         cells[row - 1, others], cells[row - 2, others] = grid.cells[row - 2, others], None
     return replace(grid, cells=cells)
+
+
+def _with_symbols_raised(grid: Grid, row: int, at: int) -> Grid:
+    """A line of symbols below the header outranks its words: a "death rate" may be qx."""
+    below = [as_text(cell) for cell in grid.cells[row + 1 : row + 2].flat]
+    symbols = [n for n, text in enumerate(below) if _SYMBOL.fullmatch(text) and n != at]
+    if not symbols or not filled(grid.cells[row, symbols]).all() or any(map(is_figure, below)):
+        return grid
+    if len({below[n] for n in symbols}) < len(symbols):  # the words are those of groups
+        return grid
+    cells = grid.cells.copy()
+    cells[row, symbols] = cells[row + 1, symbols]
+    return replace(grid, cells=np.delete(cells, row + 1, 0), rows=np.delete(grid.rows, row + 1))
 
 
 def _with_sections_named(grid: Grid, header: int, at: int, log: Log) -> Grid:
