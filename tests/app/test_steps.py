@@ -123,6 +123,27 @@ def test_a_list_with_coded_outcomes_and_times_in_days(page, tmp_path):
 
 
 @pytest.mark.slow
+def test_deaths_and_population_in_two_files(page, tmp_path):
+    town = frame(DISTRICT)
+    town.drop(columns="Deaths")[::-1].to_csv(tmp_path / "census.csv", index=False)
+    town.drop(columns="Population").to_csv(tmp_path / "registered.csv", index=False)
+    give(page, tmp_path / "census.csv", tmp_path / "registered.csv")
+    expect(page.get_by_label("The main file")).to_have_value("registered.csv")
+    expect(page.get_by_label("Analysis")).to_have_value("period")
+    expect(page.get_by_text("census.csv is taken as the Population file")).to_be_visible()
+    press(page, "Run")
+    expect(report(page)).to_contain_text("Life expectancy")
+
+    ours, theirs = by_page_and_by_command(page, tmp_path)
+    ours["settings"]["Population file"] = None  # which is now a sheet of the template
+    assert ours == theirs
+    rates = [row["m"] for row in ours["tables"]["life_table"]]
+    assert rates == pytest.approx(list(town["Deaths"] / town["Population"]))
+    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
+    assert "Life expectancy" in unpacked(download(page, "Word", tmp_path))
+
+
+@pytest.mark.slow
 def test_run_waits_for_every_code_and_half_an_answer_is_kept(page, tmp_path):
     (tmp_path / "ward.csv").write_text(patients(("7", "8")), newline="")
     give(page, tmp_path / "ward.csv")
