@@ -185,6 +185,15 @@ def test_outcomes_that_would_crowd_a_chart_have_one_each():
     assert page._charts[1].anchor.to.row < below - 1
 
 
+@pytest.mark.parametrize(("groups", "on_summary"), [(12, 1), (13, 0)])
+def test_the_summary_has_no_chart_that_leaves_groups_out(groups, on_summary):
+    one = table("a", chart=Chart(("share",), "Survival", "Alive"))
+    frame = pd.concat([one.frame.assign(group=f"Area {n}") for n in range(groups)])
+    keys = (Column("group", "Group", Kind.TEXT), TIME)
+    workbook = opened([one.but(frame=frame.reset_index(drop=True), keys=keys)])
+    assert (len(workbook["Summary"]._charts), len(workbook["a"]._charts)) == (on_summary, 1)
+
+
 def test_a_table_whose_topic_names_another_sheet_takes_its_own_name():
     long = table("Outlook", np.linspace(1, 0, 41), topic="Outlook")
     assert opened([long, table("small", topic="Outlook")]).sheetnames[1:3] == ["Outlook", "small"]

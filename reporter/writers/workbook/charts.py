@@ -83,6 +83,18 @@ def rows_of_charts(placed: Placed) -> int:
     return count * _CHART_ROWS + 1 if count else 0
 
 
+def has_whole_charts(placed: Placed) -> bool:
+    """Whether it has any, and they leave no group out."""
+    declared, charts = placed.table.chart, _charts(placed).values()
+    return bool(declared and charts and not any(_is_cut(placed, declared, c) for c in charts))
+
+
+def _is_cut(placed: Placed, declared: Chart, drawn: list[_Series]) -> bool:
+    runs = placed.table.runs[: 1 if declared.first_run else None]
+    too_many_bars = declared.bars and max(map(len, runs)) > MOST_BARS
+    return len(drawn) > MOST_SERIES or len(runs) > _MOST_RUNS or too_many_bars
+
+
 def add_charts(page: Page, placed: Placed, data: ChartData, live: bool, column: int = 0) -> None:
     charts = _charts(placed)
     page.row += 1 if charts else 0
@@ -113,8 +125,7 @@ def _chart(
         ranges = data.series(one.label, x, y, number_format(table.column(one.column)))
         name = one.parts[0] if one_of_several else one.label
         chart.add_series({"name": literal(name), **ranges, **look})
-    cut = len(drawn) > MOST_SERIES or (len(table.runs) > _MOST_RUNS and not declared.first_run)
-    if cut or (declared.bars and max(map(len, table.runs)) > MOST_BARS):
+    if _is_cut(placed, declared, drawn):
         title += " (the first groups only)"
     chart.set_title({"name": literal(title), "name_font": {"size": 12}})
     chart.set_x_axis(_x_axis(placed, declared, drawn))

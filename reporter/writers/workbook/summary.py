@@ -59,7 +59,7 @@ def write_summary(
         _add_headline(page, headline, shown, report.level, sheets)
     _add_cautions(page, report)
     preferred = (sheets.placed.get("lookup"), headline, *sheets.placed.values())
-    if charted := next((p for p in preferred if p and charts.rows_of_charts(p)), None):
+    if charted := next((p for p in preferred if p and charts.has_whole_charts(p)), None):
         charts.add_charts(page, charted, data, sheets.live)
     _add_contents(page, contents)
     page.paginate()
