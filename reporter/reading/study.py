@@ -145,37 +145,11 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     study = Study(declaration, settings, {}, log, file.name, folder, renames=renames)
     mains = [sheet for sheet in declaration.sheets if sheet.main]
     used = {file.find(name) for name in (*OWN_SHEETS, *(sheet.name for sheet in mains))}
-    holder = named_file(DATA_FILE, mains, file, reading) if settings[DATA_FILE] else file
-    main = None
-    if holder:
+    if holder := named_file(DATA_FILE, mains, file, reading) if settings[DATA_FILE] else file:
         with closing(holder) if holder is not file else nullcontext():
-            name, sheet = main_sheet(holder, request.sheet, declaration, reading)
-            study = replace(study, source=holder.name, checksum=holder.checksum())
-            used.add(name)
-            if sheet.patient_rows:
-                patients = open_patients(holder, name, sheet, reading, request.progress)
-                study = replace(study, patients=patients)
-            else:
-                table = holder.grid(name)
-                file.grids.setdefault(name, table)  # for the problems workbook
-                people = _people(file, table, sheet, reading, used) if is_by_age(sheet) else None
-                if main := read_sheet(table, sheet, reading, None, people):
-                    study.sheets[sheet.name] = main
-                    _say_back(main, declaration)
-    for extra in (sheet for sheet in declaration.sheets if not sheet.main):
-        found = file.find(extra.name)
-        grid = loading.extra_grid(file, None if found in used else found, extra, reading)
-        if grid and (main or not extra.grouped):
-            apart = is_by_age(extra) and not any(map(is_by_age, mains))
-            people = _people(file, grid, extra, reading, used) if apart else None
-            if (data := read_sheet(grid, extra, reading, main, people)) and len(data.frame):
-                study.sheets[extra.name] = data
-        used.add(found)
-    joined = any(table.sheet.file is POPULATION_FILE for table in seen.tables)
-    if settings[POPULATION_FILE] and not joined and not log.problems:
-        settings.refuse(POPULATION_FILE, "has no deaths to go with. Add them, or clear it.")
-    if main and reading.other_tables:
-        reading.has_columns(main.block, KEEP_ROWS, reading.columns_to_filter())
+            study = _with_main(study, file, holder, request, reading, used)
+    main = next(iter(study.sheets.values()), None)
+    _read_others(study, file, main, reading, used)
     if len(file.names) > 1 and (own := file.find(REPORT_SHEET)):
         study = replace(study, author_text=author_text(file.grid(own), log) or ())
     if not study.patients and not (main and len(main.frame)):
@@ -184,6 +158,54 @@ def read_study(file: InputFile, request: Request, declarations: Declarations, lo
     if (unused := [name for name in file.names if name not in used]) and not _is_our_result(file):
         log.remark("Sheets that were not used: {names}.", names=unused)
     return study
+
+
+def _with_main(
+    study: Study,
+    file: InputFile,
+    holder: InputFile,
+    request: Request,
+    reading: Reading,
+    used: set[str | None],
+) -> Study:
+    """`holder` has the data: it is the Data file, or else `file` itself."""
+    name, sheet = main_sheet(holder, request.sheet, study.declaration, reading)
+    study = replace(study, source=holder.name, checksum=holder.checksum())
+    used.add(name)
+    if sheet.patient_rows:
+        reading = loading.for_patients(holder.head(name), sheet, reading)
+        return replace(
+            study, patients=open_patients(holder, name, sheet, reading, request.progress)
+        )
+    grid = holder.grid(name)
+    file.grids.setdefault(name, grid)  # for the problems workbook
+    people = _people(file, grid, sheet, reading, used) if is_by_age(sheet) else None
+    if main := read_sheet(grid, sheet, reading, None, people):
+        study.sheets[sheet.name] = main
+        _say_back(main, study.declaration)
+    return study
+
+
+def _read_others(
+    study: Study, file: InputFile, main: Data | None, reading: Reading, used: set[str | None]
+) -> None:
+    """Then the settings that no sheet had a use for are refused."""
+    sheets, settings = study.declaration.sheets, study.settings
+    for extra in (sheet for sheet in sheets if not sheet.main):
+        found = file.find(extra.name)
+        grid = loading.extra_grid(file, None if found in used else found, extra, reading)
+        if grid and (main or not extra.grouped):
+            apart = is_by_age(extra) and not any(s.main and is_by_age(s) for s in sheets)
+            people = _people(file, grid, extra, reading, used) if apart else None
+            if (data := read_sheet(grid, extra, reading, main, people)) and len(data.frame):
+                study.sheets[extra.name] = data
+        used.add(found)
+    joined = any(table.sheet.file is POPULATION_FILE for table in reading.seen.tables)
+    if settings[POPULATION_FILE] and not joined and not study.log.problems:
+        settings.refuse(POPULATION_FILE, "has no deaths to go with. Add them, or clear it.")
+    block = study.patients.head if study.patients else main.block if main else None
+    if block and reading.other_tables:
+        reading.has_columns(block, KEEP_ROWS, reading.columns_to_filter())
 
 
 def _people(

@@ -91,6 +91,18 @@ def test_a_missing_row_of_deaths_is_doubted(read):
     assert warned(result, "no row for the ages from 5")
 
 
+def test_a_row_that_cannot_have_had_no_deaths_is_refused(read):
+    deaths = by("Sex", "MF", DEATHS)
+    del deaths[8]
+    assert cells(refused(read, deaths, by("Sex", "MF", PEOPLE))) == {"people!B9"}
+
+
+def test_a_first_row_with_no_age_is_no_part_of_the_header(read):
+    lines = [["Age", 2018, 2019], *([age, d / p, d / p] for age, p, d in BODY)]
+    lines[1][0] = ""
+    assert cells(refused(read, lines, Table_of="Rate")) == {"input!A2"}
+
+
 def test_ages_that_the_deaths_do_not_reach_are_not_given_no_deaths(read):
     assert column(read([DEATHS[0], *DEATHS[6:]], PEOPLE), "age")[0] == 25
     assert has_no_life_expectancy(read(DEATHS[:-1], PEOPLE))

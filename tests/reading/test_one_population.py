@@ -94,15 +94,33 @@ def test_a_reference_in_any_shape_is_the_same_population(tmp_path, shape):
     assert list(result.tables["summary"]["smr"]) == approx([1] * 4)
 
 
-@every([downloads.hmd_rates, downloads.who_life_table, downloads.dotted_headers, downloads.wonder])
+@every([downloads.hmd_rates, downloads.who_life_table, downloads.who_dimensions, downloads.wonder])
 def test_a_patient_meets_the_same_rate_in_any_shape_of_reference(tmp_path, shape):
     people = simulated(1)
     shape(people).write(tmp_path)
+    assert_expected_deaths(tmp_path, people, {"Reference file": "input.txt"})
+
+
+def test_keep_rows_chooses_among_the_places_of_a_reference(tmp_path):
+    people, other = simulated(1), simulated(0)
+    lines = [[name, *row] for name, one in (("B", other), ("A", people)) for row in one.rows()]
+    Download([["Country", *downloads.HEADER], *lines]).write(tmp_path)
+    settings = {"Reference file": "input.txt"}
+    with pytest.raises(reporter.InputError, match=r"Keep rows=Country = \?"):
+        assert_expected_deaths(tmp_path, people, settings)
+    assert_expected_deaths(tmp_path, people, settings | {"Keep rows": "Country = A; Age > 20"})
+    with pytest.raises(reporter.InputError, match="Colour"):
+        assert_expected_deaths(
+            tmp_path, people, settings | {"Keep rows": "Country = A; Colour = 2"}
+        )
+
+
+def assert_expected_deaths(tmp_path, people, settings):
     patients = [["Sex", "Age", "Start date", "End date", "Outcome"]]
     patients += [["Male", 66, "2018-01-01", "2019-01-01", "censored"]] * 9
     patients += [["Male", 66, "2018-01-01", "2019-01-01", "death"]]
     path = workbook(tmp_path / "list.xlsx", Patients=patients)
-    result = reporter.run(path, "register", settings={"Reference file": "input.txt"})
+    result = reporter.run(path, "register", settings=settings)
     deaths, size = people.counts["Male", 2018][people.starts.index(65)]
     assert result.tables["smr"]["expected"].iloc[0] == approx(10 * deaths / size, rel=0.003)
 

@@ -29,6 +29,8 @@ def parse_label(cell: object) -> str:
 
 def same_label(label: str) -> str:
     """Labels with the same result are one label."""
+    if label.isascii() and label.isalnum():
+        return label.lower()
     return unicodedata.normalize("NFC", plain(label).casefold())
 
 

@@ -34,7 +34,7 @@ def is_no_value(cell: object) -> bool:
 
 
 def is_not_applicable(cell: object) -> bool:
-    return isinstance(cell, str) and plain(cell).casefold() in ("not applicable", "not available")
+    return isinstance(cell, str) and cell.strip().lower() in ("not applicable", "not available")
 
 
 def is_figure(cell: object) -> bool:

@@ -20,7 +20,14 @@ from reporter.reading.cells.numbers import (
     marks_shown,
     parse_number,
 )
-from reporter.reading.cells.raw import AmbiguousError, Indices, Mask, Objects, UnreadableError
+from reporter.reading.cells.raw import (
+    AmbiguousError,
+    Indices,
+    Mask,
+    Objects,
+    UnreadableError,
+    as_text,
+)
 from reporter.reading.settings.common import DECIMAL_MARK
 
 
@@ -43,6 +50,13 @@ class Coded:
         array: NDArray[Any] = np.empty(len(values), dtype)
         array[:] = values
         return array[self.codes]
+
+    @cached_property
+    def labels(self) -> Indices:
+        """As `codes`, but the same for cells that are one label."""
+        texts = np.array([same_label(as_text(cell)) for cell in self.distinct], object)
+        codes: Indices = pd.factorize(texts)[0][self.codes]
+        return codes
 
     def where(self, test: Callable[[Any], bool]) -> Mask:
         return self.spread([test(cell) for cell in self.distinct], bool)

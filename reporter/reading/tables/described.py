@@ -12,6 +12,7 @@ _WORDS = {
     r"(ages?|alter|âge|edad|età|idade|leeftijd|年齢|연령)"
     r"( ?(groups?|grp|name|label|start|from|lower|x|band|at (time of )?death|in years|of deceased"
     r"|years|gruppen?|階級))*",
+    "Year": r"time( period)?|ref date|jahr|année|año|anno",
     "Deaths": r"dths?|death counts?|deaths (number|n)|sterbefälle|gestorbene|décès|defunciones"
     r"|decessi|óbitos|死亡人口数?|사망자수",
     "Population": r"(estimated |resident |mean |average |total )+population|meanpop"

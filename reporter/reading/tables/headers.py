@@ -107,7 +107,8 @@ def _is_of_mortality(sheet: Sheet) -> bool:
 
 def _claim_described(match: Match, declared: Field) -> None:
     """The first that describes it, and its like in groups side by side."""
-    found = [at for at in match.spare() if described(match.texts[at]) == declared.name]
+    name = "Year" if declared.holds is Holds.PERIOD else declared.name
+    found = [at for at in match.spare() if described(match.texts[at]) == name]
     for at in found:
         if match.texts[at] == match.texts[found[0]]:
             match.add(declared.name, declared, at)

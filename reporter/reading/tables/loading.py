@@ -9,9 +9,10 @@ from enum import IntEnum
 from reporter.domain.notices import Log, refusal
 from reporter.domain.questions import SHEET, Question
 from reporter.domain.schema import Declaration, Setting, Sheet
-from reporter.reading.cells.raw import Grid
+from reporter.reading.cells.names import names_of, normal
+from reporter.reading.cells.raw import Grid, as_text
 from reporter.reading.files.inputs import InputFile, open_input
-from reporter.reading.settings.common import ENCODING, Settings
+from reporter.reading.settings.common import ENCODING, KEEP_ROWS, Settings
 from reporter.reading.tables.by_age.declared import (
     DEATHS,
     EXPOSURE,
@@ -114,6 +115,20 @@ def has_other_tables(file: InputFile, declaration: Declaration, settings: Settin
     named = any(settings[sheet.file] for sheet in extras if sheet.file) or settings[POPULATION_FILE]
     sheets = filter(None, map(file.find, (EXPOSURE, DEATHS, *(sheet.name for sheet in extras))))
     return bool(named) or (len(file.names) > 1 and any(len(file.head(n).cells) > 1 for n in sheets))
+
+
+def for_patients(head: Grid, sheet: Sheet, reading: Reading) -> Reading:
+    """Without the conditions of Keep rows that can only be meant for the Reference."""
+    conditions = reading.settings[KEEP_ROWS]
+    if not reading.other_tables or not conditions:
+        return reading
+    known = {normal(as_text(cell)) for cell in head.cells.flat}
+    known.update(*(names_of(field.name, field.aliases) for field in sheet.fields))
+    own = [c for c in conditions if known & set(names_of(c.column.strip().title()))]
+    if len(own) == len(conditions):
+        return reading
+    settings = reading.settings.changed({KEEP_ROWS: "; ".join(map(str, own))}, reading.log)
+    return replace(reading, settings=settings)
 
 
 def _is_filled(grid: Grid, sheet: Sheet, reading: Reading) -> bool:

@@ -156,6 +156,7 @@ def _rates(data: Data, frame: pd.DataFrame) -> pd.Series:
     ratios = (given * frame["width"] / frame["q"])[
         (given > 0) & frame["q"].between(0, 1, "neither")
     ]
+    ratios = ratios[ratios > 0]
     return given / 10 ** round(np.log10(ratios.median())) if len(ratios) else given * np.nan
 
 

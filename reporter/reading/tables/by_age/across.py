@@ -14,7 +14,7 @@ from reporter.reading.cells.dates import pairs_behind
 from reporter.reading.cells.labels import is_total, matching_label
 from reporter.reading.cells.names import names_of, normal
 from reporter.reading.cells.numbers import is_figure, is_no_value
-from reporter.reading.cells.raw import Grid, Indices, Mask, as_text, filled
+from reporter.reading.cells.raw import Grid, Indices, Mask, Objects, as_text, filled
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.by_age.declared import SEX, VALUE, YEAR, quantities
 from reporter.reading.tables.by_age.headings import (
@@ -89,10 +89,15 @@ def find_layout(
         ages = [at for at, text in enumerate(head[row]) if text == best]
         if not ages and not head[row][0] and sum(map(is_period, head[row])) > 1:
             ages = [0]  # a matrix, with nothing in its corner
-        below = grid.cells[row + 1 : row + 2 + _LINES_BELOW, ages[0]] if ages else ()
-        if (lines := next((n for n, cell in enumerate(below) if is_age_row(cell)), -1)) >= 0:
+        below = grid.cells[row + 1 : row + 2 + _LINES_BELOW] if ages else grid.cells[:0]
+        if any(is_age_row(line[ages[0]]) for line in below):
+            lines = next(n for n, line in enumerate(below) if _is_data(line, ages[0]))
             return _ages_down(grid, head, range(row, row + lines + 1), ages, sheet, labels)
     return next(filter(None, (_ages_across(grid, head, row) for row in range(len(head)))), None)
+
+
+def _is_data(line: Objects, age: int) -> bool:
+    return is_age_row(line[age]) or any(is_figure(c) and not is_period(c) for c in line[age + 1 :])
 
 
 def _holds_numbers(grid: Grid, header: int, at: int) -> bool:

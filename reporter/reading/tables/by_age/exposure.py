@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.domain.groups import JOIN
+from reporter.domain.notices import message
 from reporter.domain.schema import Sheet
 from reporter.domain.synonyms import AGE
 from reporter.reading.cells.bands import AgeLabel, parse_age
@@ -20,6 +21,8 @@ from reporter.reading.tables.rows import with_labels_filled
 
 Shared = dict[str, str]  # the population's name for each column of the deaths that it has too
 _THIN = 0.001  # of the people: so few that it is no surprise if none of them died
+_MANY = 12  # deaths: where so many are to be expected, there are never none
+_LOST = "has no row in {sheet}, though many must have died. Add it, with 0 if none did."
 _JUMP = 1.3  # a last single year with so many more than the one before holds everyone older
 
 
@@ -103,6 +106,10 @@ def joined(deaths: Runs, people: Runs, shared: Shared, sheet: Sheet, by_cause: b
         bands = shared_bands(_side(deaths, own, dying), _side(people, other, living))
         used = _usable(bands, deaths, own, living[other], reach, source)
         _tell_of_bands(used, deaths, source, by_cause)
+        for band in _lost(used, dying[own], living[other], reach[1]):
+            people.block.refuse(
+                other[band.people[:1]], AGE, message(_LOST, sheet=deaths.block.sheet), log
+            )
         for band, label in zip(used, labels_of(used)):
             made.append((label, own[band.deaths], other[band.people], own[0]))
     if not made and not log.problems:
@@ -151,6 +158,17 @@ def _usable(
         wording = "{sheet}: deaths at ages for which {source} has no population were left out."
         deaths.log.warn(wording, sheet=deaths.block.sheet, source=source)
     return [band for band, ok in zip(bands, sound) if ok]
+
+
+def _lost(bands: list[Band], deaths: Floats, people: Floats, oldest: float) -> list[Band]:
+    """Those with no row of deaths, where even the healthier neighbour's rate would give many."""
+    if all(band.deaths for band in bands):
+        return []
+    sizes = np.array([people[band.people].sum() for band in bands])
+    counts = pd.Series([deaths[band.deaths].sum() if band.deaths else np.nan for band in bands])
+    rates = counts / np.maximum(sizes, 1)
+    expected = np.fmin(rates.ffill(), rates.bfill()) * sizes
+    return [b for b, n in zip(bands, expected) if not b.deaths and n > _MANY and b.low <= oldest]
 
 
 def _tell_of_bands(bands: list[Band], deaths: Runs, source: str, by_cause: bool) -> None:

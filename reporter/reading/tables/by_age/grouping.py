@@ -15,7 +15,7 @@ from reporter.reading.cells.numbers import is_figure
 from reporter.reading.cells.raw import Indices, as_text, filled
 from reporter.reading.settings.common import GROUP_BY, KEEP_ROWS
 from reporter.reading.tables.block import Block
-from reporter.reading.tables.by_age.declared import DEATHS, POPULATION
+from reporter.reading.tables.by_age.declared import DEATHS, POPULATION, SEX
 from reporter.reading.tables.by_age.headings import (
     is_both_sexes,
     is_code,
@@ -35,6 +35,23 @@ def holds_sexes(block: Block, name: str) -> bool:
     return names_sex(name) or (
         any(map(is_one_sex, labels)) and all(is_one_sex(t) or is_both_sexes(t) for t in labels)
     )
+
+
+def with_sexes_found(runs: Runs, sheet: Sheet) -> Runs:
+    """A Reference's column of Male and Female is its Sex, whatever it is headed."""
+    block = runs.block
+    found = [
+        name for name in block.columns if name not in block.fields and holds_sexes(block, name)
+    ]
+    if SEX in block.fields or not found:
+        return runs
+    block = replace(
+        block,
+        columns={SEX if name == found[0] else name: c for name, c in block.columns.items()},
+        fields=block.fields | {SEX: sheet.field(SEX)},
+        headers=block.headers | {SEX: block.headers[found[0]]},
+    )
+    return replace(runs, block=block)
 
 
 def holds_years(block: Block, name: str) -> bool:
@@ -68,7 +85,10 @@ def telling_columns(runs: Runs, known: Sequence[str]) -> list[str]:
     """The fewest further columns with which no age comes twice. Names come before codes."""
     block = runs.block
     number = runs.numbered([*known, AGE])
-    if number.max() + 1 > (1 - _SLIPS) * len(number):
+    if number.max() + 1 == len(number):
+        return []
+    starts = pd.DataFrame({"run": runs.numbered(known), "start": runs.starts})
+    if starts.duplicated().mean() < _SLIPS:
         return []
 
     def rank(name: str) -> int:

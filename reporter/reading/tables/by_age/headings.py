@@ -75,7 +75,7 @@ def names_sex(header: str) -> bool:
 
 
 def names_year(header: str) -> bool:
-    return normal(header) in names_of(YEAR, ("Period", "Time", "REF_DATE"))
+    return normal(header) in names_of(YEAR, ("Period",)) or described(header) == YEAR
 
 
 def names_value(header: str) -> bool:

@@ -201,6 +201,7 @@ def _from_layout(
         block = with_measures_apart(rows.kept_by(block, own, log), measure, sheet, log)
         reading.obeyed.update(own)
         said = dict(block.headers)
+        runs = replace(runs, by=tuple(name for name in made if name in block.columns))
     elif layout.is_unnamed:
         if not (quantity := _quantity(runs, title, sheet)):
             return None

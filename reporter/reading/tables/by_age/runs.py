@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from reporter.domain.notices import Log
 from reporter.domain.schema import Blank, Field, Holds
 from reporter.domain.synonyms import AGE
-from reporter.reading.cells.bands import AgeLabel, parse_age, parse_period
-from reporter.reading.cells.labels import matching_label, same_code, same_label
+from reporter.reading.cells.bands import AgeLabel, is_period, parse_age, parse_period
+from reporter.reading.cells.labels import matching_label, same_code
 from reporter.reading.cells.raw import Indices, Mask, Objects, UnreadableError, as_text
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.by_age.headings import is_both_sexes
@@ -81,11 +81,8 @@ class Runs:
         """The same number for rows that have the same labels, in the order of the sheet."""
         number = np.zeros(len(self.block.rows), np.intp)
         for name in names:
-            coded = self.block.columns[name].coded
-            codes = pd.factorize(
-                np.array([same_label(as_text(c)) for c in coded.distinct], object)
-            )[0]
-            number = pd.factorize(number * len(codes) + codes[coded.codes])[0]
+            codes = self.block.columns[name].coded.labels
+            number = pd.factorize(number * (codes.max(initial=0) + 1) + codes)[0]
         return number
 
     def matching(self, name: str) -> Objects:
@@ -135,8 +132,9 @@ def _age(cell: object) -> AgeLabel | None:
     return None
 
 
+@lru_cache(maxsize=2**17)
 def matching_key(label: str) -> str:
-    with suppress(UnreadableError):
+    if label[:1].isdigit() and is_period(label):
         return "{}-{}".format(*parse_period(label))
     return (
         BOTH

@@ -33,6 +33,8 @@ def read_by_age(
 ) -> Data | None:
     spanners = reading.spanners(sheet, main)
     runs = opened(grid, deaths_sheet(sheet) if people else sheet, reading, spanners)
+    if runs and not sheet.grouped:
+        runs = grouping.with_sexes_found(runs, sheet)
     if runs is None or (grouped := reading.grouped(runs.block, sheet, main)) is None:
         return None
     block, group_by = grouped
