@@ -39,7 +39,7 @@ LATE = WARD[1:].assign(
     alive=[0.5, 0.4985, 0.4],
     disease=[0.3, 0.3, 0.29],
     other=[0.2, 0.2015, 0.31],
-    alive_lower=[0.5, 0.497, 0.39],
+    alive_lower=[0.5, 0.4976, 0.39],
     alive_upper=[0.5, 0.499, 0.41],
 )
 BEHIND = Table(
@@ -163,7 +163,7 @@ def test_a_choice_with_no_figures_is_told_which_way_to_go(files, name, advice):
 def test_rounding_makes_no_share_all_or_none_and_no_limits_equal(files):
     sentence, rows, _ = shown(files, "nearly all")
     assert sentence.endswith('over 99 will live, none will die "of it" and under 1 will leave.')
-    assert rows[2][1] == "99.4 to 99.8 in 100"
+    assert rows[2][1] == "99 to 100 in 100"
 
 
 def test_estimated_deaths_are_never_negative_nor_more_than_all_who_died(files):

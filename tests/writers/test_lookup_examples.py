@@ -65,8 +65,9 @@ def test_a_list_of_patients_gives_what_is_counted_by_hand(chosen):
     assert said["Patients observed from then"] == 8
     assert found[3] == approx([100 / 8, 300 / 8, 400 / 8])
     assert (
-        "Of 100 such patients, 3 years after the start: 13 will have died first, 38 will have left "
-        "as “transplant” and 50 will have had none of these. Rounded, these do not add to 100."
+        "Of 100 such patients, 3 years after the start: 13 will have died first, 38 will have "
+        "reached the outcome “transplant” and 50 will have had none of these. Rounded, these do "
+        "not add to 100."
     ) in said
 
 

@@ -101,6 +101,21 @@ def test_a_changed_count_gives_what_a_new_run_gives(folder, saved, recalculated,
     assert_same_values(live, path)
 
 
+@pytest.mark.slow
+def test_a_generations_probabilities_become_rates_by_a_formula(tmp_path):
+    ages = ("50-54", "55-59", "60-64", "65-69")
+    lines = [
+        f"{year}-{year + 4},{age},{0.02 * 1.5**older * 0.9**later}"
+        for later, year in enumerate(range(1990, 2015, 5))
+        for older, age in enumerate(ages)
+    ]
+    result = run("generation", Counts="\n".join(["Period,Age,Probability", *lines]))
+    path = result.save(tmp_path / "out.xlsx")
+    assert "LN(1-" in unpacked(path)
+    (again,) = through_libreoffice([path], tmp_path / "again")
+    assert_same_values(formulas_and_values(path), again)
+
+
 def test_the_charts_follow_a_changed_count(folder, recalculated):
     path = recalculated("survival-1-hill")
     afresh = formulas_and_values(

@@ -162,7 +162,8 @@ def still_alive(column: str, variance: str = "") -> Answer:
 def left_by(cause: str, causes: Collection[str], column: str) -> Answer:
     """Where other exits compete, a death after one of them is not seen."""
     died = "have died first" if len(causes) > 1 else "have died"
-    fate = {CURE: "have been cured", DEATH: died}.get(cause, f"have left as “{cause}”")
+    other = f"have reached the outcome “{cause}”"
+    fate = {CURE: "have been cured", DEATH: died}.get(cause, other)
     return Answer(state_label(cause), column, "gained", fate, good=cause == CURE)
 
 

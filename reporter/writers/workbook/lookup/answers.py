@@ -106,8 +106,11 @@ class Answers:
         scale, decimals, sign = self._shown(answer)
 
         def worded(lower: str, upper: str) -> str:
-            places = decimals if answer.how == "value" else f"IF({upper}-{lower}<1,1,0)"
-            ends = (f"FIXED({scale}*{limit},{places})" for limit in (lower, upper))
+            if answer.how != "value":
+                narrow = f"{upper}-{lower}<1"
+                lower = f"IF({narrow},ROUNDDOWN({lower},0),{lower})"
+                upper = f"IF({narrow},ROUNDUP({upper},0),{upper})"
+            ends = (f"FIXED({scale}*{limit},{decimals})" for limit in (lower, upper))
             return '&" to "&'.join(ends) + (f'&"{sign}"' if sign else "")
 
         later = '""'
@@ -128,7 +131,7 @@ class Answers:
             return ""
         scale, decimals, sign = self._shown(answer)
         if answer.how != "value" and limits[1] - limits[0] < 1:  # not "99 to 99"
-            decimals = 1
+            limits = [math.floor(round(limits[0], 9)), math.ceil(round(limits[1], 9))]
         ends = (NumberStyle().number(scale * limit, decimals).replace("−", "-") for limit in limits)
         return " to ".join(ends) + sign
 

@@ -97,7 +97,7 @@ def add_people(
     in_words = list(map(_in_words, exact_cells, exact))
     said = [(cell, text) for cell, (_, text) in zip(data.add("In words", in_words), in_words)]
     keys = [
-        (f'={shown.cell(0)}&": "&{cell}', f"{heading(answer)}: {number}")
+        (f'={shown.cell(0)}&": "&{cell}', f"{answer.label}: {number}")
         for (answer, shown), (cell, number) in zip(shares.items(), said)
     ]
     key_cells = data.add("Key", keys)
@@ -122,11 +122,6 @@ def add_people(
     ]
     rest = _people(data, "Not known", edges[-1], ("100", 100))
     _draw_people(page, [*series, rest | {"name": "Not known", "marker": _UNKNOWN}], lookup.people)
-
-
-def heading(answer: Answer) -> str:
-    """A user's own name for an exit may be in small letters."""
-    return answer.label.capitalize() if answer.label.islower() else answer.label
 
 
 def _in_words(cell: str, share: float) -> tuple[str, str]:

@@ -195,7 +195,7 @@ class LookupSheet:
         for answer in lookup.answers:
             column, values = len(headers), [answers.value(answer, step) for step in steps]
             figures[answer] = Shown(page.name, top, column, values)
-            headers.append(picture.heading(answer))
+            headers.append(answer.label)
             if answer.how != "value":  # a number format has no room for a third condition
                 look = _NEARLY_ALL | {"format": page.style(num_format=f'"over 99 in 100"{PAD}')}
                 page.sheet.conditional_format(top + 1, column, top + len(steps), column, look)
