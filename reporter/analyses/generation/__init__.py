@@ -39,5 +39,5 @@ def analyse(study: Study) -> Results[GenerationFindings]:
         exhibits=partial(exhibits, model, made),
         findings=partial(findings, model),
         spreadsheet=partial(spreadsheet, model, made),
-        question="How long does each generation live?" if model.lives else "",
+        question="What does the year of birth mean for the length of life?" if model.lives else "",
     )

@@ -196,7 +196,7 @@ def _survivors(lives: Lives) -> Figure:
     axis, panels = Axis("Alive (%)", limits=(None if most_alive else 0, 100)), []
     for group, rows in first_groups(frame, _MOST_PANELS):
         series = [_curve(own, lives.radix) for _, own in rows.groupby("birth")]
-        panels.append(Plot(AGE_AXIS, axis, series, panel_title(group, frame["group"]), graded=True))
+        panels.append(Plot(AGE_AXIS, axis, series, panel_title(group, frame["group"])))
     note = "Each curve is named by the mean year of birth."
     if frame["projected"].any():
         note += " Its dashed part is projected."
