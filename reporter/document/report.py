@@ -61,6 +61,7 @@ class Look:
     left_out: frozenset[str] = frozenset()  # ids of exhibits
     included: frozenset[str] = frozenset()
     settings_listed: tuple[str, ...] = ()  # with the provenance
+    columns_named: tuple[tuple[str, str], ...] = ()  # ours, and the user's header for it
 
 
 @dataclass(frozen=True)

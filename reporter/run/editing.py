@@ -40,6 +40,7 @@ def edited(look: Look, study: Study, results: Results[Findings]) -> Look:
         left_out=left_out,
         included=included,
         settings_listed=_settings_that_mattered(study),
+        columns_named=tuple(study.renames.items()),
     )
 
 

@@ -17,7 +17,7 @@ from reporter.writers.typeset.assembly import assemble
 from tests.awkward import HOSTILE, patients
 from tests.readback.outputs import captions, parsed, words_of
 from tests.readback.paper import printed
-from tests.support import EXAMPLES, ROOT, example, lines_of, report_of, run, workbook
+from tests.support import EXAMPLES, ROOT, example, frame, lines_of, report_of, run, workbook
 
 INTERVALS = """
     Group,From,To,Entering,Deaths
@@ -217,3 +217,10 @@ def test_the_provenance_lists_only_the_settings_that_mattered(tmp_path):
     result = study(tmp_path, Reference_group="Old", Confidence_level="95%", Paper_size="Letter")
     made = sections_of(page_of(result, tmp_path))["Where the numbers came from"][0]
     assert made.endswith("Settings other than the defaults were Reference group: Old.")
+
+
+def test_the_provenance_says_which_columns_were_named(tmp_path):
+    sheets = {"Intervals": frame(INTERVALS).rename(columns={"Deaths": "gone"})}
+    result = reporter.run(sheets, "survival", columns={"Deaths": "gone"})
+    made = sections_of(page_of(result, tmp_path))["Where the numbers came from"][0]
+    assert made.endswith("The columns were given as Deaths: “gone”.")

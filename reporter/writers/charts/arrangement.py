@@ -98,7 +98,7 @@ class Arrangement:
         if kinds & {"bars", "points"} or not all(map(_end_together, plots)):
             return False
         widest = max((text_width(name, SIZE) for name in self.names), default=0)
-        return widest <= self.panel_width * 0.23 and (self.across < 3 or "area" in kinds)
+        return widest <= self.panel_width * 0.23 and self.across < 3
 
     @cached_property
     def legend(self) -> list[list[tuple[str, str]]]:
@@ -122,11 +122,8 @@ class Arrangement:
         if isinstance(panel, Diagram):
             return panel.height + title
         if isinstance(panel, Ranking):
-            return (
-                len(rankings.lines_of(panel)) * 10.5 * min(max(self.stretch, 0.88), 1.2)
-                + 34
-                + title
-            )
+            pitch = np.interp(self.stretch, (0.5, 0.8, 1.2), (SIZE, 9.2, 12.2))
+            return len(rankings.lines_of(panel)) * float(pitch) + 34 + title
         is_main = self.figure.role is Role.MAIN
         least = 150 if is_main and len(self.figure.panels) == self.across else 112
         most = 200 if is_main or isinstance(panel, HeatMap) else 165

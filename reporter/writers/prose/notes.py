@@ -9,7 +9,7 @@ from reporter.document.table import Table
 from reporter.document.text import Numbered
 from reporter.domain.words import listed, sentences
 
-_BETWEEN_SENTENCES = re.compile(r"(?<=[\w)]{2}\.)\s+(?=[A-Z])")
+_BETWEEN_SENTENCES = re.compile(r"(?:(?<=[\w)]{2}\.)|(?<= [a-z]\.))\s+(?=[A-Z])")
 _LONGEST_REMEMBERED = 60  # letters; the reader is sent back to a longer sentence
 
 

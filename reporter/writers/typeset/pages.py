@@ -121,8 +121,7 @@ class Composer:
         page, spare = self._page, self._manner.spare
         plans = [self._fill(PagePlan(page.height - head_height - spare))]
         while self._texts or self._waiting:
-            turned = any(shown.landscape for shown in self._next_in_line())
-            plans.append(self._fill(PagePlan(page.height_of(turned) - spare, turned)))
+            plans.append(self._fill(self._new_page()))
             if not plans[-1].parts:
                 self._overfill(plans[-1])
         for plan in plans[1:]:
@@ -130,6 +129,19 @@ class Composer:
         for plan in plans:
             self._spread(plan, 1 if plan is plans[-1] and len(plans) > 1 else _MOST_STRETCH)
         return plans
+
+    def _new_page(self) -> PagePlan:
+        """It is turned for a wide table, and may then begin with the text that cites it."""
+        turned = PagePlan(self._page.height_of(landscape=True) - self._manner.spare, True)
+        if any(shown.landscape for shown in self._next_in_line()):
+            return turned
+        unit = self._next_unit()
+        coming = [shown for text in unit for shown in text.floats]
+        is_next = coming and coming[0].landscape and not self._waiting
+        if is_next and coming[0].height <= self._left(turned.with_text(unit)):
+            self._take_text(turned, unit)
+            return turned
+        return PagePlan(self._page.height - self._manner.spare)
 
     def _overfill(self, plan: PagePlan) -> None:
         """With what is too tall for any page."""

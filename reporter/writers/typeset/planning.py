@@ -14,9 +14,10 @@ from reporter.writers.typeset import measures
 from reporter.writers.typeset.pages import Band, Composer, Manner, PagePlan
 from reporter.writers.typeset.paragraphs import texts_of
 
-_SPARE = 8.0  # points left free on each page
+_SPARE = 14.0  # points left free on each page, for a line more than was reckoned
 _SPARE_IF_RESTYLED = 40.0
 _STRETCHES = ((1, 0.9, 0.8), (0.8,), (0.65,))  # of the figures' usual height
+_FLATTEST = (0.5,)  # to keep a brief report to its page
 _LEAST_FILL, _LEAST_LAST_FILL = 0.8, 0.3
 
 
@@ -45,10 +46,11 @@ def planned(report: Report, written: Manuscript, loosely: bool = False) -> list[
         texts = [replace(text, is_measured=False, lines=()) for text in texts]
     head = _head_height(report, page, written)
     spare = _SPARE_IF_RESTYLED if loosely or report.look.template_folder else _SPARE
-    tried = []
-    for more, stretches, patient in itertools.product((0, 50, 100), _STRETCHES, (True, False)):
+    brief, tried = report.look.length is Length.BRIEF, []
+    ways = (*_STRETCHES, _FLATTEST) if brief else _STRETCHES
+    for more, stretches, patient in itertools.product((0, 50, 100), ways, (True, False)):
         plans = Composer(page, texts, Manner(stretches, spare + more, patient)).compose(head)
-        flaws = _flaws(plans, page, more, report.look.length is Length.BRIEF)
+        flaws = _flaws(plans, page, more, brief)
         tried.append((flaws + len(plans) + 0.6 * (1 - stretches[0]) + more / 500, plans))
         if not flaws and (len(plans) == 1 or plans[-1].left(page) < page.height / 2):
             break
@@ -63,7 +65,7 @@ def _flaws(plans: list[PagePlan], page: Page, kept_free: float, brief: bool) -> 
         cited |= {f.id: at for text in plan.texts if not text.in_annex for f in text.floats}
         for shown in plan.floats:
             latest = 0 if shown.role is Role.MAIN else cited.get(shown.id, at) + 1
-            flaws += 3 * (not shown.continued and at > latest)
+            flaws += 6 * (not shown.continued and at > latest)
         fill = 1 - (plan.left(page) + kept_free) / page.height_of(plan.landscape)
         if at + 1 < len(plans):
             flaws += 8 * max(_LEAST_FILL - fill, 0)

@@ -13,11 +13,13 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 from reporter.document.report import Report
+from reporter.document.text import Manuscript
 from reporter.domain.notices import Message, message
 from reporter.writers import fonts
 from reporter.writers.typeset import browser
 from reporter.writers.typeset.assembly import assemble
 from reporter.writers.typeset.embedding import data_address
+from reporter.writers.typeset.pages import PagePlan
 from reporter.writers.typeset.planning import fitting_manuscript, planned
 
 _SLOW_SUBSETTING = message(
@@ -42,13 +44,21 @@ def write_pdf(report: Report, path: Path) -> list[Message]:
         name = browser.print_html(assemble(report, written, plans, data_address), path)
         told = "WeasyPrint could not load, so the PDF was printed with {name}."
         return [*written.notices, message(told, name=name)]
-    plans = planned(report, written)
     with _complaints() as complaints, _without_collecting():
-        document = _laid_out(weasyprint, assemble(report, written, plans, Path.as_uri), folder)
-        if len(document.pages) != len(plans):  # as with a user's larger type
-            document = _laid_out(weasyprint, assemble(report, written, None, Path.as_uri), folder)
+        for plans in _ever_looser(report, written):
+            document = _laid_out(weasyprint, assemble(report, written, plans, Path.as_uri), folder)
+            if plans and len(document.pages) == len(plans):
+                break
         document.write_pdf(path, pdf_tags=True)
     return [*written.notices, *_notices(complaints)]
+
+
+def _ever_looser(report: Report, written: Manuscript) -> Iterator[list[PagePlan] | None]:
+    """The first plan holds unless a page overflows, as with a user's larger type."""
+    yield planned(report, written)
+    if not report.look.template_folder:
+        yield planned(report, written, loosely=True)
+    yield None
 
 
 def _laid_out(weasyprint: ModuleType, html: str, folder: Path | None) -> Any:

@@ -17,6 +17,7 @@ from reporter.document.report import Exhibit
 from reporter.document.roles import Role
 from reporter.document.table import Column, Kind, Table
 from reporter.domain.groups import ALL, few
+from reporter.domain.naming import in_notice
 from reporter.domain.words import duration
 
 EXHIBIT_IDS = (
@@ -85,6 +86,7 @@ def _levels(estimates: Estimates, levels: Table) -> Table:
         return levels.but(columns=tuple(columns), role=Role.SPARE)
     if model.factors == [model.period] and not estimates.everyone:
         frame = frame.iloc[np.argsort(model.codes(*model.factors))]
+    whose = whose if model.period else in_notice(whose)
     table = levels.but(
         frame=frame, columns=(*columns, levels.column("ratio", label=f"Ratio to {whose}"))
     )
