@@ -50,11 +50,7 @@ class PagePlan:
     landscape: bool = False
     parts: list[Band | list[Text]] = field(default_factory=list)
     gap: float = GAP
-
-    @property
-    def takes_text(self) -> bool:
-        """A landscape page is for its tables first."""
-        return bool(self.parts) or not self.landscape
+    ends_in_cut: bool = False  # nothing may come between a table's pieces
 
     @property
     def floats(self) -> list[Fitted]:
@@ -107,6 +103,7 @@ class Manner:
 
     stretches: tuple[float, ...]  # of a figure's usual height, tried in turn
     spare: float  # the height to keep free on each page
+    held_back: float  # more that only taller figures and gaps may take, to move a page's end
     patient: bool  # text waits, rather than run more than a page ahead of its exhibits
 
 
@@ -118,30 +115,19 @@ class Composer:
         self._fewest_lines = _FEWEST_LINES * page.layout.leading
 
     def compose(self, head_height: float) -> list[PagePlan]:
-        page, spare = self._page, self._manner.spare
+        page, spare = self._page, self._manner.spare + self._manner.held_back
         plans = [self._fill(PagePlan(page.height - head_height - spare))]
         while self._texts or self._waiting:
-            plans.append(self._fill(self._new_page()))
+            turned = any(shown.landscape for shown in self._next_in_line())
+            plans.append(self._fill(PagePlan(page.height_of(turned) - spare, turned)))
             if not plans[-1].parts:
                 self._overfill(plans[-1])
         for plan in plans[1:]:
             self._raise_sliver(plan)
         for plan in plans:
+            plan.room += self._manner.held_back
             self._spread(plan, 1 if plan is plans[-1] and len(plans) > 1 else _MOST_STRETCH)
         return plans
-
-    def _new_page(self) -> PagePlan:
-        """It is turned for a wide table, and may then begin with the text that cites it."""
-        turned = PagePlan(self._page.height_of(landscape=True) - self._manner.spare, True)
-        if any(shown.landscape for shown in self._next_in_line()):
-            return turned
-        unit = self._next_unit()
-        coming = [shown for text in unit for shown in text.floats]
-        is_next = coming and coming[0].landscape and not self._waiting
-        if is_next and coming[0].height <= self._left(turned.with_text(unit)):
-            self._take_text(turned, unit)
-            return turned
-        return PagePlan(self._page.height - self._manner.spare)
 
     def _overfill(self, plan: PagePlan) -> None:
         """With what is too tall for any page."""
@@ -163,19 +149,21 @@ class Composer:
         ]
 
     def _fill(self, plan: PagePlan) -> PagePlan:
-        while (
+        while not plan.ends_in_cut and (
             (self._awaits_partner() and not plan.landscape and self._add_text(plan))
             or self._add_band(plan)
-            or (plan.takes_text and not self._runs_ahead() and self._add_text(plan))
+            or (not self._runs_ahead(plan) and self._add_text(plan))
             or self._add_cut_table(plan)
             or (plan.parts and not self._manner.patient and self._add_text(plan))
-            or (not self._runs_ahead() and self._begin_paragraph(plan))
+            or (not self._runs_ahead(plan) and self._begin_paragraph(plan))
         ):
             pass
         return plan
 
-    def _runs_ahead(self) -> bool:
+    def _runs_ahead(self, plan: PagePlan) -> bool:
         """Whether the next text would leave the waiting exhibits too far behind."""
+        if plan.landscape and any(shown.landscape for shown in self._next_in_line()):
+            return True
         unit = self._next_unit()
         if not (self._waiting and unit):
             return False
@@ -236,8 +224,11 @@ class Composer:
             self._waiting += self._texts.popleft().floats
 
     def _add_band(self, plan: PagePlan) -> bool:
-        for shown in sorted(self._next_in_line(), key=lambda shown: not shown.landscape):
-            if shown.landscape != plan.landscape and not (plan.landscape and plan.parts):
+        in_line = self._next_in_line()
+        if plan.landscape and not (plan.parts or self._manner.patient):  # its wide table first
+            in_line = [shown for shown in in_line if shown.landscape]
+        for shown in in_line:
+            if shown.landscape and not plan.landscape:
                 continue
             for members in self._with_partners(shown):
                 band = Band([member.halved for member in members] if len(members) > 1 else members)
@@ -266,7 +257,7 @@ class Composer:
             if not isinstance(shown, FittedTable) or shown.landscape != plan.landscape:
                 continue
             left, whole_page = self._left(plan), self._page.height_of(plan.landscape)
-            if shown.height > whole_page - self._manner.spare - GAP:
+            if shown.height > whole_page - self._manner.spare - self._manner.held_back - GAP:
                 worth_it = left > whole_page / 6
             else:
                 worth_it = left > whole_page / 4.5 and len(shown.rows) > 14
@@ -276,7 +267,7 @@ class Composer:
                     pieces[1],
                     *(other for other in self._waiting if other is not shown),
                 ]
-                plan.room -= max(self._left(plan), 0)  # nothing may come between the pieces
+                plan.ends_in_cut = True
                 return True
         return False
 

@@ -49,15 +49,15 @@ def planned(report: Report, written: Manuscript, loosely: bool = False) -> list[
     brief, tried = report.look.length is Length.BRIEF, []
     ways = (*_STRETCHES, _FLATTEST) if brief else _STRETCHES
     for more, stretches, patient in itertools.product((0, 50, 100), ways, (True, False)):
-        plans = Composer(page, texts, Manner(stretches, spare + more, patient)).compose(head)
-        flaws = _flaws(plans, page, more, brief)
+        plans = Composer(page, texts, Manner(stretches, spare, more, patient)).compose(head)
+        flaws = _flaws(plans, page, brief)
         tried.append((flaws + len(plans) + 0.6 * (1 - stretches[0]) + more / 500, plans))
         if not flaws and (len(plans) == 1 or plans[-1].left(page) < page.height / 2):
             break
     return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _flaws(plans: list[PagePlan], page: Page, kept_free: float, brief: bool) -> float:
+def _flaws(plans: list[PagePlan], page: Page, brief: bool) -> float:
     """Exhibits far from their citations, and empty space, each at its worth in pages."""
     flaws = 10.0 * (len(plans) - 1) if brief else 0.0
     cited: dict[str, int] = {}
@@ -66,11 +66,11 @@ def _flaws(plans: list[PagePlan], page: Page, kept_free: float, brief: bool) -> 
         for shown in plan.floats:
             latest = 0 if shown.role is Role.MAIN else cited.get(shown.id, at) + 1
             flaws += 6 * (not shown.continued and at > latest)
-        fill = 1 - (plan.left(page) + kept_free) / page.height_of(plan.landscape)
+        fill = 1 - plan.left(page) / page.height_of(plan.landscape)
         if at + 1 < len(plans):
             flaws += 8 * max(_LEAST_FILL - fill, 0)
         elif at:
-            flaws += 8 * max(_LEAST_LAST_FILL - fill - kept_free / page.height, 0)
+            flaws += 8 * max(_LEAST_LAST_FILL - fill, 0)
     return flaws
 
 
