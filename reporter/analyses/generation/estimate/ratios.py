@@ -68,8 +68,8 @@ def generation_factor(study: Study, compared: pd.DataFrame, base: float) -> pd.D
     without = [f"{year:g}" for year in factor["birth"][seen & factor["g"].isna()]]
     if without and compared["rate"].any():
         study.log.warn(
-            "Those born about {years} have no generation factor: at none of their ages "
-            "were deaths seen in the base generation, {base:g}.",
+            "Those born about {years} have no generation factor: they were not seen at any age "
+            "for which there are deaths in the base generation, {base:g}.",
             settled_by=BASE_GENERATION,
             bears_on=("generation_factor", "factor", "ratios"),
             years=without,

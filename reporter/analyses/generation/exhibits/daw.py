@@ -50,7 +50,7 @@ def ratios(model: Model, generations: Table, factor: Table) -> Table | None:
     frame = model.cells[model.cells["age"] >= model.grid.first_age].merge(factor.frame, how="left")
     if frame["age"].nunique() > MOST_AGES or frame["period_start"].nunique() > 2 * MOST_PERIODS:
         return None
-    frame = frame[frame["g"].notna()]
+    frame = frame[frame["g"].notna() & frame["age"].isin(frame["age"][frame["ratio"].notna()])]
     median = "Median, all groups" if len(model.own) > 1 else "Median"
     columns = (
         generations.column("ratio", label="Age group", limits=False),
