@@ -156,7 +156,7 @@ def dotted_headers(people):
 
 def chinese_census(people):
     lines = [
-        ["年份", "年龄", "平均人口", "", "", "死亡人口", "", ""],
+        ["年份", "年  龄", "平均人口", "", "", "死亡人口", "", ""],
         ["", "", *["合计", "女", "男"] * 2],
     ]
     for size, deaths in zip(_counts_by_sex(people, 1)[1:], _counts_by_sex(people, 0)[1:]):

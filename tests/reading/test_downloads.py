@@ -68,6 +68,12 @@ def test_numbers_under_no_name_are_asked_about(read):
     assert len(read(lines, Table_of="Rate").tables["summary"]) == 2
 
 
+def test_columns_of_areas_are_asked_about(read):
+    lines = [["Age", "North", "South"], *([age, d / p, d / p] for age, p, d in BODY)]
+    assert asked(read, lines).name == "Table of"
+    assert list(read(lines, Table_of="Rate").tables["summary"]["group"]) == ["North", "South"]
+
+
 def test_files_given_the_wrong_way_round_are_refused(read):
     table = [["Age", "Male", "Female"], *BODY]
     error = refused(read, [["Exposure to risk"], *table], [["Deaths"], *table])
@@ -219,6 +225,13 @@ def test_an_export_of_some_causes_says_so(read):
     assert warned(read(lines), "some causes only", "C00-C97")
 
 
+def test_an_export_that_hides_suppressed_rows_is_doubted(read):
+    lines = by("Notes", [""], with_causes({"#Stroke": 0.25, "#Cancer": 0.75}, "CauseOfDeath"))
+    result = read([*lines, ["---"], ["2. Rows with suppressed Deaths are hidden."]])
+    assert warned(result, "suppressed counts are hidden")
+    assert risk(result, "Stroke") == approx(0.25)
+
+
 def test_a_hundred_columns_print_no_warning(read):
     lines = [[*HEADER, *(f"Deaths: cause {n}" for n in range(120))]]
     with warnings.catch_warnings():
@@ -340,6 +353,14 @@ def test_probabilities_that_are_called_rates(read):
     result = read([[*own, "Mortality rate"], *zip(ages, ALIVE, Q)], Last_band="open")
     assert_same_tables(result, read([own, *zip(ages, ALIVE)], Last_band="open"))
     assert warned(read([["Age", "Mortality rate"], *zip(ages, Q)]), "exactly 1")
+
+
+@pytest.mark.parametrize(
+    "first", [["0 週", 1, 2, 3, "2 月", 6], ["Days", "0-1", "1-7", "7-28", "28-365", "Years"]]
+)
+def test_the_first_weeks_above_age_0_are_left_out(read, first):
+    lines = [["Age", "qx"], *([age, 0.001] for age in first), *zip(AGES, Q)]
+    assert column(read(lines), "q") == Q
 
 
 def test_probabilities_per_thousand(read):

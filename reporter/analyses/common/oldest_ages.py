@@ -82,7 +82,8 @@ def with_last_band_judged(
     bare, wide = frame["bare"].to_numpy(), (frame["width"] != 1) | (tables.shape.step == 0)
     nobody = tables.shape.gather(tables.people) == 0
     ended = tables.last & (bare | wide) & ((left < TRACE) | (nobody & (frame["age"] >= OPEN_FROM)))
-    assumed = bare & np.where(wide, frame["age"] >= OPEN_FROM, _holds_more_than_a_year(tables))
+    holds_more = _holds_more_than_a_year(tables) if (bare & ~wide).any() else False
+    assumed = bare & np.where(wide, frame["age"] >= OPEN_FROM, holds_more)
     assumed = (assumed | (tables.last & shown)) & ~ended & ~frame["open"]
     unsure = bare & wide & ~assumed & ~ended
     if unsure.any() and data.whole and not setting:

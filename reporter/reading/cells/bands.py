@@ -15,7 +15,7 @@ from reporter.reading.cells.raw import Broken, UnreadableError, as_text, plain
 OLDEST_AGE = 130
 _NUMBER = r"(\d{1,3}(?:\.\d+)?)"
 _UNITS = re.compile(
-    r"^age at [a-z ]+,|^from |\b(aged?|ages|of age)\b|周?岁|[歳歲세]"
+    r"^age at [a-z ]+,|^from |\b(aged?|ages|of age)\b|周?岁|[歳歲세]|(?<=\d) ?年$"
     r"|(?<![a-z])(years?( old)?|yrs?|y(?! m)|jahren?|ans?|años?|ann[oi]|anos?)\b\.?"
 )
 # As Eurostat and WHO code them, and as months beyond the first year are counted.
@@ -46,7 +46,7 @@ _UNDER = re.compile(
 )
 _OPEN = re.compile(
     rf"{_NUMBER} ?(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up)|及?以上|이상"
-    r"|und (?:älter|mehr)|(?:et|ou) plus|[yo] más|e (?:più|oltre|mais))"
+    r"|und (?:älter|mehr)|(?:et|ou) plus|ou mais|[yo] más|e (?:più|oltre|mais))"
     rf"|(?:≥|≧|>=) ?{_NUMBER} ?[-~+]?|\[{_NUMBER} ?[,;] ?(?:inf|∞)[)\]]",
     re.A,
 )

@@ -142,7 +142,6 @@ class Grid:
         if width * len(lines) > _MOST_SCATTERED_CELLS:
             found = ((r, c, cell) for r, line in enumerate(lines) for c, cell in enumerate(line))
             return cls.of_cells(name, found, **facts)
-        merged = facts.pop("merged", ())
         cells = np.full((len(lines), width), None, dtype=object)
         if width:
             cells[:] = [
@@ -150,6 +149,11 @@ class Grid:
                 for line in lines
             ]
             cells = np.frompyfunc(tidy_cell, 1, 1)(cells)
+        return cls.of_tidy(name, cells, **facts)
+
+    @classmethod
+    def of_tidy(cls, name: str, cells: Objects, **facts: Any) -> "Grid":
+        merged = facts.pop("merged", ())
         used = filled(cells)
         rows, columns = np.flatnonzero(used.any(axis=1)), np.flatnonzero(used.any(axis=0))
         return cls(name, cells[np.ix_(rows, columns)], rows, columns, **facts)._unmerged(merged)

@@ -15,13 +15,21 @@ from typing import IO, cast
 import numpy as np
 
 from reporter.domain.notices import Log, refusal
-from reporter.reading.cells.raw import MOST_CELLS, MOST_UNPACKED_BYTES, Grid, too_many_cells
+from reporter.reading.cells.raw import (
+    MOST_CELLS,
+    MOST_UNPACKED_BYTES,
+    Grid,
+    Objects,
+    tidy_cell,
+    too_many_cells,
+)
 from reporter.reading.files.quotes import count_plain_lines, mended
 from reporter.reading.settings.common import ENCODING, ENCODINGS
 
 ALIGNED = " "
 _DELIMITERS = "\t;,|"
 _SAMPLE_BYTES = 1 << 18
+_LONG_BYTES = 200_000
 _MOST_STRAYS_NAMED = 3
 
 
@@ -96,11 +104,43 @@ class TextFile:
     def grid(self, name: str, most_rows: int | None = None) -> Grid:
         if most_rows is None:
             self._check_size()
+            if (plain := self._plain_cells()) is not None:
+                return Grid.of_tidy(name, plain, is_text=True, delimiter=self.delimiter)
         lines = list(itertools.islice(self.lines(), most_rows))
         cells: Sequence[Sequence[object]] = lines
         if any("=" in text for text in map("".join, lines)):
             cells = [[text_cell(cell) for cell in line] for line in lines]
         return Grid.of_rows(name, cells, is_text=True, delimiter=self.delimiter)
+
+    def _plain_cells(self) -> Objects | None:
+        """A long file with no quotation marks and lines of one width is split by pyarrow, and each
+        distinct cell is tidied once. None for any other."""
+        if self.path.stat().st_size < _LONG_BYTES or self.declared or self.plain_lines is None:
+            return None
+        import pyarrow as pa
+        from pyarrow import csv as arrow_csv
+
+        with open_bytes(self.path) as file:
+            content = file.read()
+        if b'"' in content or not self.encoding.startswith("utf-8"):
+            return None
+        width = content.partition(b"\n")[0].count(self.delimiter.encode()) + 1
+        types = dict.fromkeys(map(str, range(width)), pa.string())
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(content),
+                arrow_csv.ReadOptions(column_names=list(types)),
+                arrow_csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(column_types=types),
+            )
+        except pa.ArrowInvalid:
+            return None
+        cells = np.empty((len(table), width), object)
+        for at, column in enumerate(table.columns):
+            coded = column.combine_chunks().dictionary_encode()
+            distinct = [tidy_cell(text.lstrip(" ")) for text in coded.dictionary.to_pylist()]
+            cells[:, at] = np.array(distinct, object)[coded.indices.to_numpy()]
+        return cells
 
     def _check_size(self) -> None:
         if self.path.stat().st_size < 2 * MOST_CELLS and not _is_packed(self.path):

@@ -8,8 +8,8 @@ from reporter.reading.cells.raw import plain
 
 _BETWEEN = r"( (between|within|from|in|at|before|to) .*| [a-z])?"  # or the letter of a footnote
 _WORDS = {
-    AGE: r"((single|five|ten).year |infant |exact |start(ing)? |vollendetes )?"
-    r"(ages?|alter|âge|edad|età|idade|leeftijd|年齢|연령)"
+    AGE: r"((single|five|ten).year |infant |exact |attained |start(ing)? |vollendetes )?"
+    r"(ages?|alter|âge|edad|età|idades?( exatas)?|leeftijd|年龄别|年齢|연령)"
     r"( ?(groups?|grp|name|label|start|from|lower|x|band|at (time of )?death|in years|of deceased"
     r"|years|gruppen?|階級))*",
     "Year": r"time( period)?|ref date|jahr|année|año|anno",
@@ -22,27 +22,31 @@ _WORDS = {
     r"|(crude|age.specific) rate|rate|asdr|haz(ard)?|死亡率",
     "Probability": rf"(probability of (dying|death)|death probability|probdeath){_BETWEEN}"
     r"|sterbewahrscheinlichkeit",
-    "Survivors": rf"(number (of )?)?(survivors|surviving|lives|(people )?(left )?alive){_BETWEEN}",
+    "Survivors": rf"(number (of )?)?(survivors|surviving|lives|(people )?(left )?alive){_BETWEEN}"
+    r"|生存数",
     "Table person-years": r"pylived|(number of )?person.years lived( between .*)?",
-    "Life expectancy": rf"(life expectancy|expectation of life|lifexp){_BETWEEN}",
+    "Life expectancy": rf"(life expectancy|expectation of life|lifexp){_BETWEEN}|平均余命",
 }
 _SYMBOLS = {
     "m": "Rate",
     "M": "Rate",
     "q": "Probability",
+    "Q": "Probability",
     "l": "Survivors",
     "L": "Table person-years",
     "e": "Life expectancy",
+    "E": "Life expectancy",
     "a": "ax",
 }
-_SYMBOL = re.compile(r"(?<![^\W\d])n?([A-Za-z])(?:_?x|\(x(?:, ?n)?\))(?!\w)")
+_SYMBOL = re.compile(r"(?<![^\W\d])n?([A-Za-z])(?:_?x| ?\( ?[xX](?: ?, ?[nN])? ?\))(?!\w)")
 _OF_ERROR = re.compile(
     r"\bm\.e\.|margin|error|\bs\.?e\b|lower|upper|limit|\bci\b|variance|standardi[sz]ed|adjusted"
     r"|healthy|\blog|\bln\b"
 )
 _PER = re.compile(
     r"(?i)[(\[]?(?:(?:per|/|\bx|×|\*) ?(1[, .]?000(?:[, .]?000)?|10[, .]?000|100[, .]?000)(?!\d)"
-    r"( ?(population|persons|people|person.years))?|(‰))[)\]]?|^(10{3,5}) ?[*×]? ?(?=n?[qm])"
+    r"( ?(population|persons|people|person.years))?|(‰|per mille|por mil\b))[)\]]?"
+    r"|^(10{3,5}) ?[*×]? ?(?=n?[qm])"
 )
 
 

@@ -9,13 +9,16 @@ import numpy as np
 
 from reporter.domain.notices import Log
 from reporter.reading.cells.bands import is_age
+from reporter.reading.cells.numbers import is_figure
 from reporter.reading.cells.raw import Mask, as_text, filled, plain
 from reporter.reading.settings.common import KEEP_ROWS
 from reporter.reading.settings.conditions import Condition
 from reporter.reading.tables.block import Block, Fault
 
 _NOTE_MARK = re.compile(r"(notes?|sources?|footnotes?)\b|[*†‡#©注]|(资料|数据)?来源", re.I)
-_UNIT = re.compile(r"[(\[].*[)\]]|numbers?|no\.|persons|years?|probability|rate|per .*|%", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|numbers?|no\.|persons|years?|probability|rate|per .*|%|(单位|units?) ?:.*", re.I
+)
 
 
 class Aside(StrEnum):
@@ -41,6 +44,8 @@ def is_note(cells: Sequence[object]) -> bool:
     if not present or not isinstance(present[0], str):
         return not present
     first = plain(present[0])
+    if first.startswith("#") and sum(map(is_figure, present)) > 1:  # WONDER marks causes so
+        return False
     if _NOTE_MARK.match(first) and not first.startswith(("#N", "#D", "#V", "#R")):
         return True
     return len(present) == 1 and any(map(str.isalpha, first)) and not is_age(first)

@@ -14,7 +14,7 @@ from reporter.reading.cells.dates import pairs_behind
 from reporter.reading.cells.labels import is_total, matching_label
 from reporter.reading.cells.names import names_of, normal
 from reporter.reading.cells.numbers import is_figure, is_no_value
-from reporter.reading.cells.raw import Grid, Indices, Mask, Objects, as_text, filled
+from reporter.reading.cells.raw import Grid, Indices, Mask, Objects, as_text, filled, plain
 from reporter.reading.tables.block import Block
 from reporter.reading.tables.by_age.declared import SEX, VALUE, YEAR, quantities
 from reporter.reading.tables.by_age.headings import (
@@ -165,7 +165,7 @@ def _headings(lines: list[list[str]], columns: list[int], sheet: Sheet) -> dict[
             if not text and any(lower[at] for lower in lines[row + 1 :]):
                 text = next(filter(None, line[at::-1]), "")
             heading = heading_of(text, sheet) if text else Heading()
-            is_aside = is_unit(text) or names_age(text) or names_year(text)
+            is_aside = is_unit(plain(text)) or names_age(text) or names_year(text)
             if not (heading.other and is_aside and len(lines) > 1):
                 headings[at] = heading.under(headings[at])
     return headings

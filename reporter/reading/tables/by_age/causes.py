@@ -20,7 +20,9 @@ from reporter.reading.tables.by_age.declared import DEATHS, POPULATION
 from reporter.reading.tables.by_age.runs import Runs, first_rows, spread
 from reporter.reading.tables.columns import Cells, Spellings
 
-_HEADER = re.compile(r"(?i)(?<![a-z])(causes?|icd|diagnosis|ucod)(?![a-z])|死因|死亡原因")
+_HEADER = re.compile(
+    r"(?i)(?<![a-z])(causes?(ofdeath|name|code)?|icd|diagnosis|ucod)(?![a-z])|死因|死亡原因"
+)
 _ALL_CAUSES = re.compile(
     r"(?i)(([A-Z]\d\d[-, ]+)+)?(total,? )?all([ -]causes?| deaths)( of death)?( ?[,(\[].*)?"
     r"|all"
@@ -29,11 +31,12 @@ _ALL_CAUSES = re.compile(
 
 
 def cause_column(block: Block, group_by: Sequence[str]) -> str | None:
-    """Of several, the one that has ICD-10 codes, or else words."""
+    """Of several, the finest; then the one that has ICD-10 codes, or else words."""
 
-    def merit(name: str) -> tuple[float, bool]:
+    def merit(name: str) -> tuple[int, float, bool]:
         labels = [as_text(cell) for cell in block.columns[name].coded.distinct]
-        return round(np.mean([bool(spans_in(t)) for t in labels])), not is_figure(labels[0])
+        coded = round(np.mean([bool(spans_in(text)) for text in labels]))
+        return len(labels), coded, not is_figure(labels[0])
 
     spare = [name for name in block.columns if name not in (*block.fields, *group_by)]
     found = [name for name in spare if _HEADER.search(name)] if DEATHS in block.fields else []
@@ -87,7 +90,7 @@ def with_causes_apart(runs: Runs, cause: str, sheet: Sheet) -> Runs:
         log.warn(wording, sheet=block.sheet, cause=cause)
     apart = {f"{DEATHS}: {name}": columns[name] for name in sorted(columns, key=natural_order)}
     fields = {name: declared for name in apart if declared}
-    kept = {name: cells for name, cells in wide.columns.items() if not _HEADER.search(name)}
+    kept = {name: c for name, c in wide.columns.items() if name in by or not _HEADER.search(name)}
     wide = replace(
         wide,
         columns=kept | {DEATHS: total} | {name: apart[name] for name in fields},

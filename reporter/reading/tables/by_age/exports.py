@@ -43,15 +43,25 @@ def _without_wonder_marks(grid: Grid, log: Log) -> Grid:
     if chosen := next(filter(_SOME_CAUSES.match, notes[footer]), ""):
         wording = '{sheet} has the deaths from some causes only: its footer says "{chosen:.80}".'
         log.warn(wording, sheet=grid.name, chosen=str(chosen))
+    if any("suppressed Deaths are hidden" in note for note in notes[footer]):
+        wording = (
+            "{sheet}: its footer says that rows with suppressed counts are hidden. Their deaths "
+            "are missing here, so any figure that they belong to is too favourable."
+        )
+        log.doubt(wording, sheet=grid.name)
     total = (notes == "Total") & (headers[0] == "Notes")  # it counts rows that are not shown
     tell_left_out(grid.name, Aside.NOTE, grid.rows[footer], log)
     tell_left_out(grid.name, Aside.TOTAL, grid.rows[total], log)
     kept = ~footer & ~total
     cells = grid.cells[kept]
-    for at, header in enumerate(headers[:-1]):
-        codes = [as_text(cell) for cell in cells[1:, at + 1]]
-        if headers[at + 1] == f"{header} Code" and all(map(_CODE_RANGE.fullmatch, codes)):
+    for at, header in enumerate(headers):
+        codes = [as_text(cell) for cell in cells[1:, at + 1 : at + 2].flat]
+        if headers[at + 1 : at + 2] == [f"{header} Code"] and all(
+            map(_CODE_RANGE.fullmatch, codes)
+        ):
             cells[1:, at] = [f"{name} ({code})" for name, code in zip(cells[1:, at], codes)]
+        elif "Cause" in header:  # it marks the causes that may be ranked
+            cells[1:, at] = [as_text(name).removeprefix("#") or None for name in cells[1:, at]]
     used = [header != "Crude Rate" or "Population" not in headers for header in headers]
     return replace(grid, cells=cells[:, used], rows=grid.rows[kept], columns=grid.columns[used])
 

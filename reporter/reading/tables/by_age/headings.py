@@ -99,7 +99,7 @@ def heading_of(text: str, sheet: Sheet) -> Heading:
     sex = next((word for word in words[::-1] if is_one_sex(word) or is_both_sexes(word)), "")
     year = next(filter(is_period, words), "")
     rest = " ".join(word for word in words if word not in (sex, year))
-    if (sex or year) and (not rest or quantity_named(rest, sheet)):
+    if (sex or year) and (not rest or names_year(rest) or quantity_named(rest, sheet)):
         return Heading(quantity_named(rest, sheet), sex, year)
     if quantity := quantity_named(text, sheet):
         return Heading(quantity)
@@ -113,6 +113,8 @@ def heading_of(text: str, sheet: Sheet) -> Heading:
 def quantity_in_title(title: str) -> str:
     """Empty unless it names just one."""
     left, found = plain(title).lower(), []
+    if re.search(r"rates? \(qx\)", left):  # as actuaries call it
+        return PROBABILITY
     for quantity, pattern in _TITLES:
         left, times = re.subn(pattern, " ", left)
         found += [quantity] if times else []

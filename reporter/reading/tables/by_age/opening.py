@@ -46,7 +46,7 @@ from reporter.reading.tables.by_age.outline import outlined
 from reporter.reading.tables.by_age.runs import Runs
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.seen import SeenTable
-from reporter.reading.tables.shape import find_header, is_readable
+from reporter.reading.tables.shape import Header, find_header, is_readable
 
 _BY_COHORT = re.compile(r"\(cohort \d+x\d+\)")
 _UN_COUNTS = {"LocID", "AgeGrpStart"}  # the headers of World Population Prospects' CSV files
@@ -59,7 +59,7 @@ def prepared(grid: Grid, renames: Mapping[str, str], log: Log) -> Grid:
 def layout_of(grid: Grid, sheet: Sheet, reading: Reading) -> Layout | None:
     """None for a plain table, and for one that makes no sense in any shape."""
     header = find_header(grid, sheet, reading.renames)
-    if header and is_readable(header):
+    if header and is_readable(header) and not _has_total_column(header):
         return None
     settings = reading.settings
     named = [*settings[GROUP_BY], *(c.column for c in settings[KEEP_ROWS]), reading.split_by or ""]
@@ -67,9 +67,24 @@ def layout_of(grid: Grid, sheet: Sheet, reading: Reading) -> Layout | None:
     by_period = any(field.holds is Holds.PERIOD and field.required for field in sheet.fields)
     if layout is None or (by_period and not layout.has_years):
         return None
-    if layout.is_plainly_across or _is_settled(sheet, reading):
+    if (
+        layout.is_plainly_across
+        or _is_settled(sheet, reading)
+        or _starts_with_fractions(grid, layout)
+    ):
         return layout
     return layout if quantity_in_title(_title(grid, layout.header)) else None
+
+
+def _has_total_column(header: Header) -> bool:
+    side_by_side = any(len(found) > 1 for found in header.match.positions.values())
+    return side_by_side and any(map(is_total, header.spanner))
+
+
+def _starts_with_fractions(grid: Grid, layout: Layout) -> bool:
+    """Then no column is a population or its deaths under another name."""
+    cells = [as_text(grid.cells[layout.header + 1, one.columns[VALUE]]) for one in layout.slices]
+    return len(cells) > 1 and all(re.match(r"0?[.,]\d", cell) for cell in cells)
 
 
 def _is_settled(sheet: Sheet, reading: Reading) -> bool:

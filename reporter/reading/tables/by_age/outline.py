@@ -7,17 +7,19 @@ import numpy as np
 
 from reporter.domain.notices import Log
 from reporter.domain.synonyms import AGE, GROUP
-from reporter.reading.cells.bands import is_age, is_age_row, parse_age
+from reporter.reading.cells.bands import is_age, is_age_row, is_infant_age, parse_age
 from reporter.reading.cells.names import normal
 from reporter.reading.cells.numbers import is_figure
 from reporter.reading.cells.raw import Grid, as_text, filled
 from reporter.reading.tables.by_age.declared import SEX
-from reporter.reading.tables.by_age.headings import is_both_sexes, is_one_sex, names_age
+from reporter.reading.tables.by_age.headings import is_both_sexes, is_code, is_one_sex, names_age
 from reporter.reading.tables.columns import Coded
 from reporter.reading.tables.rows import is_unit
 
 _ROWS_SEARCHED = 200
 _OLD = 70
+_MOST_INFANT_ROWS = 14
+_UNIT_HEADING = re.compile(r"(?i)(days|weeks|months):?")
 _SYMBOL = re.compile(r"n?[mqpldLTea](x|\(x\))")
 
 
@@ -36,7 +38,7 @@ def outlined(grid: Grid, age_header: str, log: Log) -> Grid:
         cells, columns = np.delete(grid.cells, at, axis=1), np.delete(grid.columns, at)
         return outlined(replace(grid, cells=cells, columns=columns), age_header, log)
     grid = _with_symbols_raised(_without_units(grid, row, at), row, at)
-    return _with_sections_named(grid, row, at, log)
+    return _with_sections_named(_without_first_weeks(grid, row, at, log), row, at, log)
 
 
 def _is_repeated_below(grid: Grid, row: int, at: int) -> bool:
@@ -50,8 +52,13 @@ def _with_ages_named(grid: Grid, log: Log) -> Grid:
     for at in range(grid.cells.shape[1]):
         first = next((n for n, c in enumerate(grid.cells[:_ROWS_SEARCHED, at]) if is_age_row(c)), 0)
         header = grid.cells[first - 1, at] if first else None
-        if isinstance(header, str) and _are_ages(Coded.of(grid.cells[first:, at])):
+        if (
+            isinstance(header, str)
+            and not is_code(header)
+            and _are_ages(Coded.of(grid.cells[first:, at]))
+        ):
             found.append((first - 1, at))
+    found = [place for place in found if place[0] == min(found)[0]]
     if len(found) != 1:
         return grid
     cells = grid.cells.copy()
@@ -91,13 +98,29 @@ def _with_symbols_raised(grid: Grid, row: int, at: int) -> Grid:
     """A line of symbols below the header outranks its words: a "death rate" may be qx."""
     below = [as_text(cell) for cell in grid.cells[row + 1 : row + 2].flat]
     symbols = [n for n, text in enumerate(below) if _SYMBOL.fullmatch(text) and n != at]
-    if not symbols or not filled(grid.cells[row, symbols]).all() or any(map(is_figure, below)):
+    if not symbols or any(map(is_figure, below)):
         return grid
     if len({below[n] for n in symbols}) < len(symbols):  # the words are those of groups
         return grid
     cells = grid.cells.copy()
     cells[row, symbols] = cells[row + 1, symbols]
     return replace(grid, cells=np.delete(cells, row + 1, 0), rows=np.delete(grid.rows, row + 1))
+
+
+def _without_first_weeks(grid: Grid, header: int, at: int, log: Log) -> Grid:
+    """A life table may open with 0 weeks, 1, 2, 3, or a heading Days, and then start again at 0."""
+    ages = list(grid.cells[header + 1 : header + _MOST_INFANT_ROWS, at])
+    if not ages or not (is_infant_age(ages[0]) or _UNIT_HEADING.fullmatch(as_text(ages[0]))):
+        return grid
+    births = [n for n, cell in enumerate(ages) if is_age(cell) and parse_age(cell).low == 0]
+    before = ages[: births[-1]] if births else []
+    if not any(map(is_age, before)) or any(parse_age(c).open for c in before if is_age(c)):
+        return grid
+    left_out = np.arange(header + 1, header + 1 + births[-1])
+    wording = "{sheet}: ages in days, weeks or months were left out, since age 0 has its row."
+    log.remark(wording, sheet=grid.name)
+    cells, rows = np.delete(grid.cells, left_out, 0), np.delete(grid.rows, left_out)
+    return replace(grid, cells=cells, rows=rows)
 
 
 def _with_sections_named(grid: Grid, header: int, at: int, log: Log) -> Grid:
