@@ -118,6 +118,10 @@ def _patients(people):
     return {"Patients": table.loc[table.index.repeat(people)].reset_index(drop=True)}
 
 
+def _women(people):
+    return _patients(np.append(people, np.zeros(5, int)))
+
+
 def _clinics(sheets):
     def of_three(people):
         parts = zip("ABC", map(sheets, people.reshape(3, -1)))
@@ -145,4 +149,5 @@ DESIGNS = {
     "decrement, split": Design("decrement", 21, _clinics(_durations), split_by="Clinic"),
     "trend, split": Design("trend", 9, _clinics(_one_group), split_by="Clinic"),
     "period, split": Design("period", 18, _clinics(_population), _ONE_YEAR, split_by="Clinic"),
+    "register, split": Design("register", 15, _clinics(_women), {"Horizon": 2}, split_by="Clinic"),
 }
