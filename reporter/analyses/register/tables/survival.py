@@ -91,7 +91,7 @@ def summary(model: Model) -> Table:
     columns = (
         count("patients", "Patients", "All who came under observation."),
         count("deaths", heads.deaths, "In all of the follow-up that is analysed."),
-        _horizon(model, "horizon", "Compared at"),
+        _horizon(model, "horizon", "Compared at" if sets.groups > 1 else "Given at"),
         _survival(model),
         time_column(model, "restricted_mean", heads.time_lived, area, limits=True),
         time_column(model, "median", heads.median, half, limits=True),
