@@ -315,6 +315,29 @@ def test_a_large_total_may_be_a_little_off_its_rounded_parts(read):
     assert warned(read([HEADER, *BODY, ["Total", 931_403, 8772]]), "left out as totals")
 
 
+def test_a_column_x_that_holds_no_ages_gives_way_to_one_that_does(read):
+    lines = [["A", *HEADER[1:], "X"], *([*row, at % 3] for at, row in enumerate(BODY))]
+    assert_same_tables(read(lines), read([HEADER, *BODY]))
+
+
+def test_px_that_holds_dates_is_no_population(read):
+    lines = [["Age", "Y", "Deaths", "Px"], *([*row, 1944.67] for row in BODY)]
+    assert asked(read, lines).choices == ("Y",)
+
+
+def test_daily_rates_are_asked_about_though_the_table_stops_short(read):
+    lines = [["Age", "Rate"], *([age, 1e-4 * 1.09**age / 365.25] for age in range(110))]
+    assert asked(read, lines).name == "Rate per"
+    assert 70 < read(lines, Rate_per=0.002738).tables["summary"]["e"].item() < 75
+
+
+def test_age_may_stand_on_the_upper_line_of_a_header_in_thousands(read):
+    lines = [["Age", "Males", "", "Females"], ["", *["Population ('000)", "Deaths"] * 2]]
+    lines += [[age, *[size / 1000, deaths] * 2] for age, size, deaths in BODY]
+    result = read(lines, columns={"Population": "Population ('000)"})
+    assert column(result, "person_years") == [size for _, size, _ in BODY] * 2
+
+
 # A life table's own columns
 
 Q = [0.1, 0.2, 0.25, 0.5, 0.5, 1]

@@ -10,7 +10,7 @@ from pytest import approx
 import reporter
 from tests.reading import downloads
 from tests.reading.downloads import COUNTS, SHAPES, Download, simulated
-from tests.support import assert_same_tables, through_libreoffice, workbook
+from tests.support import assert_same_tables, through_libreoffice, warned, workbook
 
 
 def every(shapes):
@@ -156,6 +156,11 @@ def ages_across(value):
 def test_generations_have_the_same_rates_in_any_shape(tmp_path, download):
     cells = run(download, tmp_path, "generation").tables["generations"]
     assert sorted(cells["rate"]) == approx(sorted(m for line in RATES for m in line))
+
+
+def test_single_years_five_apart_are_not_taken_for_periods_in_silence(tmp_path):
+    lines = [[line[0].partition("-")[0], *line[1:]] for line in long("mx", float)]
+    assert warned(run(Download(lines), tmp_path, "generation"), "stands for 2000-2004")
 
 
 def test_the_analysis_is_offered_from_the_shape(tmp_path):

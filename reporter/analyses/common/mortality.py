@@ -54,7 +54,10 @@ REFERENCE_SHAPE_SETTINGS = (
     replace(POPULATION_FILE, help="A file of the population, if the Reference has deaths alone."),
 )
 RATE_PER = Setting(
-    "Rate per", "What the rates are out of: 1, 1000 or 100000.", values.between(1, 1e9), 1.0
+    "Rate per",
+    "What the yearly rates are out of: 1, 1000 or 100000. For daily rates, give 0.002738.",
+    values.between(0.001, 1e9),
+    1.0,
 )
 FIRST_AGE: Setting[float | None] = Setting(
     "First age",

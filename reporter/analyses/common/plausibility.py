@@ -30,8 +30,8 @@ def ask_if_impossible(
         question = which(RATE_PER)
         wording = (
             "The rates give a life expectancy of {e:,.1f} years at age {age:g}, which no people "
-            "have. Are they yearly rates, of deaths from all causes? If all is right, set Rate per "
-            "to 1."
+            "have. Are they yearly rates, of deaths from all causes? If they are daily, set Rate "
+            "per to 0.002738; if all is right, to 1."
         )
     elif setting is RATE_PER:
         highest = np.nanmedian(np.fmax.reduce(rates[odd], axis=1))

@@ -89,10 +89,14 @@ class Reading:
                 self.log.refuse(grid.name, None, wording, row=row, lack=lack)
                 continue
             closest = max(lack.sets, key=lambda names: sum(header.match.has([n]) for n in names))
-            ours = next(name for name in closest if not header.match.has([name]))
-            question = Question(ours, spare, nearest(ours, spare, 0.7) or "", of_column=True)
-            wording = "The header in row {row} has no column {lack}. Add it, or say which it is."
-            self.log.ask(grid.name, None, question, wording, row=row, lack=lack)
+            absent = [name for name in closest if not header.match.has([name])]
+            for ours in absent[: len(spare)]:
+                question = Question(ours, spare, nearest(ours, spare, 0.7) or "", of_column=True)
+                wording = (
+                    "The header in row {row} has no column {lack}. Add it, or say which it is."
+                )
+                named = lack if len(absent) == len(closest) and ours == absent[0] else f'"{ours}"'
+                self.log.ask(grid.name, None, question, wording, row=row, lack=named)
 
     def with_used_fields(
         self, block: Block, sheet: Sheet, is_empty: Callable[[str], bool] = lambda _: True

@@ -162,6 +162,15 @@ def _check_periods(data: Data) -> float:
     step = max(float(pd.Series(np.diff(starts)).mode().iloc[0]), usual)
     why = "is out of step with periods {step} years apart. Correct it."
     data.refuse((frame["period_start"] - starts[0]) % step != 0, "Period", why, step=step)
+    if usual == 1 < step:
+        data.log.warn(
+            "{sheet}: its periods were read as single years, {step:g} years apart. If {first:g} "
+            "stands for {first:g}-{last:g}, write it so: the years of birth depend on it.",
+            sheet=data.name,
+            step=step,
+            first=starts[0],
+            last=starts[0] + step - 1,
+        )
     if (np.diff(starts) > step).any():
         data.log.warn(
             "{sheet} has no period starting in {year:g}, so the generations have gaps.",

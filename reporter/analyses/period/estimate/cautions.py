@@ -139,6 +139,8 @@ def _against_published(log: Log, life: Life) -> None:
 
 def _if_impossible(study: Study, life: Life) -> None:
     age, e = life.bands.age[:, 0], life.table.e[:, 0]
+    lived = life.table.lived[:, 0] / life.table.l[:, 0]
+    e = np.where(np.isnan(e) & (lived > 85 - age) & impossible(age, lived), lived, e)
     odd = impossible(age, e)
     if not odd.any():
         return

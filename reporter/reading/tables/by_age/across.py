@@ -102,7 +102,8 @@ def _is_data(line: Objects, age: int) -> bool:
 
 def _holds_numbers(grid: Grid, header: int, at: int) -> bool:
     cells = [cell for cell in grid.cells[header + 1 :, at] if not is_no_value(cell)]
-    return 2 * sum(map(is_figure, cells[:50])) >= len(cells[:50])
+    are_years = len(cells) > 5 and all(map(is_period, cells))
+    return 2 * sum(map(is_figure, cells[:50])) >= len(cells[:50]) and not are_years
 
 
 def _ages_down(

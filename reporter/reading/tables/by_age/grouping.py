@@ -208,5 +208,8 @@ def ask_which_rows(runs: Runs, names: Sequence[str]) -> None:
     found = [Found(f"{name} = {label}") for name in names for label in labels[name][-6:]]
     answers = [f"{n} = {next(filter(is_both_sexes, labels[n]), '?')}" for n in names]
     answer = "; ".join([*map(str, runs.reading.settings[KEEP_ROWS]), *answers])
-    wording = "It is divided by {names}, and the data are not. Which of its rows are to be used?"
+    wording = (
+        "It is divided by {names}, and the data are not. Which of its rows are to be used? If they "
+        "are parts of the same people, choose none, but add them up in the file."
+    )
     runs.log.ask(runs.block.sheet, None, which(KEEP_ROWS, answer, found), wording, names=names)

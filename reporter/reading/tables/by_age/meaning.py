@@ -27,7 +27,11 @@ def without_false_counts(runs: Runs) -> Runs:
     block = runs.block
     false = []
     header = block.headers[POPULATION] if POPULATION in block.fields else ""
-    if normal(header) in ("px", "npx") and ("p" in header or not any(runs.numbers(POPULATION) > 1)):
+    if normal(header) in ("px", "npx") and _are_years(runs.numbers(POPULATION)):
+        false = [POPULATION]
+    elif normal(header) in ("px", "npx") and (
+        "p" in header or not any(runs.numbers(POPULATION) > 1)
+    ):
         false = [POPULATION, DEATHS]
     elif DEATHS in block.fields and {PROBABILITY, SURVIVORS} & set(block.fields):
         if header and _falls_by(runs.numbers(POPULATION), runs.numbers(DEATHS)):
@@ -36,11 +40,16 @@ def without_false_counts(runs: Runs) -> Runs:
             false = [POPULATION, DEATHS]
     if not (false := [name for name in false if name in block.fields]):
         return runs
-    wording = "{sheet}: not used, as part of a life table and no count of real people: {headers}."
+    wording = "{sheet}: not used, since they count no real people: {headers}."
     runs.log.remark(wording, sheet=block.sheet, headers=[block.headers[name] for name in false])
     fields = {name: field for name, field in block.fields.items() if name not in false}
     columns = {name: cells for name, cells in block.columns.items() if name not in false}
     return replace(runs, block=replace(block, fields=fields, columns=columns))
+
+
+def _are_years(numbers: Floats) -> bool:
+    """To an epidemiologist, P is the period."""
+    return len(numbers) > 5 and bool(((numbers > 1750) & (numbers < 2100)).all())
 
 
 def _falls_by(totals: Floats, steps: Floats) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reporter.domain.addresses import column_letters
 from reporter.domain.notices import Log, which
-from reporter.domain.questions import Found
+from reporter.domain.questions import Found, Question
 from reporter.domain.schema import Holds, Sheet
 from reporter.domain.synonyms import AGE, GROUP
 from reporter.reading.cells.bands import is_age_row, is_period
@@ -32,9 +32,11 @@ from reporter.reading.tables.by_age.declared import (
     TABLE_OF,
     VALUE,
     YEAR,
+    deaths_sheet,
     quantities,
 )
 from reporter.reading.tables.by_age.exports import as_plain_table
+from reporter.reading.tables.by_age.grouping import holds_years
 from reporter.reading.tables.by_age.headings import (
     names_sex,
     names_year,
@@ -131,10 +133,10 @@ def opened(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) 
 
 def _from_plain(grid: Grid, sheet: Sheet, reading: Reading, group_by: Sequence[str]) -> Runs | None:
     header = find_header(grid, sheet, reading.renames)
-    if header and sheet.main and set(header.match.fields) >= {AGE, DEATHS}:
+    if header and sheet.main and header.match.missing() and header.match.has([AGE, DEATHS]):
         spare = [grid.cells[header.row + 1 :, at][:5] for at in header.match.spare()]
         if not any(is_figure(cell) and not is_period(cell) for cells in spare for cell in cells):
-            sheet = replace(sheet, one_of=())  # deaths alone are asked about later
+            sheet = deaths_sheet(sheet)  # deaths alone are asked about later
     if (block := reading.block(grid, sheet, group_by)) is None:
         return None
     units = _units(block)
@@ -167,7 +169,16 @@ def _ask_for_population(runs: Runs) -> None:
         'It holds deaths, and has no column "Population". Add that column, or name the file that '
         "has the population."
     )
-    runs.log.ask(runs.block.sheet, None, which(POPULATION_FILE), wording)
+    block = runs.block
+    spare = [n for n in block.columns if n not in block.fields and is_figure(block.columns[n][0])]
+    question = which(POPULATION_FILE)
+    if spare := [name for name in spare if not holds_years(block, name)]:
+        wording = (
+            'It holds deaths, and has no column "Population". Which is it? If it is in another '
+            "file, set Population file."
+        )
+        question = Question(POPULATION, tuple(spare), of_column=True)
+    runs.log.ask(block.sheet, None, question, wording)
 
 
 def _units(block: Block) -> Mask:

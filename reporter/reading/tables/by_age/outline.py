@@ -34,6 +34,11 @@ def outlined(grid: Grid, age_header: str, log: Log) -> Grid:
     if (head := next(heads, None)) is None:
         return grid if age_header else _with_ages_named(grid, log)
     row, at = head
+    unsure = not age_header and normal(as_text(grid.cells[row, at])) == "x"
+    if unsure and not _are_ages(Coded.of(grid.cells[row + 1 :, at])):
+        named = _with_ages_named(grid, log)
+        if named is not grid:
+            return named
     if _is_repeated_below(grid, row, at):
         cells, columns = np.delete(grid.cells, at, axis=1), np.delete(grid.columns, at)
         return outlined(replace(grid, cells=cells, columns=columns), age_header, log)
@@ -69,9 +74,11 @@ def _with_ages_named(grid: Grid, log: Log) -> Grid:
 
 
 def _are_ages(column: Coded) -> bool:
-    if len(column.distinct) > 300 or column.where(is_age_row).mean() < 0.8:
+    if not 0 < len(column.distinct) <= 300 or column.where(is_age_row).mean() < 0.8:
         return False
     ages = [cell for cell in column.distinct if is_age(cell)]
+    if any(is_figure(cell) and not is_age(cell) for cell in column.distinct):
+        return False
     starts = np.unique([parse_age(cell).low for cell in ages])
     if len(starts) < 5 or starts[-1] < _OLD:
         return False
