@@ -9,6 +9,7 @@ from pytest import approx
 import reporter
 from reporter.reading.cells.labels import natural_order
 from reporter.reading.cells.numbers import parse_number
+from tests.claims import said
 from tests.reading.downloads import Download
 from tests.support import DISTRICT, assert_same_tables, cells, lines_of, value, warned, workbook
 
@@ -230,6 +231,21 @@ def test_an_export_that_hides_suppressed_rows_is_doubted(read):
     result = read([*lines, ["---"], ["2. Rows with suppressed Deaths are hidden."]])
     assert warned(result, "suppressed counts are hidden")
     assert risk(result, "Stroke") == approx(0.25)
+
+
+def test_a_column_beside_all_causes_is_offered_as_a_cause(read):
+    lines = [["Age", "Population", "All causes", "Cancer"], *([*row, 1] for row in BODY)]
+    assert warned(read(lines), 'head it "Deaths: Cancer"')
+
+
+def test_a_cause_that_looks_like_a_rate_gets_a_note(read):
+    assert warned(read([[*HEADER, "Deaths: x"], *([*row, 0.35] for row in BODY)]), "give counts")
+    assert not warned(read([[*HEADER, "Deaths: x"], *([*row, 2] for row in BODY)]), "give counts")
+
+
+def test_only_a_band_of_infants_is_said_to_live_a_tenth_of_the_year(read):
+    assert "a tenth of the first" in said(read([HEADER, *BODY]), ["method"])
+    assert "a tenth" not in said(read([HEADER, ["0-4", 61900, 75], *BODY[2:]]), ["method"])
 
 
 def test_a_hundred_columns_print_no_warning(read):

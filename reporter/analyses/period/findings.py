@@ -141,6 +141,7 @@ class Method:
     keeps_published: bool
     has_deaths: bool
     given_years: bool
+    has_infants: bool  # in a band of their own
     infant_rule: str | None
     high_rates: bool
     has_open_band: bool
@@ -248,6 +249,7 @@ def _method(model: Model, shown: Shown) -> Method:
         keeps_published="given_L" in frame and bool(frame["given_L"].notna().any()),
         has_deaths=life.mortality.has_deaths,
         given_years="given_a" in frame and bool(frame["given_a"].notna().any()),
+        has_infants=bool(((frame["age"] == 0) & (frame["width"] == 1)).any()),
         infant_rule=settings[INFANT_RULE] if "male_share" in frame else None,
         high_rates=bool(life.high_rates.any()),
         has_open_band=bool(life.bands.open.any()),

@@ -13,8 +13,8 @@ _WORDS = {
     r"( ?(groups?|grp|name|label|start|from|lower|x|band|at (time of )?death|in years|of deceased"
     r"|years|gruppen?|階級))*",
     "Year": r"time( period)?|ref date|jahr|année|año|anno",
-    "Deaths": r"dths?|death counts?|deaths (number|n)|sterbefälle|gestorbene|décès|defunciones"
-    r"|decessi|óbitos|死亡人口数?|사망자수",
+    "Deaths": r"dths?|all causes?|death counts?|deaths (number|n)|sterbefälle|gestorbene|décès"
+    r"|defunciones|decessi|óbitos|死亡人口数?|사망자수",
     "Population": r"(estimated |resident |mean |average |total )+population|meanpop"
     r"|population (estimates?|size|at risk)|bevölkerung|población|popolazione|população"
     r"|exposure to risk|年?[平均中]+人口数?",

@@ -7,7 +7,7 @@ from reporter.domain.notices import Log
 from reporter.domain.questions import Question
 from reporter.domain.schema import AnySetting, Blank, Holds, Many, Sheet
 from reporter.domain.synonyms import GROUP
-from reporter.reading.cells.names import nearest
+from reporter.reading.cells.names import nearest, normal
 from reporter.reading.cells.numbers import is_dash, is_no_value
 from reporter.reading.cells.raw import Grid, about
 from reporter.reading.settings.common import DECIMAL_MARK, GROUP_BY, KEEP_ROWS, Settings
@@ -244,6 +244,9 @@ class Reading:
         if unused:
             wording = "{sheet}: columns that were not used: {names:12}."
             self.log.remark(wording, sheet=block.sheet, names=[block.headers[n] for n in unused])
+        if unused and normal(block.headers.get("Deaths", "")) == normal("All causes"):
+            wording = '{sheet}: if "{name}" is a cause of death, head it "Deaths: {name}".'
+            self.log.warn(wording, sheet=block.sheet, name=block.headers[unused[-1]])
         for name, declared in block.fields.items():
             silent = declared.blank is Blank.UNKNOWN and declared.many is not Many.TIMES
             cells = block.columns[name].coded.distinct

@@ -116,6 +116,13 @@ def _checked(data: Data) -> dict[str, str]:
         )
     for column in counts.columns[pd.Index([cause.casefold() for cause in causes]).duplicated()]:
         data.refuse_header(column, "is a second column for this cause. Keep one.")
+    if (data.get("Deaths") % 1 == 0).all() and len(odd := counts.columns[(counts % 1 != 0).all()]):
+        data.log.warn(
+            "{sheet}: all deaths are whole numbers, but {names} never are. If those are rates, "
+            "the results for them are wrong: give counts.",
+            sheet=data.name,
+            names=list(odd),
+        )
     over = counts.sum(axis=1) > data.get("Deaths") + 1e-6
     if len(causes) > 1 and over.any():
         data.log.warn(
