@@ -87,7 +87,6 @@ def _texts(
 
 def _with_limits(table: Table, wide: WideColumn, style: NumberStyle) -> list[str]:
     """'8.9 (6.9 to 10.1)', or '12.3 (10.8 or more)' where one limit is out of reach."""
-    style = replace(style, leading_zero=True)  # or "(·3 to" would be read as "(-3 to"
     lower, upper = (_texts(table, wide, style, name) for name in limit_names(wide.column.name))
     cells = []
     for value, low, high in zip(_texts(table, wide, style), lower, upper):
@@ -187,6 +186,8 @@ def _estimate_column(
 ) -> PrintedColumn:
     """A `lone` column is the only one under the keys that go across, and so heads them."""
     column, under = wide.column, _words_above(table, wide, style)
+    if not _is_probability(table, column):  # "·3" among larger figures would be read as "-3"
+        style = replace(style, leading_zero=True)
     unit = "%" if column.kind is Kind.PERCENT else column.unit
     foot = _foot(table, wide, style)
     if column.limits and has_limits(table.frame, column.name):
@@ -207,6 +208,14 @@ def _estimate_column(
         braces = table.frame[column.brace].tolist()
         made.braces = [braces[at] if at >= 0 else None for at in wide.positions]
     return made
+
+
+def _is_probability(table: Table, column: Column) -> bool:
+    if column.kind is Kind.P_VALUE:
+        return True
+    values = (value for value in table.frame[column.name] if isinstance(value, float))
+    is_plain = column.kind is Kind.NUMBER and not column.limits
+    return is_plain and not any(value < 0 or value * column.scale > 1 for value in values)
 
 
 def _with_unit(label: str, unit: str) -> str:

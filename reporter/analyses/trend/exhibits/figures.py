@@ -139,7 +139,7 @@ def _courses(model: Model, tables: Mapping[str, Table]) -> list[Figure]:
         Figure("survival", "Survival after diagnosis", [Plot(_YEARS, alive, observed)], note),
         Figure(
             "log_log",
-            "The same curves, as minus the logarithm of survival",
+            "Minus the logarithm of survival",
             [Plot(_YEARS, Axis("−ln(share alive)", log=True), cumulative)],
             "On this scale, groups with one shape run parallel.",
             role=working,
