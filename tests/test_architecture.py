@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 
 import jinja2
 import pytest
@@ -40,9 +41,14 @@ ROOMS = {
 BUILDS_ON = {"followup": {"period"}, "register": {"survival", "decrement", "period", "trend"}}
 
 
+@cache
+def tree_of(path):
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
 def parsed(folder):
     found = [
-        (path.relative_to(SOURCE), ast.parse(path.read_text(encoding="utf-8")))
+        (path.relative_to(SOURCE), tree_of(path))
         for path in sorted((SOURCE / folder).rglob("*.py"))
     ]
     assert found

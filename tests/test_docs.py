@@ -19,6 +19,7 @@ def blocks(page):
     return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
 def test_what_a_page_shows_can_be_done_in_order(tmp_path, monkeypatch, page):
     def interrupt(_):

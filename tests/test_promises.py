@@ -10,6 +10,7 @@ import pickle
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
 import reporter
@@ -45,6 +46,25 @@ def test_its_examples_give_every_field_that_they_gave(name, tmp_path):
 def test_its_result_workbooks_run_again_whole(path):
     example = path.with_name(path.name.replace("-results", ""))
     assert_same_tables(reporter.run(path), reporter.run(example))
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet"),
+    [
+        ("period-1-districts", "Causes"),
+        ("period-1-districts", "Exposure"),
+        ("period-1-districts", "Deaths"),
+        ("period-1-districts", "Report"),
+        ("register-2-net-survival", "Standard"),
+    ],
+)
+def test_a_sheet_of_ones_own_is_passed_over_though_its_name_is_now_ours(name, sheet, tmp_path):
+    book = openpyxl.load_workbook(RELEASED / f"{name}.xlsx")
+    page = book.create_sheet(sheet)
+    for row in (["Age", "Mine"], [0, 5], [1, 7]):
+        page.append(row)
+    book.save(tmp_path / "own.xlsx")
+    assert_same_tables(reporter.run(tmp_path / "own.xlsx"), reporter.run(RELEASED / f"{name}.xlsx"))
 
 
 @pytest.mark.parametrize("name", FLAGS)

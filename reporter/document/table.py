@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.document.chart import Chart as Chart
-from reporter.document.lookup import Answer as Answer
-from reporter.document.lookup import Lookup as Lookup
+from reporter.document.chart import Chart
 from reporter.document.roles import Role
 from reporter.domain.estimate import limit_names
 

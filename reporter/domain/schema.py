@@ -109,6 +109,7 @@ class Sheet:
     grouped: bool = True
     one_of: tuple[tuple[str, ...], ...] = ()  # the first set of columns that is there is used
     keys_unique: bool = True
+    known_by_headers: bool = False  # a user's own sheet may have its name, and is passed over
     patient_rows: bool = False  # read in batches, and never copied to an output
     free_labels: bool = False  # without Group by, every other text column classifies
     file: "Setting[str] | None" = None  # names a file that takes the place of an extra sheet

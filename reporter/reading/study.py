@@ -192,7 +192,7 @@ def _read_others(
     """Then the settings that no sheet had a use for are refused."""
     sheets, settings = study.declaration.sheets, study.settings
     for extra in (sheet for sheet in sheets if not sheet.main):
-        found = file.find(extra.name)
+        found = loading.own_sheet(file, extra, reading)
         grid = loading.extra_grid(file, None if found in used else found, extra, reading)
         if grid and (main or not extra.grouped):
             apart = is_by_age(extra) and not any(s.main and is_by_age(s) for s in sheets)
@@ -211,8 +211,8 @@ def _read_others(
 def _people(
     file: InputFile, deaths: Grid, sheet: Sheet, reading: Reading, used: set[str | None]
 ) -> Grid | None:
-    used.add(loading.population_sheet(file, deaths.name, sheet, reading))
-    return loading.population_grid(file, deaths.name, sheet, reading)
+    used.add(loading.population_sheet(file, deaths, sheet, reading))
+    return loading.population_grid(file, deaths, sheet, reading)
 
 
 def _tell_of_absent_headers(renames: Mapping[str, str], seen: Seen, log: Log) -> None:

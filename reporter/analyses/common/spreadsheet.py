@@ -7,7 +7,8 @@ from typing import Any
 
 from reporter.analyses.common.exits import CURE, DEATH, state_label
 from reporter.document.formulas import INPUT, MOST_LIVE_ROWS, Cells, Formula, Formulas
-from reporter.document.table import Answer, Lookup, Table
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Table
 
 Rule = Callable[["Row"], str | None]  # a cell's formula, or None to keep its value fixed
 Rules = Mapping[str, Rule]  # by column

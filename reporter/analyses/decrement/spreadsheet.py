@@ -22,8 +22,10 @@ from reporter.analyses.decrement.declaration import RATES
 from reporter.analyses.decrement.estimate.model import Model
 from reporter.analyses.decrement.inputs import Counts
 from reporter.analyses.decrement.tables import for_each_cause, side_by_side
+from reporter.document.chart import Chart
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Column, Kind, Table
 from reporter.domain.words import radix_text
 from reporter.methods.arrays import Mask
 from reporter.methods.decrement import HALF_YEAR, TAIL_LIMIT, YEAR_END

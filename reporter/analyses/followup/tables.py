@@ -6,7 +6,8 @@ import pandas as pd
 from reporter.analyses.common.columns import CAUSE, GROUP, by_cause, count
 from reporter.analyses.followup.inputs import COUNTED
 from reporter.analyses.period import AGE, CAUSES_TOPIC, LIFE_TOPIC, Life, by_age
-from reporter.document.table import Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Column, Kind, Table
 from reporter.methods.arrays import divide, run_down
 from reporter.methods.life_table import probability
 from reporter.reading.settings.common import RADIX

@@ -21,7 +21,8 @@ from reporter.analyses.generation.estimate import Model
 from reporter.analyses.generation.estimate.lives import Lives
 from reporter.analyses.generation.inputs import Grid
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Lookup, Table
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Table
 
 _MOST_ARGUMENTS = 255
 _USUAL_AGE, _OLD_AGE = 65, 85

@@ -187,6 +187,7 @@ CAUSES_SHEET = Sheet(
         ),
     ),
     (("Cause", "Codes"), ("lung cancer", "C33-C34"), ("stroke", "I60-I69, G45")),
+    known_by_headers=True,
     main=False,
     grouped=False,
     keys_unique=False,

@@ -27,7 +27,8 @@ from reporter.analyses.period.estimate import Life, Model
 from reporter.analyses.period.inputs import PROBABILITIES
 from reporter.analyses.period.inputs.published import PERSON_YEARS
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Column, Lookup, Table
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Column, Table
 from reporter.methods.causes import ACTUARIAL, RATE, SCALED, TREATMENTS
 from reporter.methods.life_table import HIGH_RATE, INFANT_RULES
 from reporter.reading.settings.common import RADIX, RATE_DECIMALS

@@ -332,6 +332,7 @@ DECLARATION = Declaration(
                 Field("Weight", Holds.NUMBER, "Its share, or its number of patients."),
             ),
             (("Age", "Weight"), ("15-54", 0.2), ("55-74", 0.5), ("75+", 0.3)),
+            known_by_headers=True,
             main=False,
             grouped=False,
         ),

@@ -18,8 +18,10 @@ from reporter.analyses.common.spreadsheet import (
     whole,
 )
 from reporter.analyses.survival.estimate import Model
+from reporter.document.chart import Chart
 from reporter.document.formulas import INPUT
-from reporter.document.table import Answer, Chart, Column, Kind, Lookup, Table
+from reporter.document.lookup import Answer, Lookup
+from reporter.document.table import Column, Kind, Table
 from reporter.reading.settings.common import RADIX, RATE_DECIMALS, Settings
 
 

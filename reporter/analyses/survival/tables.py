@@ -15,7 +15,8 @@ from reporter.analyses.common.columns import (
 from reporter.analyses.common.comparisons import AGAINST
 from reporter.analyses.survival.declaration import REPORT_AT
 from reporter.analyses.survival.estimate import Model
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
 from reporter.methods import actuarial

@@ -94,16 +94,29 @@ def _sheet_of(file: InputFile, sheet: Sheet, reading: Reading, like: str) -> str
     return next(iter(found), file.names[0])
 
 
-def population_sheet(file: InputFile, deaths: str, sheet: Sheet, reading: Reading) -> str | None:
-    """The workbook's sheet that would hold the population, apart from these deaths."""
-    is_pair = deaths == _deaths_beside_population(file, sheet, reading)
+def population_sheet(file: InputFile, deaths: Grid, sheet: Sheet, reading: Reading) -> str | None:
+    """The workbook's sheet that holds the population, apart from deaths that have none."""
+    is_pair = deaths.name == _deaths_beside_population(file, sheet, reading)
     found = file.find(EXPOSURE) or (file.find(POPULATION) if is_pair else None)
-    return None if found == deaths else found
+    return None if found in (None, deaths.name) or _is_whole(deaths, sheet, reading) else found
 
 
-def population_grid(file: InputFile, deaths: str, sheet: Sheet, reading: Reading) -> Grid | None:
+def own_sheet(file: InputFile, sheet: Sheet, reading: Reading) -> str | None:
+    """The workbook's sheet of that name, unless it is some other sheet of the user's."""
+    found = file.find(sheet.name)
+    if found and sheet.known_by_headers and not _is_whole(file.head(found), sheet, reading):
+        return None
+    return found
+
+
+def _is_whole(grid: Grid, sheet: Sheet, reading: Reading) -> bool:
+    header = find_header(grid, sheet, reading.renames)
+    return bool(header and not header.match.missing())
+
+
+def population_grid(file: InputFile, deaths: Grid, sheet: Sheet, reading: Reading) -> Grid | None:
     own = population_sheet(file, deaths, sheet, reading)
-    grid = extra_grid(file, own, exposure_sheet(sheet), reading, like=deaths)
+    grid = extra_grid(file, own, exposure_sheet(sheet), reading, like=deaths.name)
     if reading.settings[POPULATION_FILE] and grid is None:
         raise reading.log.error()
     return grid
@@ -177,8 +190,7 @@ def _deaths_beside_population(file: InputFile, sheet: Sheet, reading: Reading) -
     deaths, people = file.find(DEATHS), file.find(EXPOSURE) or file.find(POPULATION)
     if not deaths or not people:
         return None
-    header = find_header(file.head(people), sheet, reading.renames)
-    return None if header and not header.match.missing() else deaths
+    return None if _is_whole(file.head(people), sheet, reading) else deaths
 
 
 def _fit(grid: Grid, sheet: Sheet, reading: Reading) -> tuple[_Fit, int]:

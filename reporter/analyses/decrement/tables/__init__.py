@@ -16,7 +16,8 @@ from reporter.analyses.decrement.tables.filling import (
     by_step_and_cause,
     of_radix,
 )
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
 from reporter.methods.arrays import Floats, Ragged

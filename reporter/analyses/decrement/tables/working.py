@@ -8,7 +8,8 @@ from reporter.analyses.common.exits import exits_label
 from reporter.analyses.decrement.estimate import Estimates
 from reporter.analyses.decrement.estimate.model import Model
 from reporter.analyses.decrement.tables.filling import by_step_and_cause, of_radix
-from reporter.document.table import Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Column, Kind, Table
 from reporter.methods import decrement as method
 from reporter.methods.arrays import following
 

@@ -9,7 +9,8 @@ from reporter.analyses.generation.estimate.curves import Infection
 from reporter.analyses.generation.estimate.ratios import peaks
 from reporter.analyses.generation.inputs import Grid
 from reporter.analyses.generation.tables.columns import AGE, BIRTH, PERIOD, plain, safe
-from reporter.document.table import Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Column, Kind, Table
 from reporter.methods.generations import Logistic
 
 _G = safe(

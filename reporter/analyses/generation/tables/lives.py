@@ -6,7 +6,8 @@ from reporter.analyses.common.columns import GROUP, radix_decimals
 from reporter.analyses.generation.declaration import LEE_CARTER, NO_PROJECTION
 from reporter.analyses.generation.estimate.lives import Lives
 from reporter.analyses.generation.tables.columns import AGE, BIRTH, PERIOD, chosen, plain, safe
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.words import radix_text
 
 _MOST_GENERATIONS = 5

@@ -5,7 +5,8 @@ import pandas as pd
 from reporter.analyses.common.columns import GROUP, tests_table
 from reporter.analyses.generation.estimate import Model
 from reporter.analyses.generation.tables.columns import AGE, BIRTH, PERIOD, plain, safe
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 
 
 def tables(model: Model) -> list[Table]:

@@ -6,7 +6,8 @@ import pandas as pd
 from reporter.analyses.common.columns import CAUSE, GROUP, by_cause
 from reporter.analyses.period.estimate import Life, Model, Reference
 from reporter.analyses.period.tables.life import AGE, by_age, years
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.methods import comparison as method
 from reporter.methods.arrays import Floats, Mask, divide

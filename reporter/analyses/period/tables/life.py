@@ -14,7 +14,8 @@ from reporter.analyses.common.columns import (
 )
 from reporter.analyses.period.declaration import ELIMINATION, OPEN_INTERVAL
 from reporter.analyses.period.estimate import Life
-from reporter.document.table import Audience, Chart, Column, Kind, Table
+from reporter.document.chart import Chart
+from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.estimate import limited
 from reporter.domain.words import radix_text
 from reporter.methods import causes
