@@ -11,9 +11,12 @@ import typer
 from reporter.cli import progress
 from reporter.domain.notices import InputError, refusal
 from reporter.domain.version import PRODUCT, VERSION
+from reporter.run.cores import warm_up_printing
 
 if TYPE_CHECKING:
     from reporter.cli.outcomes import Options
+
+OWN_PROCESS = object()  # the command was typed, and not called from within another program
 
 app = typer.Typer(
     help=(
@@ -261,6 +264,7 @@ def check(
 
 @app.command()
 def run(
+    context: typer.Context,
     inputs: Inputs,
     output: Output = None,
     formats: Formats = "xlsx,pdf",
@@ -276,6 +280,9 @@ def run(
     folder of workbooks. It is never changed. If a file leaves a question open, you are shown what
     to add to the command.
     """
+    one_report = len(inputs) == 1 and inputs[0].is_file() and not split_by
+    if context.obj is OWN_PROCESS and one_report and "pdf" in formats.lower():
+        warm_up_printing()
     with _reporting_problems(), progress.shown():
         from reporter.cli import batch
 

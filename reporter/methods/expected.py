@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from reporter.methods.arrays import Floats, Indices
 
@@ -20,6 +21,18 @@ class RateGrid:
         rates: Floats = self.rates[
             sex, year_index, np.clip(np.floor(age), 0, ages - 1).astype(np.intp)
         ]
+        return rates
+
+    def by_month(self, sex: Indices, born: Indices, months: int) -> Floats:
+        """Lives × months of age. `born` is the month of birth, counted from the year 0."""
+        _, years, ages = self.rates.shape
+        age = np.minimum(np.arange(months) // 12, ages - 1)
+        calendar = np.arange(born.min(), born.max() + months)
+        year = np.clip(calendar // 12 - self.first_year, 0, years - 1)
+        place = sliding_window_view(year * ages, months)[born - born.min()]
+        place += age
+        place += (sex * years * ages)[:, None]
+        rates: Floats = self.rates.take(place)
         return rates
 
     def cumulative(self, sex: Indices, age: Floats, year: Floats, span: float) -> Floats:

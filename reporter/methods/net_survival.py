@@ -2,7 +2,7 @@
 months."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from reporter.methods.expected import RateGrid
 from reporter.methods.sums import Dense
 
 _OLDEST_MONTH = 131 * 12
-_ROWS_AT_ONCE = 2048
+_ROWS_AT_ONCE, _LINES_AT_ONCE = 2048, 32
 _HIGHEST_FORCE = 300  # its exponential, squared, is still a number
 
 
@@ -44,18 +44,26 @@ class LifeLines:
         if not len(keys):
             return
         born, sex = np.divmod(keys, len(self._grid.rates))
-        age = (np.arange(self.length - 1) + 0.5) / 12
-        force = np.zeros((len(keys), self.length))
-        for first in range(0, len(keys), 256):
-            part = slice(first, first + 256)
-            force[part, 1:] = (
-                np.cumsum(self._grid.at(sex[part, None], age, born[part, None] / 12 + age), axis=1)
-                / 12
+        used = len(self._rows) * self.length
+        wanted = used + len(keys) * self.length
+        if wanted > len(self.force):  # with room to spare, since later batches add a few lines
+            self.force, self.growth = (
+                _lengthened(lines[:used], wanted * 5 // 4) for lines in (self.force, self.growth)
             )
+        force = self.force[used:wanted].reshape(len(keys), -1)
+        for first in range(0, len(keys), _LINES_AT_ONCE):
+            part = slice(first, first + _LINES_AT_ONCE)
+            rates = self._grid.by_month(sex[part], born[part], self.length - 1)
+            force[part, 1:] = np.cumsum(rates, axis=1) / 12
+        growth = np.minimum(force.ravel(), _HIGHEST_FORCE, out=self.growth[used:wanted])
+        np.exp(growth, out=growth)
         self._rows |= dict(zip(keys.tolist(), itertools.count(len(self._rows))))
-        self.force = np.append(self.force, force) if len(self.force) else force.ravel()
-        self.growth = np.minimum(self.force, _HIGHEST_FORCE)
-        np.exp(self.growth, out=self.growth)
+
+
+def _lengthened(values: Floats, length: int) -> Floats:
+    longer = np.zeros(length)
+    longer[: len(values)] = values
+    return longer
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,35 @@ class Stays:
     sex: Indices
     age: Floats  # in years, at time 0
     year: Floats
+
+
+@dataclass(frozen=True)
+class _Lives:
+    """Each patient lies `between` the lines of two months of birth."""
+
+    force: Floats
+    earlier: Indices
+    later: Indices
+    between: Floats
+
+    def take(self, rows: Indices) -> "_Lives":
+        return _Lives(self.force, self.earlier[rows], self.later[rows], self.between[rows])
+
+    def from_age(self, ages: Floats) -> Callable[..., Floats]:
+        """The integrated force at so many whole months after these ages, for the first `count`
+        patients. Between the two lines and within the month, it is all but straight."""
+        whole = ages.astype(np.intp)
+        part, places = ages - whole, (self.earlier + whole, self.later + whole)
+
+        def after(months: int, count: int | None = None) -> Floats:
+            now, next_month = self.force[months:], self.force[months + 1 :]
+            low, high = (now.take(place[:count]) for place in places)
+            for line, place in zip((low, high), places):
+                line += (next_month.take(place[:count]) - line) * part[:count]
+            found: Floats = low + (high - low) * self.between[:count]
+            return found
+
+        return after
 
 
 def _blocks(group: Indices, last: Indices) -> Iterator[tuple[int, Indices, Indices, Floats]]:
@@ -104,37 +141,32 @@ class NetSums:
         age, born = np.round(stays.age * 12, 7), np.round((stays.year - stays.age) * 12, 7)
         month = np.floor(born)
         earlier, later = self._lines.starts(stays.sex, month.astype(np.intp))
-        between, force = born - month, self._lines.force
-
-        def integrated(ages: Floats, rows: Indices | slice = slice(None)) -> Floats:
-            """Between the two lines and within the month, the force is all but straight."""
-            whole = ages.astype(np.intp)
-            part, first, second = ages - whole, earlier[rows] + whole, later[rows] + whole
-            low, high = force[first], force[second]
-            low += (force[first + 1] - low) * part
-            high += (force[second + 1] - high) * part
-            found: Floats = low + (high - low) * between[rows]
-            return found
-
-        self._expected.add(
-            stays.group,
-            np.zeros_like(stays.group),
-            integrated(age + stays.exit) - integrated(age + stays.entry),
-        )
-        rows, reached = np.arange(len(age)), integrated(age)
-        for step, (start, end) in enumerate(itertools.pairwise(self._edges)):
-            staying = stays.exit[rows] >= start
-            rows, before = rows[staying], reached[staying]
-            reached = integrated(age[rows] + end, rows)
-            present, cell = (stays.entry[rows] < end).astype(float), np.full(len(rows), step)
-            self._entering.add(stays.group[rows], cell, present)
-            self._would_survive.add(stays.group[rows], cell, present * np.exp(before - reached))
-        place = np.where(between < 0.5, earlier, later) + np.rint(age).astype(np.intp)
+        lives = _Lives(self._lines.force, earlier, later, born - month)
+        expected = lives.from_age(age + stays.exit)(0) - lives.from_age(age + stays.entry)(0)
+        self._expected.add(stays.group, np.zeros_like(stays.group), expected)
+        self._add_intervals(stays, lives, age)
+        place = np.where(lives.between < 0.5, earlier, later) + np.rint(age).astype(np.intp)
         self._add_weighted(stays, place)
         self._add_force(stays.group, np.ceil(stays.exit).astype(np.intp), place, 1)
         late = np.flatnonzero(stays.entry >= 1)
         if len(late):
             self._add_force(stays.group[late], stays.entry[late].astype(np.intp), place[late], -1)
+
+    def _add_intervals(self, stays: Stays, lives: _Lives, age: Floats) -> None:
+        """The longest stays are put first, so that each interval's patients are a stretch."""
+        entered = np.searchsorted(self._edges[:-1], stays.exit, "right").astype(np.int16)
+        order = np.argsort(-entered, kind="stable")
+        staying = len(order) - np.cumsum(np.bincount(entered, minlength=len(self._edges)))
+        group, entry = stays.group[order], stays.entry[order]
+        after = lives.take(order).from_age(age[order])
+        sums, reached = np.zeros((2, int(group.max()) + 1, len(self._edges) - 1)), after(0)
+        for step, (end, count) in enumerate(zip(self._edges[1:], staying)):
+            before, reached = reached[:count], after(end, count)
+            present = entry[:count] < end
+            for table, weights in zip(sums, (present, present * np.exp(before - reached))):
+                table[:, step] = np.bincount(group[:count], weights, len(table))
+        self._entering.add_table(sums[0])
+        self._would_survive.add_table(sums[1])
 
     def _add_force(self, group: Indices, months: Indices, place: Indices, sign: int) -> None:
         """For each of their first `months`, count the patients, and add how much their integrated

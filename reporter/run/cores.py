@@ -22,6 +22,13 @@ def core_count() -> int:
     return min(usable or 1, _MOST_ON_WINDOWS)
 
 
+def warm_up_printing() -> None:
+    from reporter.writers.typeset import press
+
+    if core_count() > 1:
+        press.warm_up()
+
+
 def on_all_cores(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
     """Each job's result, in order. Workers are spawned, as Windows must, on every system."""
     workers = min(core_count(), len(jobs))

@@ -9,7 +9,7 @@ import pytest
 import reporter
 from reporter.document.layout import LAYOUTS
 from reporter.document.roles import Role
-from reporter.writers.typeset import printing
+from reporter.writers.typeset import press
 from tests.awkward import CASES, patients
 from tests.readback.outputs import PRINTED_DAILY, captions, parsed, saved, slow_but, words_of
 from tests.readback.paper import Paper, printed
@@ -100,7 +100,7 @@ def assert_fit_to_print(result, paper, html):
 
 
 def assert_prints_well(result, folder):
-    with mock.patch.object(printing, "_laid_out", wraps=printing._laid_out) as laid_out:
+    with mock.patch.object(press, "_laid_out", wraps=press._laid_out) as laid_out:
         paper = printed(result, folder)
     assert laid_out.call_count == 1, "a page overflowed, so the report was laid out again"
     if any("No installed font" in warning for warning in result.warnings):

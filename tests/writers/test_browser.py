@@ -10,7 +10,7 @@ from PIL import Image
 import reporter
 from reporter.domain.notices import NoPrinterError
 from reporter.writers import fonts
-from reporter.writers.typeset import browser, printing
+from reporter.writers.typeset import browser, press
 from tests.support import TEMPLATES, program
 
 fcntl = pytest.importorskip("fcntl", reason="the stand-ins are POSIX scripts")
@@ -103,7 +103,7 @@ def test_custom_css_is_read_however_notepad_saved_it(tmp_path, encoding):
 @pytest.mark.slow
 def test_a_browser_prints_the_template_folders_picture_and_font(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome")
-    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    monkeypatch.setattr(press, "_load_weasyprint", lambda: None)
     Image.new("RGB", (31, 17), "red").save(tmp_path / "crest.png")
     (tmp_path / "own.ttf").write_bytes(fonts.font_file("STIXGeneralBolIta.ttf").read_bytes())
     (tmp_path / "custom.css").write_text(

@@ -6,7 +6,7 @@ import pdfplumber
 import pytest
 
 import reporter
-from reporter.writers.typeset import browser, printing
+from reporter.writers.typeset import browser, press
 from tests.awkward import CASES, HOSTILE
 from tests.readback.outputs import PRINTED_DAILY, parsed, saved, slow_but, words_of
 from tests.readback.paper import Paper
@@ -212,7 +212,7 @@ def test_a_letter_that_no_font_has_is_named(tmp_path):
 @pytest.mark.slow
 def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome", "msedge")
-    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    monkeypatch.setattr(press, "_load_weasyprint", lambda: None)
     result = reporter.run(TEMPLATES / "followup-1-hu.xlsx")
     assert "497,365" in text_of(result.save(tmp_path / "out.pdf"))
     assert any("printed with" in warning for warning in result.warnings)
@@ -223,7 +223,7 @@ def test_without_weasyprint_a_browser_prints(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_a_browser_keeps_a_tables_labels_whole(tmp_path, monkeypatch):
     program("chromium", "chromium-browser", "google-chrome", "msedge")
-    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    monkeypatch.setattr(press, "_load_weasyprint", lambda: None)
     printed = reporter.run(TEMPLATES / "decrement-2-cohorts.xlsx").save(tmp_path / "out.pdf")
     with pdfplumber.open(printed) as pdf:
         lines = [line for page in pdf.pages for line in page.extract_text().splitlines()]
@@ -235,7 +235,7 @@ def test_a_browser_keeps_a_tables_labels_whole(tmp_path, monkeypatch):
     [("Windows", "winget install"), ("Darwin", "brew install pango"), ("Linux", "pango")],
 )
 def test_with_neither_the_workbook_and_html_are_written(tmp_path, monkeypatch, system, line):
-    monkeypatch.setattr(printing, "_load_weasyprint", lambda: None)
+    monkeypatch.setattr(press, "_load_weasyprint", lambda: None)
     monkeypatch.setattr(browser.platform, "system", lambda: system)
     for places in ("_COMMANDS", "_ON_WINDOWS", "_ON_MACOS"):
         monkeypatch.setattr(browser, places, ())

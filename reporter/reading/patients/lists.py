@@ -24,7 +24,7 @@ from reporter.reading.tables.columns import Coded, Spellings
 from reporter.reading.tables.reading import Reading
 from reporter.reading.tables.rows import Aside, meeting, tell_left_out
 
-BATCH_ROWS = 250_000
+BATCH_ROWS = 125_000
 _CELLS_SURVEYED = 2000
 
 

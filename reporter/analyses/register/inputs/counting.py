@@ -169,7 +169,7 @@ def _count(study: Study, patients: PatientList, by_period: bool) -> Count:
 
     def through(repeated: Indices | None, finder: RepeatFinder | None) -> Count:
         count = Count(Tallies(study, len(outcomes.names), rates, by_period), outcomes, rates)
-        # One batch is tallied while the next is read.
+        # One batch's expected deaths are found while the next is read.
         with ThreadPoolExecutor(1) as worker:
             tallying = worker.submit(lambda: None)
             for batch in patients.batches():
@@ -177,9 +177,10 @@ def _count(study: Study, patients: PatientList, by_period: bool) -> Count:
                     finder.add(batch.raw.columns[ID], batch.raw.rows, batch.kept)
                 if repeated is not None:
                     batch.faults.append(repeats_in(batch.raw, repeated))
-                if used := _accounted_for(count, batch, records.stays(batch), study, patients):
+                used = _accounted_for(count, batch, records.stays(batch), study, patients)
+                if matched := used and count.tallies.add(*used):
                     tallying.result()
-                    tallying = worker.submit(count.tallies.add, *used)
+                    tallying = worker.submit(count.tallies.add_expected, *matched)
             tallying.result()
         return count
 

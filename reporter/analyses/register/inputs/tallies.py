@@ -21,6 +21,7 @@ from reporter.methods.sums import Dense, Sparse, TimeInBands, packed
 from reporter.reading.study import Study
 
 Members = Sequence[Sequence[int]]
+Matched = tuple[Indices, Stays]  # with the general population: the strata, and the stays
 _ANY_YEAR = 2000.0  # for rates that are the same in every year
 
 
@@ -97,7 +98,8 @@ class Tallies:
     def risk_sets(self, members: Members, until: float | None = None) -> RiskSets:
         return self.events.of(self.strata(members, range(self.bands + 1)), until)
 
-    def add(self, group: Indices, stays: Stays, cause: Indices | None) -> None:
+    def add(self, group: Indices, stays: Stays, cause: Indices | None) -> Matched | None:
+        """Returns what is still to be given to `add_expected`, which takes as long as the rest."""
         band = self._band(stays)
         stratum = group * (self.bands + 1) + band
         entry, exit = stays.entry, stays.exit
@@ -109,7 +111,7 @@ class Tallies:
         self.kept.add(group, first, last, stays)
         begun = stays.entry < self.edges[-1]
         if not begun.any():
-            return
+            return None
         stays = rows_of(_cut(stays, self.edges[-1]), begun)
         group, stratum, matched = group[begun], stratum[begun], (band < self.bands)[begun]
         self._add_intervals(group, stays)
@@ -123,8 +125,7 @@ class Tallies:
             self.without_age.add(group[~aged], np.zeros_like(group[~aged]))
             causes = None if cause is None else cause[begun][aged]
             self.by_age.add(group[aged], rows_of(within, aged), causes)
-        if matched.any():
-            self._add_expected(stratum[matched], rows_of(stays, matched))
+        return (stratum[matched], rows_of(stays, matched)) if matched.any() else None
 
     def _band(self, stays: Stays) -> Indices:
         if self._rates is None or stays.age is None or stays.sex is None:
@@ -155,7 +156,7 @@ class Tallies:
         ending = np.where(stays.stays_on, self.outcomes, stays.outcome)
         self.lexis.add(group, packed(cohort, first.astype(int), last.astype(int), ending))
 
-    def _add_expected(self, stratum: Indices, stays: Stays) -> None:
+    def add_expected(self, stratum: Indices, stays: Stays) -> None:
         assert self.net and stays.age is not None and stays.sex is not None
         year = np.full(len(stratum), _ANY_YEAR)
         if stays.year is not None:
