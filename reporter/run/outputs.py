@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from reporter.document.report import Report
@@ -105,17 +105,23 @@ def _html_for_pdf(wanted: Mapping[str, Path]) -> dict[str, Path]:
 
 
 def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
-    notices: list[str] = []
-    for kind, path in paths.items():
-        if kind == "xlsx":
+    @cache  # it is written once: while the PDF is printed, or else at the end
+    def workbook() -> None:
+        if "xlsx" in paths:
             from reporter.writers.workbook.results import write_workbook
 
-            write_workbook(report, path)
-        elif kind in ("pdf", "html"):
-            from reporter.writers.typeset import printing
+            write_workbook(report, paths["xlsx"])
 
-            writer = printing.write_pdf if kind == "pdf" else printing.write_html
-            notices += map(str, writer(report, path))
+    notices: list[str] = []
+    for kind, path in paths.items():
+        if kind == "pdf":
+            from reporter.writers.typeset.printing import write_pdf
+
+            notices += map(str, write_pdf(report, path, meanwhile=workbook))
+        elif kind == "html":
+            from reporter.writers.typeset.printing import write_html
+
+            notices += map(str, write_html(report, path))
         elif kind == "docx":
             from reporter.writers.word import write_docx
 
@@ -125,10 +131,11 @@ def _make(report: Report, paths: Mapping[str, Path]) -> list[str]:
             from reporter.writers.typeset.planning import fitting_manuscript, page_of
 
             write_figures(fitting_manuscript(report), page_of(report), path)
-        else:
+        elif kind in ("json", "csv"):
             from reporter.writers import data_files
 
             (data_files.write_json if kind == "json" else data_files.write_csv)(report, path)
+    workbook()
     return notices
 
 

@@ -9,7 +9,7 @@ import io
 import logging
 import multiprocessing
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -60,14 +60,17 @@ def _serve(connection: Connection) -> None:
             connection.send(_print(weasyprint, connection.recv()))
 
 
-def printed(job: Job) -> Printed | None:
-    """None if WeasyPrint cannot be loaded."""
-    while _elsewhere:
-        try:
-            _elsewhere[0].send(job)
-            return cast(Printed, _elsewhere[0].recv())
-        except (EOFError, OSError):
-            _elsewhere.clear()
+def printed(job: Job, meanwhile: Callable[[], None]) -> Printed | None:
+    """None if WeasyPrint cannot be loaded. `meanwhile` is called while another process prints."""
+    if _elsewhere:
+        connection = _elsewhere.pop()
+        with contextlib.suppress(OSError):
+            connection.send(job)
+        meanwhile()
+        with contextlib.suppress(EOFError, OSError):
+            made: Printed = connection.recv()
+            _elsewhere.append(connection)
+            return made
     weasyprint = _load_weasyprint()
     return _print(weasyprint, job) if weasyprint else None
 

@@ -1,7 +1,7 @@
 """Writing the report as HTML, and printing that to PDF."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from reporter.document.report import Report
@@ -27,12 +27,16 @@ def write_html(report: Report, path: Path) -> list[Message]:
     return list(written.notices)
 
 
-def write_pdf(report: Report, path: Path) -> list[Message]:
-    """Returns what the user should know of the printing."""
+def write_pdf(
+    report: Report, path: Path, meanwhile: Callable[[], None] = lambda: None
+) -> list[Message]:
+    """Returns what the user should know. `meanwhile` is called whenever there is time to spare."""
     written, folder = fitting_manuscript(report), report.look.template_folder
     for plans in _ever_looser(report, written):
         html = assemble(report, written, plans, Path.as_uri)
-        made = press.printed(press.Job(html, len(plans) if plans else None, folder, path))
+        made = press.printed(
+            press.Job(html, len(plans) if plans else None, folder, path), meanwhile
+        )
         if made is None:
             break
         if made.fitted:
