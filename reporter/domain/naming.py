@@ -10,7 +10,18 @@ from reporter.domain.groups import group_name
 # 1, 15-24, under 50, 2b, B, IIIA: these mean nothing without their column's name.
 _CODE = re.compile(r"[\W\d_]+[A-Za-z]?|[A-Za-z]|[IVX]+[A-Ca-c]?|([\d.]+ to )?under [\d.]+")
 _ANSWERS = {"yes", "no", "true", "false", "none", "unknown", "other", "(blank)"}
-_ADJECTIVES = {"male", "female", "total", "both", "urban", "rural"}
+_ADJECTIVES = {
+    "male",
+    "female",
+    "men",
+    "women",
+    "males",
+    "females",
+    "total",
+    "both",
+    "urban",
+    "rural",
+}
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def test_a_log_file_gets_no_progress(monkeypatch):
 
 
 def test_the_demo_names_each_example_once_and_ends_with_the_file_to_open(tmp_path, monkeypatch):
-    def printed(report, path):
+    def printed(report, path, meanwhile):
         path.write_bytes(b"%PDF")
         return ["A library is missing."]
 
