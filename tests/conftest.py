@@ -1,5 +1,12 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+from reporter.run.cores import collect_garbage_rarely
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests' own workers fill the cores
+collect_garbage_rarely()
 
 pytest.register_assert_rewrite("tests.support")
 settings.register_profile(

@@ -15,6 +15,7 @@ from tests.claims import (
     findings_of,
     said,
 )
+from tests.readback.outputs import slow_but
 from tests.support import DISTRICT, command, frame, run, value, warned
 
 BASE = frame(DISTRICT)
@@ -48,7 +49,7 @@ def test_swapping_two_groups_reverses_each_direction(analysis, size, level):
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
-@pytest.mark.parametrize("groups", [2, 4, 6, 15])
+@pytest.mark.parametrize("groups", slow_but([2, 6], [2, 4, 6, 15]))
 def test_names_and_order_change_no_claim_and_every_number_is_in_a_table(analysis, groups):
     areas = [area(f"Ash {'x' * at}y", 0.05, 1 + at / 10) for at in range(groups)]
     names = {one["Group"][0]: f"St. Elm / {'z' * (20 - at)}" for at, one in enumerate(areas)}

@@ -208,6 +208,7 @@ def test_a_coarser_grid_of_times_is_the_same_for_any_batch_size(monkeypatch):
         ("followup", "Follow-up", None),
     ],
 )
+@pytest.mark.slow
 def test_every_tabulation_conserves_deaths_and_person_time_and_can_be_run(
     tmp_path, analysis, sheet, time
 ):
@@ -230,6 +231,7 @@ def test_every_tabulation_conserves_deaths_and_person_time_and_can_be_run(
         )
 
 
+@pytest.mark.slow
 def test_tabulating_to_trend_gives_the_registers_own_levels(tmp_path):
     _, path = as_file(tmp_path, "csv")
     assert "enter late" in command("tabulate", path, "--to", "trend").output

@@ -12,6 +12,7 @@ from reporter.analyses.register.inputs import traits
 from reporter.methods import quantiles
 from reporter.reading.patients import lists as patient_lists
 from tests.claims import said
+from tests.readback.outputs import slow_but
 from tests.support import assert_same_tables, from_r, report_of, rows, run, value, warned
 
 LISTS, ANSWERS = from_r("lists"), from_r("list_answers")
@@ -56,7 +57,7 @@ def picked(result, table, where):
     return rows(result, table, **{k: float(v) if k == "time" else v for k, v in wanted.items()})
 
 
-@pytest.mark.parametrize("number", LISTS["list"].unique())
+@pytest.mark.parametrize("number", slow_but(range(9), LISTS["list"].unique()))
 def test_awkward_lists_get_the_answers_of_survival_and_cmprsk(number):
     given = LISTS[LISTS["list"] == number].drop(columns="list")
     given = given.rename(columns={"Entry": "Entry time"})

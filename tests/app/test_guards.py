@@ -159,6 +159,7 @@ def failing(job, tell):
     ("task", "told"),
     [(slow, "was cancelled"), (ended_by_the_system, "ended without"), (failing, "fault is ours")],
 )
+@pytest.mark.slow
 def test_a_cancelled_or_failed_run_leaves_the_page_working(server, monkeypatch, task, told):
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "check", task)
@@ -205,6 +206,7 @@ def test_a_port_in_use_is_refused_plainly(server):
 
 @posix_only
 @pytest.mark.parametrize("ending", ["quit", "signal"])
+@pytest.mark.slow
 def test_the_command_prints_its_address_and_removes_the_uploads_at_its_end(tmp_path, ending):
     environment = os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
     call = [sys.executable, "-m", "reporter", "app", "--no-browser"]

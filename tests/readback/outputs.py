@@ -16,10 +16,8 @@ from tests.support import example, report_of
 
 NUMBER = r"(?<![\w.·])[−-]?(?:\d{1,3}(?:[,\u2009\u202f\u00a0]\d{3})+|\d+|(?=[.·]\d))(?:[.·]\d+)?"
 SCALES = (1, 100, 1000, 10_000, 100_000)
-PRINTED_DAILY = (  # the examples whose PDFs the everyday tests make
-    *("survival-1-hill", "decrement-1-iversen", "followup-1-hu", "trend-1-buhl-nyboe"),
-    *("generation-1-daw", "register-2-net-survival"),
-)
+# The examples whose PDFs the everyday tests make.
+PRINTED_DAILY = ("survival-1-hill", "decrement-1-iversen", "register-2-net-survival")
 
 
 def slow_but(quick, cases):

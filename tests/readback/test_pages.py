@@ -207,6 +207,7 @@ def test_awkward_data_is_one_page_in_brief(tmp_path, name):
 @pytest.mark.parametrize(
     "outcomes", [("death", "censored"), pytest.param(("death", "cure", "censored"), marks=slow)]
 )
+@pytest.mark.slow
 def test_a_register_of_four_groups_takes_at_most_five_pages(tmp_path, layout, outcomes):
     result = run(
         "register",

@@ -8,12 +8,14 @@ import pytest
 
 from tests.readback.outputs import (
     NUMBER,
+    PRINTED_DAILY,
     SCALES,
     book,
     is_number,
     limited_results,
     numbers_in,
     page,
+    slow_but,
     words_of,
 )
 from tests.support import EXAMPLES, example, run, summary_text
@@ -65,7 +67,7 @@ def states(before, paragraph, one, scale):
     )
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, EXAMPLES))
 def test_limits_are_in_order_and_belong_to_the_value_and_the_group_before_them(name):
     groups = {one.group for one in limited_results(name)} - {None}
     for before, sentence, paragraph, fitting in stated_limits(name):

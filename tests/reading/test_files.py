@@ -24,9 +24,8 @@ from tests.support import (
 LINES = lines_of(DISTRICT)
 
 
-@pytest.mark.parametrize(
-    "ending", ["ods", *(pytest.param(ending, marks=pytest.mark.slow) for ending in ("xlsx", "xls"))]
-)
+@pytest.mark.parametrize("ending", ["ods", "xlsx", "xls"])
+@pytest.mark.slow
 def test_examples_saved_by_libreoffice(tmp_path, ending):
     saved = through_libreoffice([TEMPLATES / f"{name}.xlsx" for name in EXAMPLES], tmp_path, ending)
     for name, path in zip(EXAMPLES, saved):
@@ -34,6 +33,7 @@ def test_examples_saved_by_libreoffice(tmp_path, ending):
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_an_error_value_is_no_blank_in_any_kind_of_workbook(tmp_path, ending):
     lines = [["From", "To", "Entering", "Deaths", "Withdrawn"], [0, 1, 50, 5, "=1/0"]]
     (tmp_path / "saved").mkdir()
@@ -145,11 +145,13 @@ def _with_sheet(path, chunks):
     ],
     ids=["unpacked size", "cells"],
 )
+@pytest.mark.slow
 def test_a_workbook_past_a_limit_is_refused_in_little_memory(tmp_path, chunks, why):
     done = _under_2_gb(_with_sheet(tmp_path / "big.xlsx", chunks))
     assert (done.returncode, why in done.stderr) == (2, True), done.stderr
 
 
+@pytest.mark.slow
 def test_too_many_groups_are_refused_in_little_memory(tmp_path):
     path = tmp_path / "in.csv"
     path.write_text("Group,Age,Rate\n" + "".join(f"g{n},0+,0.01\n" for n in range(100_001)))
@@ -165,6 +167,7 @@ def test_too_many_groups_are_refused_in_little_memory(tmp_path):
     ],
     ids=["a stray cell in the far corner", "formatting down a column"],
 )
+@pytest.mark.slow
 def test_a_small_table_in_a_vast_sheet_is_ordinary(tmp_path, chunks):
     path = _with_sheet(tmp_path / "vast.xlsx", chunks)
     assert _under_2_gb(path).returncode == 0
