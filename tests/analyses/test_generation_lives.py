@@ -143,6 +143,7 @@ def test_rates_are_fitted_by_the_singular_value_decomposition():
     assert list(fitted["a"]) == approx(list(logs.mean(axis=0)))
 
 
+@pytest.mark.slow
 def test_a_break_with_the_past_fails_the_test_aloud():
     frame = table(lambda age, year: true_rate(age, year) * np.where(year > 2015, 1.3, 1), seed=1)
     result = lives("Lee-Carter", Counts=frame)

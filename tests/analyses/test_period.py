@@ -208,6 +208,7 @@ def test_deaths_above_the_population_of_the_oldest_band_are_only_warned_of():
 
 @settings(max_examples=10)
 @given(deaths, st.sampled_from([("m", "Rate"), ("q", "Probability"), ("l", "Survivors")]))
+@pytest.mark.slow
 def test_a_table_rebuilt_from_its_own_columns_is_the_same(counts, source):
     table = run("period", Population=population(counts)).tables["life_table"]
     again = run(

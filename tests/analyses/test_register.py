@@ -169,6 +169,7 @@ def as_file(tmp_path, ending):
 
 
 @pytest.mark.parametrize("ending", ["csv", "parquet"])
+@pytest.mark.slow
 def test_the_kind_of_file_and_the_batch_size_change_nothing(tmp_path, monkeypatch, ending):
     given, path = as_file(tmp_path, ending)
     whole = run(

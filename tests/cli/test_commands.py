@@ -188,6 +188,7 @@ def test_a_folder_skips_what_is_no_input_and_one_bad_workbook_stops_nothing():
     ]
 
 
+@pytest.mark.slow
 def test_inputs_of_one_name_do_not_overwrite_each_others_results():
     Path("in.csv").write_text(text(DISTRICT))
     workbook("in.xlsx", Population=lines_of(DISTRICT))

@@ -10,12 +10,14 @@ import pytest
 from reporter.document.figure import Axis, Plot, Ranking
 from tests.readback.drawings import NEAR, Drawing, Text
 from tests.readback.outputs import (
+    PRINTED_DAILY,
     SCALES,
     limited_results,
     numbers_in,
     parsed,
     printed_exhibits,
     saved,
+    slow_but,
 )
 from tests.support import EXAMPLES, report_of, run
 
@@ -152,7 +154,7 @@ def assert_drawn(drawing, figure):
             assert not ranking_faults(drawing, panel, across), figure.id
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, EXAMPLES))
 def test_every_point_and_limit_is_drawn_where_the_axes_say(name):
     for figure, (svg, *_) in printed_exhibits(name, "svg"):
         assert_drawn(Drawing.of_svg(svg), figure)

@@ -125,7 +125,7 @@ def test_the_faults_of_wording_are_seen():
     assert "whose" in kinds[3]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", slow_but(PRINTED_DAILY, EXAMPLES))
 def test_every_example_is_well_worded(name):
     assert not list(faults_of_wording(parsed(saved(name, "html").decode())))
 

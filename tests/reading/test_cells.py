@@ -172,6 +172,7 @@ def test_periods(cell, years):
     ],
 )
 @given(cell=ANY_CELL)
+@pytest.mark.slow
 def test_any_cell_is_read_soundly_or_refused(parse, sound, cell):
     try:
         assert sound(parse(cell))

@@ -144,6 +144,7 @@ RETYPED = st.sampled_from(
 @pytest.mark.parametrize("name", MOSTLY_SLOW)
 @settings(max_examples=25)
 @given(data=st.data())
+@pytest.mark.slow
 def test_damaged_cells_end_in_a_result_or_an_input_error(name, data):
     chosen, sheets = sheets_of(name)
     rows = sheets[data.draw(st.sampled_from(sorted(sheets)))]

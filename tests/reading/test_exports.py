@@ -16,6 +16,7 @@ import reporter
 from reporter.reading.cells.units import unit_in
 from reporter.reading.files.quotes import mended
 from reporter.reading.patients import lists
+from tests.readback.outputs import slow_but
 from tests.reading.lists import (
     PEOPLE,
     SEXES,
@@ -77,7 +78,7 @@ EXPORTS = {
 }
 
 
-@pytest.mark.parametrize("name", EXPORTS)
+@pytest.mark.parametrize("name", slow_but(list(EXPORTS)[::4], EXPORTS))
 def test_an_export_gives_the_answer_by_hand_whole_or_streamed(name, tmp_path, monkeypatch):
     assert_right(whole := read(EXPORTS[name]))
     monkeypatch.setattr(lists, "BATCH_ROWS", 7)
@@ -223,6 +224,7 @@ def expected(columns=MATCHED, reference=RATES, settings=None):
     ],
     ids=["side by side", "dots", "1 and 2", "1 and 0"],
 )
+@pytest.mark.slow
 def test_rates_as_they_are_published(reference, tmp_path):
     reference.to_csv(tmp_path / "rates.csv", index=False)
     result = read(MATCHED, {"Reference file": tmp_path / "rates.csv"})

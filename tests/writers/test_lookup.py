@@ -109,6 +109,7 @@ def shown(files, name):
 
 
 @pytest.mark.parametrize("name", ["plain", "opened", "estimated", "line", "shared"])
+@pytest.mark.slow
 def test_the_stored_values_are_those_of_the_formulas(files, name):
     assert_same_values(formulas_and_values(files[name][0]), files[name][1])
 

@@ -60,6 +60,7 @@ def chosen(tmp_path_factory):
     return read
 
 
+@pytest.mark.slow
 def test_a_list_of_patients_gives_what_is_counted_by_hand(chosen):
     said, found = chosen("waiting")
     assert said["Patients observed from then"] == 8

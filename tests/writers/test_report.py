@@ -106,6 +106,7 @@ def test_life_expectancy_is_called_longer_only_when_it_is(deaths, words):
     assert words in summary_text(result)
 
 
+@pytest.mark.slow
 def test_each_layout_has_its_papers_marks():
     assert re.search(r"TABLE I .*0 ·94 ·06 1,000 60", paper_of("survival-1-hill").text)
     assert "= (4)/(8)" in paper_of("followup-1-hu").text
