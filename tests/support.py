@@ -39,6 +39,11 @@ DISTRICT = """
 """
 
 
+def slow_but(quick, cases):
+    """All the cases, of which the everyday tests take only the quick."""
+    return [one if one in quick else pytest.param(one, marks=pytest.mark.slow) for one in cases]
+
+
 def text(lines):
     return textwrap.dedent(lines).strip("\n") + "\n"
 

@@ -15,8 +15,7 @@ from tests.claims import (
     findings_of,
     said,
 )
-from tests.readback.outputs import slow_but
-from tests.support import DISTRICT, command, frame, run, value, warned
+from tests.support import DISTRICT, command, frame, run, slow_but, value, warned
 
 BASE = frame(DISTRICT)
 ANALYSES = ("period", "followup")

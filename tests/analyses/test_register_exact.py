@@ -12,8 +12,7 @@ from reporter.analyses.register.inputs import traits
 from reporter.methods import quantiles
 from reporter.reading.patients import lists as patient_lists
 from tests.claims import said
-from tests.readback.outputs import slow_but
-from tests.support import assert_same_tables, from_r, report_of, rows, run, value, warned
+from tests.support import assert_same_tables, from_r, report_of, rows, run, slow_but, value, warned
 
 LISTS, ANSWERS = from_r("lists"), from_r("list_answers")
 DAYS = {"Time unit": "days"}

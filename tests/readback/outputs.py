@@ -9,7 +9,6 @@ from functools import cache
 from pathlib import Path
 
 import openpyxl
-import pytest
 import tinyhtml5
 
 from tests.support import example, report_of
@@ -18,10 +17,6 @@ NUMBER = r"(?<![\w.·])[−-]?(?:\d{1,3}(?:[,\u2009\u202f\u00a0]\d{3})+|\d+|(?=[
 SCALES = (1, 100, 1000, 10_000, 100_000)
 # The examples whose PDFs the everyday tests make.
 PRINTED_DAILY = ("survival-1-hill", "decrement-1-iversen", "register-2-net-survival")
-
-
-def slow_but(quick, cases):
-    return [one if one in quick else pytest.param(one, marks=pytest.mark.slow) for one in cases]
 
 
 @dataclass(frozen=True)

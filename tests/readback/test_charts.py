@@ -17,9 +17,8 @@ from tests.readback.outputs import (
     parsed,
     printed_exhibits,
     saved,
-    slow_but,
 )
-from tests.support import EXAMPLES, report_of, run
+from tests.support import EXAMPLES, report_of, run, slow_but
 
 
 def frames(drawing):

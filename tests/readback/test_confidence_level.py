@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import reporter
-from tests.readback.outputs import slow_but
-from tests.support import EXAMPLES, TEMPLATES, all_text, example
+from tests.support import EXAMPLES, TEMPLATES, all_text, example, slow_but
 
 
 @cache

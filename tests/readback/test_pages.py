@@ -11,9 +11,18 @@ from reporter.document.layout import LAYOUTS
 from reporter.document.roles import Role
 from reporter.writers.typeset import press
 from tests.awkward import CASES, patients
-from tests.readback.outputs import PRINTED_DAILY, captions, parsed, saved, slow_but, words_of
+from tests.readback.outputs import PRINTED_DAILY, captions, parsed, saved, words_of
 from tests.readback.paper import Paper, printed
-from tests.support import EXAMPLES, TEMPLATES, example, program, report_of, run, summary_text
+from tests.support import (
+    EXAMPLES,
+    TEMPLATES,
+    example,
+    program,
+    report_of,
+    run,
+    slow_but,
+    summary_text,
+)
 
 slow = pytest.mark.slow
 SAID_AGAIN = re.compile(r"(\d+[.·]\d+)\b[^()]*\((?![^()]*limit)[a-z ]*−?\1\b")

@@ -15,10 +15,9 @@ from tests.readback.outputs import (
     limited_results,
     numbers_in,
     page,
-    slow_but,
     words_of,
 )
-from tests.support import EXAMPLES, example, run, summary_text
+from tests.support import EXAMPLES, example, run, slow_but, summary_text
 
 LIMITS = re.compile(rf"(?:limits|interval|CI)[:,]?\s({NUMBER})%?\sto\s({NUMBER})")
 OUT_OF_100 = re.compile(r"\b100\b|percentage point|per cent")

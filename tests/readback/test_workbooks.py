@@ -19,8 +19,8 @@ from tests.readback.outputs import (
     numbers_in,
     saved,
 )
-from tests.support import EXAMPLES
-from tests.writers.workbooks import ONE_OF_EACH, slow_but
+from tests.support import EXAMPLES, slow_but
+from tests.writers.workbooks import ONE_OF_EACH
 
 
 def same(first, second):

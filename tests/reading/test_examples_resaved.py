@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reporter
-from tests.support import EXAMPLES, TEMPLATES, assert_same_tables, workbook
+from tests.support import EXAMPLES, TEMPLATES, assert_same_tables, slow_but, workbook
 
 MOST_PATIENTS = 150
 MOST_ROWS = 154  # seven periods of the longest table of counts
 EVERYDAY = ("period-1-districts", "register-3-trial")
-MOSTLY_SLOW = [n if n in EVERYDAY else pytest.param(n, marks=pytest.mark.slow) for n in EXAMPLES]
+MOSTLY_SLOW = slow_but(EVERYDAY, EXAMPLES)
 
 
 def sheets_of(name):

@@ -16,7 +16,6 @@ import reporter
 from reporter.reading.cells.units import unit_in
 from reporter.reading.files.quotes import mended
 from reporter.reading.patients import lists
-from tests.readback.outputs import slow_but
 from tests.reading.lists import (
     PEOPLE,
     SEXES,
@@ -29,7 +28,7 @@ from tests.reading.lists import (
     read,
     refused,
 )
-from tests.support import DISTRICT, assert_same_tables, frame, run, value, warned
+from tests.support import DISTRICT, assert_same_tables, frame, run, slow_but, value, warned
 
 DATED = {"Start date": PEOPLE.start, "End date": PEOPLE.end, "Outcome": WORDS}
 TIMED = {"Time": YEARS, "Outcome": WORDS}

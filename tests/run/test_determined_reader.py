@@ -21,10 +21,10 @@ from reporter.reading.study import Request
 from reporter.run import hiding
 from reporter.run.pipeline import drafts
 from tests.run.people import DESIGNS
-from tests.support import all_text
+from tests.support import all_text, slow_but
 
 QUICK = ("survival by intervals", "period")
-EVERY = [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in DESIGNS]
+EVERY = slow_but(QUICK, DESIGNS)
 
 
 def settings_of(name, below):

@@ -15,6 +15,7 @@ from tests.support import (
     refusal,
     report_of,
     run,
+    slow_but,
     unpacked,
     warned,
 )
@@ -64,9 +65,7 @@ def test_when_every_group_is_small_there_is_no_report():
     assert "nothing can be shown" in str(error)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in EXAMPLES]
-)
+@pytest.mark.parametrize("name", slow_but(QUICK, EXAMPLES))
 def test_every_example_hides_its_small_counts_its_formulas_and_its_input(tmp_path, name):
     result = reporter.run(TEMPLATES / f"{name}.xlsx", settings={"Hide counts below": 10})
     for table in report_of(result).tables.values():

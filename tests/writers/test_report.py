@@ -8,13 +8,14 @@ import pytest
 import reporter
 from reporter.writers.typeset import browser, press
 from tests.awkward import CASES, HOSTILE
-from tests.readback.outputs import PRINTED_DAILY, parsed, saved, slow_but, words_of
+from tests.readback.outputs import PRINTED_DAILY, parsed, saved, words_of
 from tests.readback.paper import Paper
 from tests.support import (
     TEMPLATES,
     command,
     program,
     run,
+    slow_but,
     summary_text,
 )
 

@@ -18,7 +18,7 @@ import reporter
 from tests.app.visitor import patients
 from tests.awkward import CASES, HOSTILE
 from tests.readback.outputs import SCALES, book, is_number, numbers_in, page, saved, words_of
-from tests.support import EXAMPLES, TEMPLATES, command, run, through_libreoffice
+from tests.support import EXAMPLES, TEMPLATES, command, run, slow_but, through_libreoffice
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
@@ -32,9 +32,7 @@ WITH_LIMITS = (
     "register-2-net-survival",
     "register-3-trial",
 )
-QUICK_AND_SLOW = [
-    pytest.param(name, marks=() if name in EVERYDAY else pytest.mark.slow) for name in EXAMPLES
-]
+QUICK_AND_SLOW = slow_but(EVERYDAY, EXAMPLES)
 COUNTS = "From,To,Entering,Deaths\n0,1,200,50\n1,2,,30\n2,3,,12"
 
 

@@ -13,6 +13,7 @@ from tests.support import (
     assert_same_tables,
     example,
     run,
+    slow_but,
     through_libreoffice,
     unpacked,
 )
@@ -21,7 +22,6 @@ from tests.writers.workbooks import (
     assert_same_values,
     edited,
     formulas_and_values,
-    slow_but,
 )
 
 # Example → sheet, cell, new count.
@@ -82,7 +82,7 @@ def test_recalculation_gives_every_stored_value(folder, saved):
         assert_same_values(stored, again)
 
 
-@pytest.mark.parametrize("name", slow_but(CHANGES, QUICK))
+@pytest.mark.parametrize("name", slow_but(QUICK, CHANGES))
 def test_a_changed_count_gives_what_a_new_run_gives(folder, saved, recalculated, name):
     path = recalculated(name)
     afresh = formulas_and_values(
@@ -129,8 +129,8 @@ def test_the_charts_follow_a_changed_count(folder, recalculated):
 @pytest.mark.parametrize(
     "name",
     slow_but(
-        [name for name in (*EXAMPLES, *AWKWARD) if not name.startswith("register")],
         ONE_OF_EACH,
+        [name for name in (*EXAMPLES, *AWKWARD) if not name.startswith("register")],
     ),
 )
 def test_a_result_workbook_run_again_gives_the_same_tables(saved, name):

@@ -22,8 +22,8 @@ from reporter.document.table import Audience, Column, Kind, Table
 from reporter.domain.notices import Gravity, notice
 from reporter.run import examples
 from tests.readback.outputs import book, saved
-from tests.support import EXAMPLES
-from tests.writers.workbooks import SHARE, TIME, slow_but, table, written
+from tests.support import EXAMPLES, slow_but
+from tests.writers.workbooks import ONE_OF_EACH, SHARE, TIME, table, written
 
 
 def opened(tables, **changes):
@@ -42,7 +42,7 @@ def shares_by_table(workbook):
     }
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_an_example_has_few_tabs_with_the_readers_first_and_no_error_in_sight(name):
     pages = in_sight(book(name))
     assert len(pages) <= 12
@@ -206,7 +206,7 @@ def test_the_summary_gives_a_limit_that_has_no_partner():
     assert [row[2] or "" for row in rows] == ["80.0 to 95.0%", "60.0% or more", ""]
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_the_summary_says_what_the_report_says(name):
     def letters(text):
         return re.sub(r"\W", "", text)
@@ -249,13 +249,13 @@ def audit(path):
     return [str(error) for error in OpenXmlValidator().validate(path).errors]
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES, ["survival-2-stages"]))
+@pytest.mark.parametrize("name", slow_but(["survival-2-stages"], EXAMPLES))
 def test_openxml_audit_finds_nothing_in_a_result(name, tmp_path):
     (tmp_path / "out.xlsx").write_bytes(saved(name, "xlsx"))
     assert audit(tmp_path / "out.xlsx") == []
 
 
-@pytest.mark.parametrize("analysis", slow_but(analyses.NAMES, ["register"]))
+@pytest.mark.parametrize("analysis", slow_but(["register"], analyses.NAMES))
 def test_openxml_audit_finds_nothing_in_a_template(analysis, tmp_path):
     examples.write_blank(analysis, tmp_path / "blank.xlsx")
     assert audit(tmp_path / "blank.xlsx") == []

@@ -27,10 +27,6 @@ ONE_OF_EACH = (
 )
 
 
-def slow_but(names, quick=ONE_OF_EACH):
-    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
-
-
 def table(name, shares=(0.9, 0.7, 0.4), **more):
     frame = pd.DataFrame(
         {"time": np.arange(1.0, len(shares) + 1), "share": np.array(shares, float)}
