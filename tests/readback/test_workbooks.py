@@ -65,7 +65,7 @@ def is_in_place(table, row, header, beside):
     )
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_every_result_is_in_its_row_under_its_header_in_its_format(name):
     columns = headed_cells(name)
     for table in document(name).tables.values():
@@ -102,7 +102,7 @@ def limits_in_one_cell(name):
     ]
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_limits_in_one_cell_are_those_of_the_value_beside_them(name):
     for cell, text in limits_in_one_cell(name):
         lower, upper = numbers_in(text)
@@ -171,7 +171,7 @@ def drawable(points, log):
     return [(x, y) for x, y in points if is_number(y) and (y > 0 or not log)]
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_each_chart_draws_a_whole_result_against_its_key_under_its_name(name):
     declared = list(declared_series(name))
     for chart in charts(name):
@@ -186,7 +186,7 @@ def test_each_chart_draws_a_whole_result_against_its_key_under_its_name(name):
             ), (title, drawn)
 
 
-@pytest.mark.parametrize("name", slow_but(EXAMPLES))
+@pytest.mark.parametrize("name", slow_but(ONE_OF_EACH, EXAMPLES))
 def test_a_charts_axis_runs_upwards_holds_its_values_and_shows_per_cent_as_the_cells_do(name):
     for chart in charts(name):
         cells = [
